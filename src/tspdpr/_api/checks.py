@@ -1,0 +1,41 @@
+"""Checks of options that several public functions share. Each error names the cause."""
+
+import math
+from collections.abc import Collection
+from numbers import Integral, Real
+from typing import TypeVar
+
+Choice = TypeVar("Choice")
+
+
+def check_choice(name: str, value: Choice, valid: Collection[object]) -> Choice:
+    if not (value is None or isinstance(value, str)) or value not in valid:
+        raise ValueError(f"unknown {name} {value!r}: choose from {', '.join(map(repr, valid))}")
+    return value
+
+
+def check_integer(name: str, value: object, least: int = 0, most: int = 2**63 - 1) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral):
+        raise TypeError(f"{name} must be an integer, not {value!r}")
+    if int(value) < least:
+        raise ValueError(f"{name} must be at least {least}, not {value}")
+    if int(value) > most:
+        raise ValueError(f"{name} must be at most {most}, not {value}")
+    return int(value)
+
+
+def check_amount(name: str, value: object) -> float:
+    """Return a finite number that is not negative."""
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise TypeError(f"{name} must be a number, not {value!r}")
+    try:
+        amount = float(value)
+    except OverflowError:
+        amount = math.inf
+    if not 0 <= amount < math.inf:
+        raise ValueError(f"{name} must be finite and not negative, not {value}")
+    return amount
+
+
+def check_seed(seed: object) -> int:
+    return check_integer("seed", seed, most=2**64 - 1)

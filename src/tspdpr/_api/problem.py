@@ -1,0 +1,130 @@
+"""The points to visit, and how distance between them is measured."""
+
+from collections.abc import Iterable
+from typing import Any, Self, TypeAlias
+
+from numpy.typing import ArrayLike
+
+from tspdpr._api.checks import check_choice
+from tspdpr._api.conversion import as_coordinates, as_matrix
+from tspdpr._kernels.common.arrays import Floats
+from tspdpr._kernels.common.metric import DIMENSIONS, Metric, metric_for
+
+_METRIC_NAMES = {name.lower(): name for name in DIMENSIONS}
+
+
+class Problem:
+    """Points and a metric. It holds a copy of the points, and never changes.
+
+    `points` has a row of 2 or 3 coordinates a point. `metric` is "euclidean", "manhattan",
+    "chebyshev", "haversine" (latitude and longitude in degrees, giving km), or one of TSPLIB's,
+    such as "EUC_2D". `labels` names the points.
+
+    >>> problem = Problem([(0, 0), (3, 0), (3, 4)], metric="manhattan", name="corner")
+    >>> problem
+    <Problem 'corner': 3 points, manhattan>
+    """
+
+    def __init__(
+        self,
+        points: ArrayLike,
+        metric: str = "euclidean",
+        *,
+        name: str | None = None,
+        labels: Iterable[object] | None = None,
+    ) -> None:
+        if isinstance(metric, str):
+            metric = _METRIC_NAMES.get(metric.lower(), metric)
+        check_choice("metric", metric, DIMENSIONS)
+        self._fill(as_coordinates(points, metric), metric, name, labels)
+
+    @classmethod
+    def from_matrix(
+        cls,
+        matrix: ArrayLike,
+        *,
+        name: str | None = None,
+        labels: Iterable[object] | None = None,
+        display: ArrayLike | None = None,
+    ) -> Self:
+        """A problem given by its symmetric distances, which may break the triangle inequality.
+
+        The diagonal is ignored. `display` places the points in plots, and affects no distance.
+
+        >>> Problem.from_matrix([[0, 2, 9], [2, 0, 4], [9, 4, 0]])
+        <Problem: 3 points, matrix>
+        """
+        problem = cls.__new__(cls)
+        problem._fill(as_matrix(matrix), "matrix", name, labels)
+        if display is not None:
+            problem._display = as_coordinates(display, "EUC_2D")
+            problem._check_count("display positions", len(problem._display))
+        return problem
+
+    def _fill(
+        self, rows: Floats, metric: str, name: str | None, labels: Iterable[object] | None
+    ) -> None:
+        self._rows = rows
+        self._metric = metric
+        self._name = None if name is None else str(name)
+        self._labels = None if labels is None else tuple(map(str, labels))
+        self._display: Floats | None = None
+        if self._labels is not None:
+            self._check_count("labels", len(self._labels))
+
+    def _check_count(self, what: str, count: int) -> None:
+        if count != len(self):
+            raise ValueError(f"there are {count} {what} for {len(self)} points")
+
+    @property
+    def points(self) -> Floats | None:
+        """The read-only coordinates, a row a point; None if the problem is a matrix."""
+        return None if self._metric == "matrix" else self._rows
+
+    @property
+    def matrix(self) -> Floats | None:
+        """The read-only distances given to `from_matrix`; None if the problem has points."""
+        return self._rows if self._metric == "matrix" else None
+
+    @property
+    def metric(self) -> str:
+        return self._metric
+
+    @property
+    def name(self) -> str | None:
+        return self._name
+
+    @property
+    def labels(self) -> tuple[str, ...] | None:
+        return self._labels
+
+    @property
+    def display(self) -> Floats | None:
+        """Where to draw the points of a matrix, if that was given."""
+        return self._display
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __repr__(self) -> str:
+        name = "" if self._name is None else f" {self._name!r}"
+        return f"<Problem{name}: {len(self):,} points, {self._metric}>"
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Pickling forgets that an array was read-only.
+        self.__dict__.update(state)
+        for array in (self._rows, self._display):
+            if array is not None:
+                array.flags.writeable = False
+
+
+ProblemLike: TypeAlias = Problem | ArrayLike
+
+
+def as_problem(problem: ProblemLike) -> Problem:
+    return problem if isinstance(problem, Problem) else Problem(problem)
+
+
+def metric_of(problem: Problem) -> Metric:
+    """The kernels' view of a problem's distances."""
+    return metric_for(problem.metric, problem._rows)

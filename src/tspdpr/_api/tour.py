@@ -1,0 +1,74 @@
+"""The result of every function that makes a tour."""
+
+from dataclasses import dataclass, fields
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+StopReason: TypeAlias = Literal[
+    "optimal", "converged", "kicks", "time_limit", "progress", "interrupt"
+]
+
+
+@dataclass(frozen=True, eq=False, repr=False, init=False)
+class Tour:
+    """An order in which to visit the points, its length, and how it was made."""
+
+    order: NDArray[np.intp]
+    """Read-only row numbers of the problem's points, each once."""
+    length: float
+    """In the problem's metric, with the way back to the first point if `closed`."""
+    method: str
+    """How it was made, such as "cca+point"."""
+    relocations: int
+    """Moves made during construction."""
+    closed: bool
+    """False for an open path."""
+    kicks: int
+    """Perturbations that the search tried."""
+    stop_reason: StopReason | None
+    """Why the search stopped; None if there was none."""
+
+    def __init__(
+        self,
+        order: ArrayLike,
+        length: float,
+        method: str,
+        relocations: int = 0,
+        closed: bool = True,
+        kicks: int = 0,
+        stop_reason: StopReason | None = None,
+    ) -> None:
+        rows = np.array(order, dtype=np.intp)
+        rows.flags.writeable = False
+        vars(self).update(
+            order=rows,
+            length=float(length),
+            method=method,
+            relocations=int(relocations),
+            closed=bool(closed),
+            kicks=int(kicks),
+            stop_reason=stop_reason,
+        )
+
+    def __len__(self) -> int:
+        return len(self.order)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Tour):
+            return NotImplemented
+        return np.array_equal(self.order, other.order) and self._values()[1:] == other._values()[1:]
+
+    def __hash__(self) -> int:
+        return hash(self._values()[1:])
+
+    def __repr__(self) -> str:
+        shape = "" if self.closed else "open, "
+        return f"<Tour: {len(self):,} points, {shape}length {self.length:.10g}, {self.method}>"
+
+    def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
+        return Tour, self._values()
+
+    def _values(self) -> tuple[Any, ...]:
+        return tuple(getattr(self, field.name) for field in fields(self))

@@ -1,0 +1,83 @@
+"""How a kernel that runs without the GIL learns of Ctrl-C, a deadline or a request to stop."""
+
+cimport cython
+from cpython.exc cimport PyErr_CheckSignals
+from libc.math cimport INFINITY
+
+
+cdef extern from "clock.h" nogil:
+    double now "tspdpr_now"()
+
+cdef extern from "pythread.h" nogil:
+    unsigned long PyThread_get_thread_ident()
+
+# Taking the GIL can cost a wait of several milliseconds, so it is done rarely.
+cdef double POLL_SECONDS = 0.1
+
+
+@cython.final
+cdef class Watch:
+    """The clock and the stop flags of one call, shared by all of its threads.
+
+    The thread that made the watch takes the GIL every POLL_SECONDS to run signal handlers and
+    `on_poll(elapsed)`. A true result stops the search, and an exception aborts the call.
+    """
+
+    def __init__(self, double time_limit=INFINITY, on_poll=None):
+        self.started = now()
+        self.next_poll = POLL_SECONDS
+        self.owner = PyThread_get_thread_ident()
+        self.time_limit = time_limit
+        self.on_poll = on_poll
+
+    @property
+    def elapsed(self):
+        return now() - self.started
+
+    @property
+    def was_stopped(self):
+        return self.stopped
+
+    def has_expired(self):
+        return self.expired()
+
+    def raise_if_aborted(self):
+        self.check()
+
+    def abort(self, error):
+        """Make every kernel under this watch return or raise soon. The first error is kept."""
+        if not self.aborted:
+            self.error = error
+            self.aborted = True
+            self.stopped = True
+
+    cdef int check(self) except -1 nogil:
+        self.tick()
+        if self.aborted:
+            with gil:
+                raise self.error
+        return 0
+
+    cdef bint expired(self) noexcept nogil:
+        return self.tick() >= self.time_limit or self.stopped
+
+    cdef double tick(self) noexcept nogil:
+        cdef double elapsed = now() - self.started
+        if (
+            elapsed >= self.next_poll
+            and PyThread_get_thread_ident() == self.owner
+            and not self.aborted
+        ):
+            with gil:
+                poll(self, elapsed)
+            self.next_poll = now() - self.started + POLL_SECONDS
+        return elapsed
+
+
+cdef void poll(Watch watch, double elapsed) noexcept:
+    try:
+        PyErr_CheckSignals()
+        if watch.on_poll is not None and watch.on_poll(elapsed):
+            watch.stopped = True
+    except BaseException as error:
+        watch.abort(error)

@@ -1,0 +1,1 @@
+"""Tour construction by insertion and relocation, with no distance matrix."""

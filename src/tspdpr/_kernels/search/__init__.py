@@ -1,0 +1,1 @@
+"""Tour improvement: Lin-Kernighan search, kicks and crossover."""

@@ -1,0 +1,34 @@
+import csv
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+BESIDE_THE_CHECKOUT = Path(__file__).resolve().parents[2] / "shared" / "tsplib"
+
+
+@pytest.fixture(scope="session")
+def tsplib():
+    """The TSPLIB folder. Without it a test skips, or fails if REQUIRE_TSPLIB is set."""
+    folder = Path(os.environ.get("TSPLIB_DIR", BESIDE_THE_CHECKOUT))
+    if not (folder / "optima.csv").is_file():
+        give_up = pytest.fail if os.environ.get("REQUIRE_TSPLIB") else pytest.skip
+        give_up("TSPLIB not found: set TSPLIB_DIR to a folder of its files and optima.csv")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def optima(tsplib):
+    """Each TSPLIB instance's name and optimal length."""
+    with (tsplib / "optima.csv").open(newline="") as file:
+        return {row["instance"]: int(row["optimum"]) for row in csv.DictReader(file)}
