@@ -1,0 +1,1 @@
+"""Reading problems and tours from files, and writing tours to them."""

@@ -1,0 +1,50 @@
+"""Problems from NumPy's .npy files."""
+
+import io
+import math
+import warnings
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tspdpr._api.columns import Column, ColumnOptions, select
+from tspdpr._api.problem import Problem
+from tspdpr._files.source import stem
+
+MAGIC = np.lib.format.MAGIC_PREFIX
+
+
+def read_npy(name: str, data: bytes, options: ColumnOptions) -> Problem:
+    """Read an array of points, or a matrix if the metric says so."""
+    try:
+        array = _load(data)
+        if options.metric == "matrix":
+            return Problem.from_matrix(array, name=stem(name))
+        if options.columns is not None:
+            array = array[
+                :, select([Column("", True, False)] * array.shape[1], options).coordinates
+            ]
+        return Problem(array, options.metric or "euclidean", name=stem(name))
+    except ValueError as error:
+        raise ValueError(f"{name}: {error}") from None
+
+
+def _load(data: bytes) -> NDArray[Any]:
+    """Unlike numpy.load, check the shape that the header claims before allocating for it."""
+    file = io.BytesIO(data)
+    npy = np.lib.format
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            old = npy.read_magic(file) == (1, 0)
+            read_header = npy.read_array_header_1_0 if old else npy.read_array_header_2_0
+            shape, fortran_order, dtype = read_header(file)
+    except Exception:  # NumPy evaluates the header as Python, which can fail in any way.
+        raise ValueError("the .npy header is damaged") from None
+    if dtype.kind not in "iuf" or len(shape) != 2:
+        raise ValueError(f"expected a table of real numbers, found shape {shape} of {dtype}")
+    count, available = math.prod(shape), (len(data) - file.tell()) // dtype.itemsize
+    if min(shape) < 0 or count != available or max(shape) > len(data):
+        raise ValueError(f"the header claims shape {shape}, but {available} numbers follow")
+    array = np.frombuffer(data, dtype, count, file.tell())
+    return array.reshape(shape, order="F" if fortran_order else "C")

@@ -1,0 +1,65 @@
+"""One function that reads a problem in any format."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from tspdpr._api.checks import check_choice
+from tspdpr._api.columns import ColumnKey, ColumnOptions
+from tspdpr._api.frames import is_frame, unpack_frame
+from tspdpr._api.problem import Problem
+from tspdpr._files import npy
+from tspdpr._files.matrix_table import read_matrix_table
+from tspdpr._files.source import Source, load
+from tspdpr._files.table import read_table
+from tspdpr._files.text import decode
+from tspdpr._files.tsplib import read_tsplib
+from tspdpr._files.tsplib_syntax import is_tsplib
+
+
+def read(
+    source: Source | Any,
+    *,
+    metric: str | None = None,
+    columns: Sequence[ColumnKey] | None = None,
+    label: ColumnKey | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> Problem:
+    """Read a problem from a path, an open file or a data frame.
+
+    The content tells the format: TSPLIB, CSV, TSV, plain columns or .npy, each perhaps gzipped.
+    Faulty or ambiguous content is a ValueError that names the line or the option that settles it.
+
+    `metric` replaces the one that the content implies; "matrix" reads a table of distances.
+    `columns` lists the coordinates and `label` the points' names, by header or by number from 0.
+    `decimal` is "." or ",". `encoding` is needed for code pages other than Windows-1252.
+
+    >>> import io
+    >>> problem = read(io.StringIO("Town;Lon;Lat\\nOslo;10,75;59,91\\nRome;12,5;41,9"))
+    >>> problem, problem.labels
+    (<Problem: 2 points, haversine>, ('Oslo', 'Rome'))
+    """
+    check_choice("decimal", decimal, (None, ".", ","))
+    if not isinstance(metric, str | None):
+        raise TypeError(f"metric must be a name, not {metric!r}")
+    options = ColumnOptions(columns, label, metric)
+    if is_frame(source):
+        return _read_frame(source, options)
+
+    name, content = load(source)
+    if isinstance(content, bytes) and content.startswith(npy.MAGIC):
+        return npy.read_npy(name, content, options)
+    text = decode(name, content, encoding)
+    del content
+    if not is_tsplib(text) and metric != "matrix":
+        return read_table(text, options, decimal)
+    if columns is not None or label is not None:
+        raise text.error("columns and label apply only to a table of points")
+    return read_tsplib(text, metric) if is_tsplib(text) else read_matrix_table(text, decimal)
+
+
+def _read_frame(frame: Any, options: ColumnOptions) -> Problem:
+    if options.metric == "matrix":
+        return Problem.from_matrix(frame, labels=frame.columns)
+    points, metric, labels = unpack_frame(frame, options)
+    return Problem(points, metric, labels=labels)

@@ -1,0 +1,150 @@
+"""Text from bytes in whatever encoding they were saved, and errors that name a line of it."""
+
+import codecs
+import io
+import itertools
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+_BYTE_ORDER_MARKS = (  # UTF-32's come first, because one of them starts like UTF-16's.
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_FOREIGN_FORMATS = {
+    b"PK\x03\x04": "an Excel workbook or a zip archive; save or unpack it as CSV",
+    b"\xd0\xcf\x11\xe0": "an Excel workbook; save it as CSV",
+    b"%PDF-": "a PDF document",
+    b"PAR1": "a Parquet file; load it as a data frame",
+}
+_CONTROL_BYTES = re.compile(rb"[\x00-\x08\x0e-\x19]")
+_STRAY_BYTES = re.compile("[\udc80-\udcff]")
+_BLOCK = 1 << 18
+
+
+@dataclass(frozen=True)
+class Text:
+    """A file's content, with every line ending in a bare line feed."""
+
+    name: str
+    content: str
+    encoding: str = "utf-8"
+    encoding_is_guess: bool = False
+
+    def line_at(self, offset: int) -> int:
+        """Return the number, from 1, of the line that holds a character."""
+        return self.content.count("\n", 0, offset) + 1
+
+    def lines(self, start: int = 0, stop: int | None = None) -> Iterator[str]:
+        """Iterate over the lines between two offsets, without copying them all at once."""
+        stop = len(self.content) if stop is None else stop
+        return itertools.chain.from_iterable(map(io.StringIO, self._blocks(start, stop)))
+
+    def _blocks(self, start: int, stop: int) -> Iterator[str]:
+        while start < stop:
+            end = self.content.find("\n", start + _BLOCK, stop) + 1 or stop
+            yield self.content[start:end]
+            start = end
+
+    def error(self, message: str, line: int | None = None) -> ValueError:
+        """Make an error that names this file, and one of its lines if given."""
+        return ValueError(self._placed(message, line))
+
+    def warn(self, message: str, line: int | None = None) -> None:
+        """Tell the user of something that was left out or guessed."""
+        warnings.warn(self._placed(message, line), stacklevel=2)
+
+    def _placed(self, message: str, line: int | None) -> str:
+        return f"{self.name}: {message}" if line is None else f"{self.name}, line {line}: {message}"
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Name this file in any ValueError from code that knows nothing of files."""
+        try:
+            yield
+        except ValueError as error:
+            raise self.error(str(error)) from None
+
+
+def decode(name: str, data: bytes | str, encoding: str | None = None) -> Text:
+    """Decode by the given encoding, else a byte-order mark, else UTF-8, else Windows-1252."""
+    guessed = False
+    if isinstance(data, str):
+        content, encoding = data, "utf-8"
+    elif encoding := encoding or _marked_encoding(data):
+        content = _decode_strictly(name, data, encoding)
+    else:
+        _refuse_binary(name, data)
+        try:
+            content, encoding = data.decode("utf-8"), "utf-8"
+        except UnicodeDecodeError:
+            (content, encoding), guessed = _decode_legacy(data), True
+    if "\r" in content:
+        content = io.IncrementalNewlineDecoder(None, translate=True).decode(content, final=True)
+    # Fixed-width exports pad with NUL, and DOS tools end a file with Ctrl-Z.
+    content = content.replace("\0", "").removeprefix("\ufeff").removesuffix("\x1a")
+    if not content or content.isspace():
+        raise ValueError(f"{name}: the file is empty")
+    return Text(name, content, encoding, guessed)
+
+
+def excerpt(text: str) -> str:
+    """Quote a piece of a file for a one-line message."""
+    text = text.strip()
+    return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows in the NUL that accompanies each digit.
+    head = data[:1024]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 > 4 * min(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _decode_strictly(name: str, data: bytes, encoding: str) -> str:
+    try:
+        return data.decode(encoding)
+    except LookupError:
+        raise ValueError(f"unknown encoding {encoding!r}; try utf-8, cp1252 or gbk") from None
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise ValueError(
+            f"{name}, line {line}: not valid {encoding}; name the right encoding (--encoding)"
+        ) from None
+
+
+def _refuse_binary(name: str, data: bytes) -> None:
+    for signature, description in _FOREIGN_FORMATS.items():
+        if data.startswith(signature):
+            raise ValueError(f"{name}: this is {description}")
+    head = data[:4096]
+    if len(_CONTROL_BYTES.findall(head.replace(b"\0", b""))) > len(head) / 32:
+        raise ValueError(f"{name}: not a text file; expected TSPLIB, CSV, plain columns or .npy")
+
+
+def _decode_legacy(data: bytes) -> tuple[str, str]:
+    """Decode bytes that are not valid UTF-8 and carry no mark."""
+    content = data.decode("utf-8", "surrogateescape")
+    strays = len(_STRAY_BYTES.findall(content))
+    beyond_ascii = len(content) - len(content.encode("ascii", "ignore"))
+    if 2 * strays <= beyond_ascii:  # UTF-8 with a few letters pasted in from an older file
+        return _STRAY_BYTES.sub(_mend_stray, content), "utf-8"
+    # Either of these writes back the very bytes that it read, even where the guess is wrong.
+    try:
+        return data.decode("cp1252"), "cp1252"
+    except UnicodeDecodeError:
+        return data.decode("latin-1"), "latin-1"
+
+
+def _mend_stray(stray: re.Match[str]) -> str:
+    return stray[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace")

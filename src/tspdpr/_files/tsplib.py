@@ -1,0 +1,141 @@
+"""Problems in TSPLIB's format (G. Reinelt, "TSPLIB 95")."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tspdpr._api.problem import Problem
+from tspdpr._files.source import stem
+from tspdpr._files.text import Text, excerpt
+from tspdpr._files.tsplib_syntax import Document, Section, parse
+
+_COORDINATES = {
+    **dict.fromkeys(("EUC_2D", "CEIL_2D", "MAN_2D", "MAX_2D", "ATT", "GEO"), 2),
+    **dict.fromkeys(("EUC_3D", "MAN_3D", "MAX_3D"), 3),
+}
+# Whether the numbers fill the lower triangle row by row, and whether they include the diagonal.
+# In a symmetric matrix, one triangle by columns is the other by rows.
+_TRIANGLES = {
+    "LOWER_ROW": (True, False),
+    "UPPER_COL": (True, False),
+    "LOWER_DIAG_ROW": (True, True),
+    "UPPER_DIAG_COL": (True, True),
+    "UPPER_ROW": (False, False),
+    "LOWER_COL": (False, False),
+    "UPPER_DIAG_ROW": (False, True),
+    "LOWER_DIAG_COL": (False, True),
+}
+_SECTIONS = ("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION")
+
+
+def read_tsplib(text: Text, metric: str | None) -> Problem:
+    """Read a symmetric problem; ``metric`` replaces the file's own for coordinates."""
+    document = parse(text)
+    _refuse_other_problems(document)
+    title = document.fields.get("NAME")
+    name = title.value.removesuffix(".tsp") if title and title.value else stem(text.name)
+    weights = document.fields.get("EDGE_WEIGHT_TYPE")
+    if weights is None and metric is None:
+        raise text.error("EDGE_WEIGHT_TYPE is missing; add it, or name a metric (--metric)")
+    kind = weights.word if weights else metric or ""
+
+    if kind in ("EXPLICIT", "matrix"):
+        if metric not in (None, "matrix"):
+            raise text.error(f"the file holds a matrix, so the metric cannot be {metric!r}")
+        matrix, display = _matrix(document), _display(document)
+        with text.blamed():
+            return Problem.from_matrix(matrix, name=name, display=display)
+
+    if weights and kind not in _COORDINATES:
+        raise text.error(
+            f"EDGE_WEIGHT_TYPE {excerpt(kind)} is not supported; "
+            f"expected one of EXPLICIT, {', '.join(_COORDINATES)}",
+            weights.line,
+        )
+    if (kind, metric) == ("GEO", "haversine"):
+        raise text.error("GEO coordinates are degrees and minutes, which haversine would misread")
+    section = document.section("NODE_COORD_SECTION")
+    points, labels = _nodes(document, section, _COORDINATES.get(kind, 2))
+    with text.blamed():
+        return Problem(points, metric or kind, name=name, labels=labels)
+
+
+def _refuse_other_problems(document: Document) -> None:
+    error = document.text.error
+    kind = document.fields.get("TYPE")
+    if "TOUR_SECTION" in document.sections:
+        raise error("this is a tour, not a problem; read it with read_tour (--tour)")
+    # An ATSP file goes on to the symmetry check, which names a pair that differs.
+    if kind and kind.word not in ("TSP", "STSP", "ATSP"):
+        raise error(f"TYPE {excerpt(kind.value)} is not supported, only TSP", kind.line)
+    for key, section in document.sections.items():
+        if key in ("FIXED_EDGES_SECTION", "FIXED_EDGE_SECTION"):
+            if (section.numbers() != -1).any():
+                raise error(
+                    "fixed edges are not supported; for a single one, remove the section and ask "
+                    "for an open path between its ends (--open, --start, --end)",
+                    section.line,
+                )
+        elif key not in _SECTIONS:
+            raise error(f"{excerpt(key)} is not supported", section.line)
+
+
+def _nodes(
+    document: Document, section: Section, axes: int
+) -> tuple[NDArray[np.float64], list[str] | None]:
+    """Return coordinates in the order of nodes 1 to n; other numberings become labels."""
+    table = section.table(1 + axes)
+    if (dimension := document.dimension()) is not None:
+        document.check_count(section, len(table), dimension, "nodes")
+    nodes, points = table[:, 0], table[:, 1:]
+    usual = np.arange(1, len(nodes) + 1)
+    if np.array_equal(nodes, usual):
+        return points, None
+
+    faulty = np.ones(len(nodes), dtype=bool)
+    distinct, first_rows = np.unique(nodes, return_index=True)
+    faulty[first_rows] = distinct != np.floor(distinct)
+    if faulty.any():
+        row = int(faulty.argmax())
+        fault = "appears twice" if nodes[row].is_integer() else "is not a whole number"
+        line = section.line_of(row * (1 + axes))
+        raise document.text.error(f"node {nodes[row]:.15g} {fault}", line)
+    if np.array_equal(distinct, usual):
+        return points[first_rows], None
+    return points, [f"{node:.0f}" for node in nodes]
+
+
+def _display(document: Document) -> NDArray[np.float64] | None:
+    section = document.sections.get("DISPLAY_DATA_SECTION")
+    node_kind = document.fields.get("NODE_COORD_TYPE")
+    if section is None and not (node_kind and node_kind.word == "THREED_COORDS"):
+        section = document.sections.get("NODE_COORD_SECTION")
+    return _nodes(document, section, 2)[0] if section else None
+
+
+def _matrix(document: Document) -> NDArray[np.float64]:
+    size = document.dimension()
+    layout = document.fields.get("EDGE_WEIGHT_FORMAT")
+    if size is None or layout is None:
+        raise document.text.error("a matrix needs both DIMENSION and EDGE_WEIGHT_FORMAT")
+    if layout.word != "FULL_MATRIX" and layout.word not in _TRIANGLES:
+        raise document.text.error(
+            f"EDGE_WEIGHT_FORMAT {excerpt(layout.value)} is not supported; "
+            f"expected one of FULL_MATRIX, {', '.join(_TRIANGLES)}",
+            layout.line,
+        )
+    section = document.section("EDGE_WEIGHT_SECTION")
+    weights = section.numbers()
+
+    # The count is checked before anything is allocated, since DIMENSION may claim any size.
+    if layout.word == "FULL_MATRIX":
+        document.check_count(section, len(weights), size * size, "weights")
+        matrix = weights.reshape(size, size)
+    else:
+        lower, diagonal = _TRIANGLES[layout.word]
+        expected = size * (size + 1 if diagonal else size - 1) // 2
+        document.check_count(section, len(weights), expected, "weights")
+        triangle = np.tri(size, k=0 if diagonal else -1, dtype=bool)
+        filled = triangle if lower else triangle.T
+        matrix = np.zeros((size, size))
+        matrix[filled] = matrix.T[filled] = weights
+    return matrix

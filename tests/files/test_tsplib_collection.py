@@ -1,0 +1,30 @@
+"""Every file in TSPLIB reads, and measures as published."""
+
+import pytest
+
+import tspdpr
+
+
+def test_every_instance_reads_with_the_size_in_its_name(tsplib, optima):
+    assert len(optima) == 110
+    for name in optima:
+        problem = tspdpr.read(tsplib / f"{name}.tsp")
+        assert name.endswith(str(len(problem)))
+
+
+@pytest.mark.parametrize(
+    ("name", "length"), [("pcb442", 221440), ("gr666", 423710), ("att532", 309636)]
+)
+def test_the_file_order_has_tsplibs_check_length(tsplib, name, length):
+    problem = tspdpr.read(tsplib / f"{name}.tsp")
+    assert tspdpr.tour_length(problem, range(len(problem))) == length
+
+
+def test_fixed_edges_are_refused(tsplib):
+    with pytest.raises(ValueError, match=r"linhp318.tsp, line 6: fixed edges"):
+        tspdpr.read(tsplib / "linhp318.tsp")
+
+
+def test_an_asymmetric_instance_is_refused_with_a_differing_pair(tsplib):
+    with pytest.raises(ValueError, match=r"br17.atsp: .*asymmetric: \[2, 3\] is 72 .* is 74"):
+        tspdpr.read(tsplib / "br17.atsp")
