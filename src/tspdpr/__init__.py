@@ -1,15 +1,24 @@
 """Short travelling-salesman tours for any time budget."""
 
+from tspdpr._api.construct import construct
+from tspdpr._api.geometry import convex_hull, distance_matrix
 from tspdpr._api.measure import tour_length
 from tspdpr._api.problem import Problem
 from tspdpr._api.tour import Tour
+from tspdpr._api.trace import Step, Trace, trace
 from tspdpr._files.read import read
 
 __version__ = "0.1.0"
 
 __all__ = [
     "Problem",
+    "Step",
     "Tour",
+    "Trace",
+    "construct",
+    "convex_hull",
+    "distance_matrix",
     "read",
     "tour_length",
+    "trace",
 ]

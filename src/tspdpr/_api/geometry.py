@@ -1,0 +1,64 @@
+"""The thesis's two building blocks, for use on their own."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tspdpr import _core
+from tspdpr._api.memory import check_matrix_fits
+from tspdpr._api.problem import Problem, ProblemLike, as_problem, metric_of
+from tspdpr._kernels.common.arrays import Floats
+from tspdpr._kernels.common.watch import Watch
+
+_ON_A_SPHERE = ("haversine", "GEO")
+
+
+def convex_hull(problem: ProblemLike) -> NDArray[np.intp]:
+    """The rows of the hull's corners, anticlockwise from the lowest (on a tie, the leftmost).
+
+    The hull is exact for the coordinates as given. Points along its edges are left out, so
+    collinear points give their two ends, and equal points give one row.
+
+    >>> convex_hull([(1, 1), (0, 0), (2, 0), (1, 0), (1, 3)]).tolist()
+    [1, 2, 4]
+    """
+    points = require_plane(as_problem(problem), "a convex hull")
+    watch = Watch()
+    rows = _core.polar_order(points, watch)
+    hull = rows[_core.graham_scan(points.take(rows, axis=0), 0, watch)]
+    if len(hull) == 2 and np.array_equal(*points[hull]):
+        hull = hull[:1]
+    return hull.astype(np.intp)
+
+
+def distance_matrix(problem: ProblemLike) -> Floats:
+    """A new (n, n) array of every distance, in the problem's metric.
+
+    Raises MemoryError, before it allocates, if the matrix would not fit.
+
+    >>> distance_matrix([(0, 0), (3, 4)]).tolist()
+    [[0.0, 5.0], [5.0, 0.0]]
+    """
+    problem = as_problem(problem)
+    check_matrix_fits(len(problem), "solve, construct and tour_length need no matrix")
+    return _core.distance_matrix(metric_of(problem), Watch())
+
+
+def plane_of(problem: Problem) -> Floats | None:
+    """The problem's points, if they lie in a plane."""
+    points = problem.points
+    if points is None or points.shape[1] != 2 or problem.metric in _ON_A_SPHERE:
+        return None
+    return points
+
+
+def require_plane(problem: Problem, purpose: str, advice: str = "") -> Floats:
+    points = plane_of(problem)
+    if points is not None:
+        return points
+    if problem.points is None:
+        instead = "is a distance matrix"
+    elif problem.metric in _ON_A_SPHERE:
+        instead = f"lies on a sphere ({problem.metric})"
+    else:
+        instead = "has 3 coordinates"
+    raise ValueError(f"{purpose} needs points in a plane, but this problem {instead}{advice}")

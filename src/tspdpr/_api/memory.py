@@ -1,0 +1,40 @@
+"""Refuse a distance matrix that cannot fit.
+
+Linux and macOS grant almost any allocation, and kill the process once it is used.
+"""
+
+import math
+import os
+import re
+from pathlib import Path
+
+# Below this many bytes, asking the system would take longer than filling the matrix.
+_SURELY_FITS = 1 << 26
+# What a container may use, under versions 2 and 1 of Linux's control groups.
+_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+
+def check_matrix_fits(count: int, advice: str) -> None:
+    needed = 8 * count**2
+    if needed > _SURELY_FITS and needed > (available := available_bytes()):
+        raise MemoryError(
+            f"the distance matrix of {count:,} points needs {needed / 1e9:,.1f} GB of memory, "
+            f"but only {available / 1e9:,.1f} GB is available: {advice}"
+        )
+
+
+def available_bytes() -> float:
+    """Infinite on Windows, which itself refuses what it cannot provide."""
+    limits = [_number_in(path, r"^(\d+)") for path in _CONTAINER_LIMITS]
+    limits.append(1024 * _number_in("/proc/meminfo", r"MemAvailable:\s*(\d+) kB"))
+    if "SC_PHYS_PAGES" in getattr(os, "sysconf_names", ()):
+        limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+    return min(limits)
+
+
+def _number_in(path: str, pattern: str) -> float:
+    try:
+        match = re.search(pattern, Path(path).read_text("ascii"))
+    except OSError:
+        return math.inf
+    return int(match[1]) if match else math.inf

@@ -1,0 +1,77 @@
+"""A construction, step by step."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tspdpr._api.engines import Log, build
+from tspdpr._api.problem import ProblemLike, as_problem
+from tspdpr._api.recipe import Engine, Method, Relocation, Subtour, checked_recipe
+from tspdpr._api.tour import Tour
+
+
+@dataclass(frozen=True, slots=True)
+class Step:
+    """One change to the subtour."""
+
+    kind: Literal["insert", "relocate"]
+    points: tuple[int, ...]
+    """The rows placed, in the order in which they then stand."""
+    after: int
+    """The row that they then follow."""
+
+
+@dataclass(frozen=True, repr=False)
+class Trace:
+    """Everything that `construct` did to make a tour."""
+
+    start: tuple[int, ...]
+    """The rows of the first subtour, in order."""
+    steps: tuple[Step, ...]
+    tour: Tour
+
+    def subtours(self) -> Iterator[NDArray[np.intp]]:
+        """Yield the subtour's order after each step. The last is `tour.order`."""
+        order = np.array(self.start, dtype=np.intp)
+        for step in self.steps:
+            if step.kind == "relocate":
+                order = order[~np.isin(order, step.points)]
+            order = np.insert(order, (order == step.after).argmax() + 1, step.points)
+            order.flags.writeable = False
+            yield order
+
+    def __repr__(self) -> str:
+        return f"<Trace: {len(self.steps):,} steps from {len(self.start):,} points to {self.tour}>"
+
+
+def trace(
+    problem: ProblemLike,
+    method: Method = "cca",
+    *,
+    relocate: Relocation | None = "point",
+    subtour: Subtour | None = None,
+    engine: Engine = "auto",
+    seed: int = 0,
+    max_fragment: int | None = None,
+    superhull_tolerance: float | None = None,
+) -> Trace:
+    """Run `construct` with the same arguments, and record every insertion and relocation.
+
+    >>> history = trace([(0, 0), (4, 3), (4, 0), (0, 3), (2, 1)])
+    >>> history.start, history.steps
+    ((0, 2, 1, 3), (Step(kind='insert', points=(4,), after=0),))
+    """
+    recipe = checked_recipe(
+        method, relocate, subtour, engine, seed, max_fragment, superhull_tolerance
+    )
+    log: Log = []
+    built = build(as_problem(problem), recipe, log)
+    row = built.rows.tolist()
+    steps = (
+        Step("relocate" if is_move else "insert", tuple(row[p] for p in points), row[after])
+        for is_move, points, after in log
+    )
+    return Trace(tuple(row[point] for point in built.start), tuple(steps), built.tour)
