@@ -3,6 +3,7 @@
 cimport cython
 from libc.math cimport INFINITY
 
+from tspdpr._kernels.common.shortlist cimport keep_least
 from tspdpr._kernels.common.typedefs cimport index_t
 
 import numpy as np
@@ -133,7 +134,7 @@ cdef inline void scan_leaf(
 ) noexcept nogil:
     cdef index_t begin = (leaf - tree.first_leaf) * LEAF_SIZE, other
     cdef double square, step
-    cdef int axis, place
+    cdef int axis
     for other in range(begin, min(begin + LEAF_SIZE, tree.size)):
         square = 0
         for axis in range(dimensions):
@@ -143,13 +144,8 @@ cdef inline void scan_leaf(
             continue
         if in_orthant and orthant_of(tree, query.point, other) != query.orthant:
             continue
-        if query.count < query.wanted:
-            query.count += 1
-        place = query.count - 1
-        while place and query.squares[place - 1] > square:
-            query.squares[place] = query.squares[place - 1]
-            query.found[place] = query.found[place - 1]
-            place -= 1
-        query.squares[place], query.found[place] = square, other
+        query.count = keep_least(
+            query.found, query.squares, query.count, query.wanted, other, square
+        )
         if query.count == query.wanted:
             query.reach = query.squares[query.count - 1]

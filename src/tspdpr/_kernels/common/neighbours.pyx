@@ -1,0 +1,70 @@
+"""Lists of each point's nearest neighbours, from coordinates or from a matrix."""
+
+cimport cython
+
+from tspdpr._kernels.common.kdtree cimport ANY_ORTHANT, KdTree
+from tspdpr._kernels.common.metric cimport Metric, distance
+from tspdpr._kernels.common.shortlist cimport keep_least
+from tspdpr._kernels.common.typedefs cimport index_t
+from tspdpr._kernels.common.watch cimport Watch
+
+import numpy as np
+
+
+def nearest_neighbours(Metric metric, int wanted, crew, index_t stride=1):
+    """A row of up to `wanted` neighbours, nearest first, for each of every `stride`-th point.
+
+    The neighbours come from that sample too. Points with coordinates must be in k-d order, and
+    for them "nearest" means by a straight line, whatever the metric.
+    """
+    finder = _Finder(metric, wanted, stride, crew.watch)
+    if finder.table.size:
+        crew.over_range(finder.fill, len(finder.table))
+    return finder.table
+
+
+@cython.final
+cdef class _Finder:
+    cdef readonly object table
+    cdef index_t[:, ::1] rows
+    cdef index_t stride
+    cdef Metric metric
+    cdef KdTree tree    # None for a matrix
+    cdef Watch watch
+
+    def __init__(self, Metric metric, int wanted, index_t stride, Watch watch):
+        cdef index_t count = (metric.size + stride - 1) // stride
+        self.table = np.empty((count, max(0, min(wanted, count - 1))), np.int32)
+        self.rows = self.table
+        self.stride, self.metric, self.watch = stride, metric, watch
+        places = metric.places()
+        if places is not None:
+            self.tree = KdTree(np.ascontiguousarray(places[::stride]))
+
+    def fill(self, index_t begin, index_t end):
+        cdef int width = <int>self.rows.shape[1], column
+        cdef double[::1] keys = np.empty(width)
+        cdef index_t row
+        with nogil:
+            for row in range(begin, end):
+                if row % 128 == 0:
+                    self.watch.check()
+                if self.tree is None:
+                    self.scan_matrix(row, width, &self.rows[row, 0], &keys[0])
+                else:
+                    self.tree.nearest(row, width, ANY_ORTHANT, &self.rows[row, 0], &keys[0])
+                for column in range(width):
+                    self.rows[row, column] *= self.stride
+
+    cdef void scan_matrix(
+        self, index_t row, int width, index_t* found, double* keys
+    ) noexcept nogil:
+        cdef index_t count = <index_t>self.rows.shape[0], step, other
+        cdef int kept = 0
+        cdef double length
+        # Starting from the row itself spreads ties: otherwise all would list the first points.
+        for step in range(1, count):
+            other = row + step - (count if row + step >= count else 0)
+            length = distance(self.metric, row * self.stride, other * self.stride)
+            if kept < width or length < keys[width - 1]:
+                kept = keep_least(found, keys, kept, width, other, length)

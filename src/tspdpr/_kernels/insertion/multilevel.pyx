@@ -1,0 +1,131 @@
+"""Coarse-to-fine insertion: an evenly spread sample, doubled each round.
+
+A point is placed, and runs are relocated, among its nearest neighbours in that round alone. Nothing
+here needs a plane, so it serves every metric.
+"""
+
+cimport cython
+from libc.math cimport INFINITY
+
+from tspdpr._kernels.common.metric cimport Metric, distance
+from tspdpr._kernels.common.typedefs cimport index_t
+from tspdpr._kernels.common.watch cimport Watch
+from tspdpr._kernels.insertion.ring cimport OUTSIDE, Move, Ring, find_run_beside, insert, relocate
+
+import numpy as np
+
+from tspdpr._kernels.common.neighbours import nearest_neighbours
+
+
+cdef enum:
+    NEIGHBOURS = 8
+
+
+def multilevel(Metric metric, subtour, crew, int max_fragment, bint pinned=False):
+    """Grow `subtour` into a tour. Return it, the moves made, and the last round's neighbours.
+
+    Points with coordinates must be in k-d order. `max_fragment` is 0 for no relocation. If
+    `pinned`, the tour starts and ends as the subtour does.
+    """
+    builder = _Builder(Ring(metric, subtour, pinned), subtour[0], max_fragment, crew.watch)
+    level = 0
+    while metric.size >> level > 2 * NEIGHBOURS:
+        level += 1
+    for level in range(level, -1, -1):
+        neighbours = nearest_neighbours(metric, NEIGHBOURS, crew, 1 << level)
+        builder.insert_round(neighbours, level)
+    return builder.ring.order_from(subtour[0]), builder.relocations, neighbours
+
+
+@cython.final
+cdef class _Builder:
+    cdef readonly Ring ring
+    cdef readonly Py_ssize_t relocations
+    cdef int max_fragment
+    cdef Watch watch
+    cdef index_t latest                 # a point in the ring, near the one to be inserted
+    cdef int level                      # this round takes every 2**level-th point
+    cdef const index_t[:, ::1] neighbours
+    cdef index_t[::1] unsettled         # a stack of the points with a new edge, each at most once
+    cdef unsigned char[::1] is_unsettled
+    cdef index_t unsettled_count
+
+    def __init__(self, Ring ring, index_t first, int max_fragment, Watch watch):
+        self.ring, self.latest, self.max_fragment, self.watch = ring, first, max_fragment, watch
+        self.unsettled = np.empty(ring.metric.size, np.int32)
+        self.is_unsettled = np.zeros(ring.metric.size, np.uint8)
+
+    def insert_round(self, const index_t[:, ::1] neighbours, int level):
+        cdef index_t row, point
+        self.neighbours, self.level = neighbours, level
+        with nogil:
+            for row in range(neighbours.shape[0]):
+                if row % 256 == 0:
+                    self.watch.check()
+                point = row << level
+                if self.ring.links[point].next == OUTSIDE:
+                    insert(self.ring, point, self.cheapest_edge(point))
+                    if self.max_fragment:
+                        self.relocate_around(point)
+                self.latest = point
+
+    cdef index_t cheapest_edge(self, index_t point) noexcept nogil:
+        """Of the edges at the point's neighbours, or failing those at the latest point."""
+        cdef double least = INFINITY
+        cdef index_t after = OUTSIDE, near
+        cdef int column
+        for column in range(self.neighbours.shape[1]):
+            near = self.neighbours[point >> self.level, column]
+            if self.ring.links[near].next != OUTSIDE:
+                price_edges_at(self.ring, point, near, &least, &after)
+        if after == OUTSIDE:
+            price_edges_at(self.ring, point, self.latest, &least, &after)
+        return after
+
+    cdef int relocate_around(self, index_t inserted) except -1 nogil:
+        """Make the best move into an edge at the new point, and so on at every end it touches."""
+        cdef Move move = Move(0, 0, 0, False, 0)
+        cdef index_t anchor, near
+        cdef int column
+        self.unsettle(inserted)
+        while self.unsettled_count:
+            self.unsettled_count -= 1
+            anchor = self.unsettled[self.unsettled_count]
+            self.is_unsettled[anchor] = False
+            move.gain = 0
+            for column in range(self.neighbours.shape[1]):
+                near = self.neighbours[anchor >> self.level, column]
+                if self.ring.links[near].next != OUTSIDE:
+                    find_run_beside(self.ring, anchor, near, self.max_fragment, &move)
+            if move.gain > 0:
+                self.unsettle(self.ring.links[move.first].previous)
+                self.unsettle(self.ring.links[move.last].next)
+                self.unsettle(self.ring.links[move.after].next)
+                self.unsettle(move.after)
+                self.unsettle(move.first)
+                self.unsettle(move.last)
+                relocate(self.ring, &move)
+                self.relocations += 1
+                if self.relocations % 256 == 0:
+                    self.watch.check()
+        return 0
+
+    cdef inline void unsettle(self, index_t point) noexcept nogil:
+        # A point of the first subtour has no neighbour list until its own round.
+        if not self.is_unsettled[point] and point >> self.level << self.level == point:
+            self.is_unsettled[point] = True
+            self.unsettled[self.unsettled_count] = point
+            self.unsettled_count += 1
+
+
+cdef inline void price_edges_at(
+    Ring ring, index_t point, index_t near, double* least, index_t* after
+) noexcept nogil:
+    cdef double tie = distance(ring.metric, point, near)
+    cdef index_t previous = ring.links[near].previous
+    cdef double cost = tie + distance(ring.metric, point, previous) - ring.links[previous].length
+    if cost < least[0]:
+        least[0], after[0] = cost, previous
+    cost = tie + distance(ring.metric, point, ring.links[near].next) - ring.links[near].length
+    if cost < least[0]:
+        least[0], after[0] = cost, near
