@@ -55,7 +55,7 @@ class Selection:
 def select(table: Sequence[Column], options: ColumnOptions) -> Selection:
     """Choose the columns, or raise a ValueError that says what would settle the choice."""
     label = None if options.label is None else _find(table, options.label)
-    geographic = (options.metric or "").lower() in ("haversine", "geo")
+    geographic = str(options.metric).lower() in ("haversine", "geo")
     if options.columns is None:
         chosen = _by_name(table, options.metric, geographic) or _by_content(table, label)
     else:

@@ -6,7 +6,9 @@ from typing import Any, Self, TypeAlias
 from numpy.typing import ArrayLike
 
 from tspdpr._api.checks import check_choice
+from tspdpr._api.columns import ColumnOptions
 from tspdpr._api.conversion import as_coordinates, as_matrix
+from tspdpr._api.frames import is_frame, unpack_frame
 from tspdpr._kernels.common.arrays import Floats
 from tspdpr._kernels.common.metric import DIMENSIONS, Metric, metric_for
 
@@ -18,7 +20,8 @@ class Problem:
 
     `points` has a row of 2 or 3 coordinates a point. `metric` is "euclidean", "manhattan",
     "chebyshev", "haversine" (latitude and longitude in degrees, giving km), or one of TSPLIB's,
-    such as "EUC_2D". `labels` names the points.
+    such as "EUC_2D". `labels` names the points. The default metric is "euclidean", but a data
+    frame's columns are chosen as `read` chooses them, and lat/lon columns make it "haversine".
 
     >>> problem = Problem([(0, 0), (3, 0), (3, 4)], metric="manhattan", name="corner")
     >>> problem
@@ -28,12 +31,17 @@ class Problem:
     def __init__(
         self,
         points: ArrayLike,
-        metric: str = "euclidean",
+        metric: str | None = None,
         *,
         name: str | None = None,
         labels: Iterable[object] | None = None,
     ) -> None:
-        if isinstance(metric, str):
+        if is_frame(points):
+            points, metric, own_labels = unpack_frame(points, ColumnOptions(metric=metric))
+            labels = own_labels if labels is None else labels
+        if metric is None:
+            metric = "euclidean"
+        elif isinstance(metric, str):
             metric = _METRIC_NAMES.get(metric.lower(), metric)
         check_choice("metric", metric, DIMENSIONS)
         self._fill(as_coordinates(points, metric), metric, name, labels)
