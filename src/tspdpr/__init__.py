@@ -7,6 +7,10 @@ from tspdpr._api.problem import Problem
 from tspdpr._api.tour import Tour
 from tspdpr._api.trace import Step, Trace, trace
 from tspdpr._files.read import read
+from tspdpr._files.read_tour import read_tour
+from tspdpr._files.write import write
+from tspdpr._plots.animation import animate
+from tspdpr._plots.plot import plot
 
 __version__ = "0.1.0"
 
@@ -15,10 +19,14 @@ __all__ = [
     "Step",
     "Tour",
     "Trace",
+    "animate",
     "construct",
     "convex_hull",
     "distance_matrix",
+    "plot",
     "read",
+    "read_tour",
     "tour_length",
     "trace",
+    "write",
 ]

@@ -1,0 +1,26 @@
+"""What files, plots and the command line share when they present a tour."""
+
+from dataclasses import replace
+
+from numpy.typing import ArrayLike
+
+from tspdpr._api.measure import tour_length
+from tspdpr._api.problem import Problem
+from tspdpr._api.tour import Tour
+
+
+def measured(problem: Problem, tour: Tour | ArrayLike) -> Tour:
+    """Any tour or order, checked against the problem and measured in its metric."""
+    length = tour_length(problem, tour)
+    return replace(tour, length=length) if isinstance(tour, Tour) else Tour(tour, length, "given")
+
+
+def format_length(length: float, metric: str) -> str:
+    """Whole lengths in full, and others to the digits that a reader can use."""
+    digits = f"{length:.15g}" if length.is_integer() or length >= 1e9 else f"{length:.9g}"
+    return f"{digits} km" if metric == "haversine" else digits
+
+
+def printable(text: str) -> str:
+    """Users' text on one line, without characters that would steer a terminal or break XML."""
+    return "".join(character if character.isprintable() else " " for character in text)

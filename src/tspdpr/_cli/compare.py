@@ -1,0 +1,74 @@
+"""tspdpr compare"""
+
+import argparse
+import json
+import math
+from dataclasses import asdict
+
+from tspdpr._api.problem import Problem
+from tspdpr._api.recipe import METHODS, RELOCATIONS, THESIS_METHODS
+from tspdpr._cli import inputs
+from tspdpr._cli.activity import Activity
+from tspdpr._cli.comparison import Row, measure, table
+from tspdpr._cli.console import Exit
+from tspdpr._cli.each import for_each_problem
+from tspdpr._files.optima import read_optima
+from tspdpr._files.source import stem
+
+SUMMARY = "tabulate each insertion method without and with relocation"
+EXAMPLES = """\
+examples:
+  tspdpr compare kroA100.tsp --optimum 21282
+  tspdpr compare tsplib/kro*.tsp --optima tsplib/optima.csv --metric euclidean
+  tspdpr compare holes.csv --method cca --method farthest --relocate fragment
+
+The thesis measured real lengths, which --metric euclidean gives for a TSPLIB file.
+"""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("comparison")
+    group.add_argument(
+        "--method",
+        action="append",
+        choices=METHODS,
+        metavar="NAME",
+        help=f"a method of construct; may be repeated (default: {', '.join(THESIS_METHODS)})",
+    )
+    group.add_argument(
+        "--relocate",
+        choices=[kind for kind in RELOCATIONS if kind],
+        default="point",
+        help="the relocation to set against none (default: point, the thesis's DPR)",
+    )
+    known = group.add_mutually_exclusive_group()
+    known.add_argument("--optimum", type=float, metavar="LENGTH", help="a single FILE's optimum")
+    known.add_argument("--optima", metavar="PATH", help="a CSV file of names and optimal lengths")
+    group.add_argument("--json", action="store_true", help="print the rows as one JSON object")
+    group.add_argument("-q", "--quiet", action="store_true", help="no progress bar")
+    inputs.add_arguments(parser)
+
+
+def run(arguments: argparse.Namespace) -> Exit:
+    if arguments.optimum is not None:
+        if len(arguments.files) > 1:
+            raise ValueError("--optimum is for a single file; list several with --optima")
+        if not 0 < arguments.optimum < math.inf:
+            raise ValueError(f"--optimum must be a positive length, not {arguments.optimum}")
+    optima = {} if arguments.optima is None else read_optima(arguments.optima)
+    rows: list[Row] = []
+
+    def compare(file: str, problem: Problem) -> None:
+        name = (None if file == "-" else stem(file)) or problem.name or "stdin"
+        optimum = optima.get(name, arguments.optimum)
+        for method in dict.fromkeys(arguments.method or THESIS_METHODS):
+            with Activity(f"constructing by {method}", quiet=arguments.quiet):
+                rows.append(measure(name, problem, method, arguments.relocate, optimum))
+
+    try:
+        return for_each_problem(arguments, compare)
+    finally:  # Ctrl-C leaves the rows so far.
+        if rows and arguments.json:
+            print(json.dumps({"relocate": arguments.relocate, "rows": list(map(asdict, rows))}))
+        elif rows:
+            print(*table(rows, arguments.relocate), sep="\n")

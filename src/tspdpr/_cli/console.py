@@ -1,0 +1,53 @@
+"""What the command line says on standard error, and how it exits."""
+
+import argparse
+import sys
+from enum import IntEnum
+from typing import Any, NoReturn
+
+from tspdpr._api.presenting import printable
+
+EXPECTED_ERRORS = (ValueError, TypeError, OSError, MemoryError, ImportError)
+
+
+class Exit(IntEnum):
+    DONE = 0
+    FAILED = 1
+    USAGE = 2
+    INTERRUPTED = 130
+    BROKEN_PIPE = 141
+
+
+class Parser(argparse.ArgumentParser):
+    """Errors take one line. Flags cannot be abbreviated, so that a new one breaks no script."""
+
+    def __init__(self, **options: Any) -> None:
+        formatter = argparse.RawDescriptionHelpFormatter
+        super().__init__(allow_abbrev=False, formatter_class=formatter, **options)
+
+    def error(self, message: str) -> NoReturn:
+        say(f"error: {message} (see {self.prog} --help)")
+        self.exit(Exit.USAGE)
+
+
+def say(message: str) -> None:
+    if sys.stderr is not None:
+        print(f"tspdpr: {printable(message)}", file=sys.stderr)
+
+
+def show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    say(f"warning: {message}")
+
+
+def report_error(error: BaseException, source: str | None = None) -> None:
+    """Say what went wrong; with `source`, also for which of several files."""
+    message = str(error)
+    if isinstance(error, OSError) and error.strerror:
+        message = (
+            error.strerror if error.filename is None else f"{error.filename}: {error.strerror}"
+        )
+    elif isinstance(error, MemoryError):
+        message = message or "out of memory"
+    if source is not None and not message.startswith(source):
+        message = f"{source}: {message}"
+    say(f"error: {message}")

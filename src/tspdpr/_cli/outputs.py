@@ -1,0 +1,116 @@
+"""The flags that say where a tour goes, and the summary that is printed."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+
+from tspdpr._api.presenting import format_length, printable
+from tspdpr._api.problem import Problem
+from tspdpr._api.tour import Tour
+from tspdpr._cli.activity import Activity
+from tspdpr._files.destination import check_destination, format_of
+from tspdpr._files.source import stem
+from tspdpr._files.write import FORMATS, output_format, write
+from tspdpr._plots.canvas import IMAGE_FORMATS, require_matplotlib
+from tspdpr._plots.plot import save_plot
+
+_MOST_SHOWN = 24
+
+
+def add_arguments(parser: argparse.ArgumentParser, *, animation: bool = False) -> None:
+    group = parser.add_argument_group(
+        "results", "In a PATH, {name} stands for FILE's name without its extension."
+    )
+    group.add_argument(
+        "-o",
+        "--output",
+        metavar="PATH",
+        help="write the tour: .tour (TSPLIB), .json, or FILE's own rows in tour order as .csv, "
+        ".tsv or .txt; - is standard output",
+    )
+    group.add_argument("--format", choices=FORMATS, help="the format, where PATH doesn't tell it")
+    group.add_argument("--plot", metavar="PATH", help="draw the tour: .png, .svg or .pdf")
+    if animation:
+        group.add_argument("--animate", metavar="PATH", help="film the construction: .gif")
+    group.add_argument("--json", action="store_true", help="print one line of JSON for each FILE")
+    group.add_argument("-q", "--quiet", action="store_true", help="no summary, no progress bar")
+    parser.set_defaults(animate=None)
+
+
+def path_for(pattern: str, file: str) -> str:
+    return pattern.replace("{name}", "stdin" if file == "-" else stem(file) or "input")
+
+
+def check(arguments: argparse.Namespace) -> None:
+    """Find out before any work is done whether its results could be saved."""
+    patterns = []
+    if arguments.output == "-":
+        if arguments.json:
+            raise ValueError("--json and --output - would both use standard output")
+    elif arguments.output is not None:
+        patterns.append(arguments.output)
+        if arguments.format is None:
+            output_format(arguments.output)
+    elif arguments.format is not None:
+        raise ValueError("--format needs --output; use --output - for standard output")
+    for pattern, formats in ((arguments.plot, IMAGE_FORMATS), (arguments.animate, ("gif",))):
+        if pattern is not None:
+            format_of(pattern, formats)
+            require_matplotlib()
+            patterns.append(pattern)
+    _check_paths(patterns, arguments.files)
+
+
+def deliver(
+    arguments: argparse.Namespace, file: str, problem: Problem, tour: Tour, seconds: float
+) -> None:
+    """Save and show a tour. What is likeliest to fail comes last, so that little is lost."""
+    if arguments.output not in (None, "-"):
+        write(path_for(arguments.output, file), problem, tour, format=arguments.format)
+    try:
+        if arguments.output == "-":
+            write(sys.stdout.buffer, problem, tour, format=arguments.format or "csv")
+        elif arguments.json:
+            write(sys.stdout, problem, tour, format="json")
+        elif not arguments.quiet:
+            print(
+                _summary(problem, tour, seconds), end="\n\n" if len(arguments.files) > 1 else "\n"
+            )
+        print(end="", flush=True)
+    finally:
+        if arguments.plot is not None:
+            with Activity("plotting", quiet=arguments.quiet):
+                save_plot(path_for(arguments.plot, file), problem, tour)
+
+
+def _check_paths(patterns: Sequence[str], files: Sequence[str]) -> None:
+    inputs = {os.path.realpath(file) for file in files if os.path.isfile(file)}
+    taken = set()
+    for path in (path_for(pattern, file) for pattern in patterns for file in files):
+        target = os.path.realpath(path)
+        if target in inputs:
+            raise ValueError(f"{path}: this would overwrite the input; choose another name")
+        if target in taken:
+            raise ValueError(f"{path}: several results would go there; put {{name}} in the path")
+        taken.add(target)
+        check_destination(path)
+
+
+def _summary(problem: Problem, tour: Tour, seconds: float) -> str:
+    name = f"{problem.name}, " if problem.name else ""
+    effort = [tour.method, f"{tour.relocations:,} relocations"]
+    if tour.stop_reason is not None:
+        effort += [f"{tour.kicks:,} kicks", f"stopped: {tour.stop_reason}"]
+    shown = tour.order.tolist() if len(tour) <= _MOST_SHOWN else tour.order[:8].tolist()
+    stops = [problem.labels[row] or str(row) if problem.labels else str(row) for row in shown]
+    if len(shown) < len(tour):
+        stops.append("... (all of it: --output or --json)")
+    lines = {
+        "problem": f"{name}{len(problem):,} points, {problem.metric}",
+        "length": format_length(tour.length, problem.metric) + ("" if tour.closed else ", open"),
+        "method": ", ".join(effort),
+        "time": f"{seconds:.3f} s",
+        "order" if problem.labels else "rows": " > ".join(stops),
+    }
+    return "\n".join(f"{key:8} {printable(value)}" for key, value in lines.items())

@@ -1,0 +1,75 @@
+"""Writing a file so that it is either complete or untouched."""
+
+import errno
+import os
+import shutil
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, TypeAlias
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+
+def format_of(path: PathLike, formats: Collection[str]) -> str:
+    """Return the format that a file's extension names."""
+    extension = Path(path).suffix.lower().removeprefix(".")
+    if extension not in formats:
+        valid = ", ".join(f".{name}" for name in formats)
+        raise ValueError(f"{os.fsdecode(path)}: the name must end in one of {valid}")
+    return extension
+
+
+def check_destination(path: PathLike) -> None:
+    """Raise now the OSError that writing would raise later, and leave nothing behind."""
+    if not _is_device(path):
+        draft, file = _open_draft(path)
+        file.close()
+        draft.unlink()
+
+
+@contextmanager
+def replacing(path: PathLike) -> Iterator[IO[bytes]]:
+    """Open a draft that takes the place of `path` once it is complete."""
+    if _is_device(path):
+        with open(path, "wb") as device:
+            yield device
+        return
+    draft, file = _open_draft(path)
+    try:
+        with file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        target = os.path.realpath(path)
+        if os.path.exists(target):
+            shutil.copymode(target, draft)
+        os.replace(draft, target)
+    except OSError as error:
+        raise _about(path, error) from None
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _is_device(path: PathLike) -> bool:
+    """Pipes and devices such as /dev/stdout must be written to, not replaced."""
+    return os.path.exists(path) and not (os.path.isfile(path) or os.path.isdir(path))
+
+
+def _open_draft(path: PathLike) -> tuple[Path, IO[bytes]]:
+    target = Path(os.path.realpath(path))
+    try:
+        if target.is_dir():
+            raise OSError(errno.EISDIR, os.strerror(errno.EISDIR))
+        if target.exists():  # It may be read-only, or locked by a spreadsheet.
+            target.open("ab").close()
+        # Unlike tempfile's, this file gets the permissions that any new file would.
+        draft = target.with_name(f".tspdpr-{os.urandom(6).hex()}.tmp")
+        return draft, draft.open("xb")
+    except OSError as error:
+        raise _about(path, error) from None
+
+
+def _about(path: PathLike, error: OSError) -> OSError:
+    """The same error, naming the user's file in place of the draft."""
+    return OSError(error.errno, error.strerror or str(error), os.fsdecode(path))

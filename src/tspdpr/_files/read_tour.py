@@ -1,0 +1,36 @@
+"""One function that reads a tour in any format."""
+
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from tspdpr._api.measure import tour_length
+from tspdpr._api.problem import ProblemLike, as_problem
+from tspdpr._api.tour import Tour
+from tspdpr._files.source import Source, load
+from tspdpr._files.text import decode
+from tspdpr._files.tour_json import from_json
+from tspdpr._files.tour_tsplib import from_tsplib
+
+
+def read_tour(source: Source, problem: ProblemLike) -> Tour:
+    """Read a tour of `problem` from a path or an open file, and measure it afresh.
+
+    The file may be a TSPLIB tour, the JSON that `write` makes, or a bare list of numbers that
+    count from 0 or from 1.
+
+    >>> import io
+    >>> read_tour(io.StringIO("TOUR_SECTION\\n1 3 2 -1"), [(0, 0), (3, 0), (3, 4)])
+    <Tour: 3 points, length 12, file>
+    """
+    text = decode(*load(source))
+    problem = as_problem(problem)
+    order: ArrayLike
+    details: dict[str, Any]
+    if text.content.lstrip().startswith(("{", "[")):
+        order, details = from_json(text)
+    else:
+        order, closed = from_tsplib(text, len(problem))
+        details = {"method": "file", "closed": closed}
+    with text.blamed():
+        return Tour(order, tour_length(problem, order, closed=details["closed"]), **details)

@@ -1,0 +1,60 @@
+"""A tour as one JSON object, in a versioned format."""
+
+import json
+from typing import Any, get_args
+
+from tspdpr._api.problem import Problem
+from tspdpr._api.tour import StopReason, Tour
+from tspdpr._files.text import Text
+
+FORMAT = "tspdpr-tour"
+VERSION = 1
+
+# What a reader takes besides the order: each key's type, and its value where it is absent.
+_DETAILS = {"method": "file", "relocations": 0, "closed": True, "kicks": 0}
+
+
+def to_json(problem: Problem, tour: Tour) -> str:
+    order, labels = tour.order.tolist(), problem.labels
+    record = {
+        "format": FORMAT,
+        "version": VERSION,
+        "name": problem.name,
+        "metric": problem.metric,
+        "length": tour.length,
+        **{key: getattr(tour, key) for key in _DETAILS},
+        "stop_reason": tour.stop_reason,
+        "order": order,
+        "labels": labels and [labels[row] for row in order],
+    }
+    return json.dumps(record) + "\n"
+
+
+def from_json(text: Text) -> tuple[list[int], dict[str, Any]]:
+    """Return the order, and the other arguments of `Tour` but the length."""
+    try:
+        record = json.loads(text.content)
+    except json.JSONDecodeError as error:
+        raise text.error(f"not valid JSON: {error.msg}", error.lineno) from None
+    except (ValueError, RecursionError):
+        raise text.error("the JSON is nested too deeply, or holds an enormous number") from None
+    if isinstance(record, list):
+        record = {"order": record}
+    if record.get("format", FORMAT) != FORMAT:
+        raise text.error(f"the format is not {FORMAT!r}")
+    if record.get("version", VERSION) != VERSION:
+        raise text.error(f"this tspdpr reads only version {VERSION} of the format; upgrade it")
+
+    order = record.get("order")
+    if not isinstance(order, list) or not all(
+        type(row) is int and abs(row) < 2**31 for row in order
+    ):
+        raise text.error("'order' must be a list of row numbers")
+    details = {key: record.get(key, default) for key, default in _DETAILS.items()}
+    for key, default in _DETAILS.items():
+        if type(details[key]) is not type(default):
+            raise text.error(f"{key!r} must be of type {type(default).__name__}")
+    details["stop_reason"] = record.get("stop_reason")
+    if details["stop_reason"] not in (None, *get_args(StopReason)):
+        raise text.error("'stop_reason' is not a known reason")
+    return order, details

@@ -1,0 +1,1 @@
+"""Pictures of tours. Matplotlib is imported only when one is asked for."""

@@ -1,0 +1,45 @@
+"""A construction's steps, gathered into the frames of an animation."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tspdpr._api.trace import Trace
+
+
+@dataclass
+class Frame:
+    order: NDArray[np.intp]
+    """The subtour as the frame ends."""
+    relocations: int = 0
+    """How many there have been, up to the frame's end."""
+    inserted: list[int] = field(default_factory=list)
+    relocated: list[int] = field(default_factory=list)
+    cut_edges: list[tuple[int, int]] = field(default_factory=list)
+    """The edges that held the relocated points before they moved."""
+
+
+def storyboard(trace: Trace, most_frames: int) -> list[Frame]:
+    """The first subtour, then equal batches of steps, then the finished tour."""
+    batch = math.ceil(len(trace.steps) / (most_frames - 2))
+    frames = [Frame(np.array(trace.start, dtype=np.intp))]
+    for index, (step, order) in enumerate(zip(trace.steps, trace.subtours(), strict=True)):
+        if index % batch == 0:
+            frames.append(Frame(frames[-1].order, frames[-1].relocations))
+        frame = frames[-1]
+        if step.kind == "insert":
+            frame.inserted.extend(step.points)
+        else:
+            frame.relocations += 1
+            frame.relocated.extend(step.points)
+            frame.cut_edges.extend(_edges_into(frame.order, step.points))
+        frame.order = order
+    return [*frames, Frame(trace.tour.order, frames[-1].relocations)]
+
+
+def _edges_into(order: NDArray[np.intp], run: tuple[int, ...]) -> list[tuple[int, int]]:
+    inside = np.isin(order, run)
+    crossings = np.flatnonzero(inside != np.roll(inside, 1))
+    return [(int(order[position - 1]), int(order[position])) for position in crossings]
