@@ -1,9 +1,12 @@
 """Short travelling-salesman tours for any time budget."""
 
+from tspdpr._api.batch import solve_many
 from tspdpr._api.construct import construct
 from tspdpr._api.geometry import convex_hull, distance_matrix
 from tspdpr._api.measure import tour_length
 from tspdpr._api.problem import Problem
+from tspdpr._api.progress import Progress
+from tspdpr._api.solve import improve, solve
 from tspdpr._api.tour import Tour
 from tspdpr._api.trace import Step, Trace, trace
 from tspdpr._files.read import read
@@ -16,6 +19,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Problem",
+    "Progress",
     "Step",
     "Tour",
     "Trace",
@@ -23,9 +27,12 @@ __all__ = [
     "construct",
     "convex_hull",
     "distance_matrix",
+    "improve",
     "plot",
     "read",
     "read_tour",
+    "solve",
+    "solve_many",
     "tour_length",
     "trace",
     "write",

@@ -1,9 +1,12 @@
 """Checks of options that several public functions share. Each error names the cause."""
 
 import math
+import os
 from collections.abc import Collection
 from numbers import Integral, Real
 from typing import TypeVar
+
+import numpy as np
 
 Choice = TypeVar("Choice")
 
@@ -39,3 +42,20 @@ def check_amount(name: str, value: object) -> float:
 
 def check_seed(seed: object) -> int:
     return check_integer("seed", seed, most=2**64 - 1)
+
+
+def check_flag(name: str, value: object) -> bool:
+    if not isinstance(value, Integral | np.bool_) or value not in (0, 1):
+        raise TypeError(f"{name} must be True or False, not {value!r}")
+    return bool(value)
+
+
+def check_workers(workers: object) -> int:
+    """Return the number of threads to use. More than there are cores would only take turns."""
+    count = check_integer("workers", workers, least=-1)
+    if count == 0:
+        raise ValueError("workers must be positive, or -1 for one a core, not 0")
+    if count == 1:
+        return 1
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(count, cores or 1) if count > 0 else cores or 1

@@ -15,6 +15,10 @@ cdef extern from "pythread.h" nogil:
 cdef double POLL_SECONDS = 0.1
 
 
+class Expired(Exception):
+    """The time is up or a stop was asked for, and there is a tour to return."""
+
+
 @cython.final
 cdef class Watch:
     """The clock and the stop flags of one call, shared by all of its threads.
@@ -23,20 +27,15 @@ cdef class Watch:
     `on_poll(elapsed)`. A true result stops the search, and an exception aborts the call.
     """
 
-    def __init__(self, double time_limit=INFINITY, on_poll=None):
+    def __init__(self, double time_limit=INFINITY):
         self.started = now()
         self.next_poll = POLL_SECONDS
         self.owner = PyThread_get_thread_ident()
         self.time_limit = time_limit
-        self.on_poll = on_poll
 
     @property
     def elapsed(self):
         return now() - self.started
-
-    @property
-    def was_stopped(self):
-        return self.stopped
 
     def has_expired(self):
         return self.expired()
@@ -52,10 +51,9 @@ cdef class Watch:
             self.stopped = True
 
     cdef int check(self) except -1 nogil:
-        self.tick()
-        if self.aborted:
+        if self.expired() and (self.aborted or self.has_result):
             with gil:
-                raise self.error
+                raise self.error if self.aborted else Expired()
         return 0
 
     cdef bint expired(self) noexcept nogil:

@@ -1,1 +1,1 @@
-"""Tour improvement: Lin-Kernighan search, kicks and crossover."""
+"""Improve a tour: Lin-Kernighan descent, kicks and breeding. `strategy` directs the rest."""

@@ -1,0 +1,58 @@
+"""What one search may spend, what it has spent, and what that has bought."""
+
+import math
+import threading
+
+from tspdpr._kernels.common.crew import Crew
+
+# A guess for use until some kicks have been timed.
+_TYPICAL_KICK_SECONDS = 3e-5
+_KICKS_TO_TRUST = 100
+
+
+class Effort:
+    """The budget and the running totals. Workers report to it; only the caller's thread plans."""
+
+    def __init__(self, crew: Crew, seed: int, kick_limit: int | None) -> None:
+        self.crew = crew
+        self.watch = crew.watch
+        self.kick_limit = math.inf if kick_limit is None else kick_limit
+        self.kicks = 0
+        self.length = math.nan  # of the best tour; only for show, as it gathers rounding errors
+        self._seed = seed
+        self._timed_kicks = _KICKS_TO_TRUST
+        self._kick_seconds = _KICKS_TO_TRUST * _TYPICAL_KICK_SECONDS
+        self._lock = threading.Lock()
+
+    @property
+    def is_timed(self) -> bool:
+        return self.watch.time_limit < math.inf
+
+    @property
+    def is_limited(self) -> bool:
+        return self.is_timed or self.kick_limit < math.inf
+
+    @property
+    def is_spent(self) -> bool:
+        return self.kicks >= self.kick_limit or self.watch.has_expired()
+
+    def kicks_left(self) -> float:
+        """With a time limit, an estimate of what the whole crew can still do."""
+        seconds = max(0.0, self.watch.time_limit - self.watch.elapsed) * self.crew.size
+        return min(self.kick_limit - self.kicks, seconds * self._timed_kicks / self._kick_seconds)
+
+    def new_seed(self) -> int:
+        # A step of Knuth's 64-bit linear congruential generator. Kernels mix the bits further.
+        self._seed = (self._seed * 6364136223846793005 + 1442695040888963407) % 2**64
+        return self._seed
+
+    def random_below(self, limit: int) -> int:
+        return self.new_seed() * limit >> 64
+
+    def report(self, gain: float = 0, kicks: int = 0, seconds: float | None = None) -> None:
+        with self._lock:
+            self.length -= gain
+            self.kicks += kicks
+            if seconds is not None:
+                self._timed_kicks += kicks
+                self._kick_seconds += seconds

@@ -1,0 +1,29 @@
+cimport cython
+
+from tspdpr._kernels.common.metric cimport Metric, distance
+from tspdpr._kernels.common.typedefs cimport index_t
+
+
+cdef enum:
+    NOBODY = -1
+
+
+cdef struct Candidate:
+    double cost
+    index_t point
+
+
+# What the search sees of a problem. No cost is negative. It never changes, so threads may share it.
+@cython.final
+cdef class Graph:
+    cdef Metric metric
+    cdef readonly index_t size
+    # A path with a free end is searched as a closed tour through one more point, the hub, which
+    # costs nothing to reach. NOBODY if there is none.
+    cdef index_t hub
+    # A row a point, cheapest first, and filled up with at least one infinite cost.
+    cdef Candidate[:, ::1] candidates
+
+
+cdef inline double cost(Graph graph, index_t a, index_t b) noexcept nogil:
+    return 0 if a == graph.hub or b == graph.hub else distance(graph.metric, a, b)

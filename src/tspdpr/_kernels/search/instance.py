@@ -1,0 +1,100 @@
+"""A problem in the one form that the search knows: a closed tour of distinct points."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tspdpr._kernels.common.arrays import Indices
+from tspdpr._kernels.common.crew import Crew
+from tspdpr._kernels.common.kdorder import kd_order
+from tspdpr._kernels.common.metric import Metric
+from tspdpr._kernels.search.copies import first_copies, with_copies
+
+NOBODY = -1
+
+
+class Ends(NamedTuple):
+    """The rows at which a path must start and end. A closed tour has neither."""
+
+    closed: bool
+    start: int | None = None
+    end: int | None = None
+
+    @property
+    def fixed(self) -> list[int]:
+        return [row for row in (self.start, self.end) if row is not None]
+
+
+class Instance:
+    """Renumbers the points, so that near points get near numbers, and turns a path into a tour.
+
+    A path is closed by one more point, the `hub`, which costs nothing to reach, unless both its
+    ends are fixed. If either is, the edge from an order's last point to its first is `pinned`:
+
+        both ends fixed     start ... end       pinned
+        one end fixed       that end ... hub    pinned
+        none                the hub anywhere
+    """
+
+    def __init__(self, metric: Metric, ends: Ends, crew: Crew, *, merge_copies: bool) -> None:
+        self._ends = ends
+        self._row_count = metric.size
+        self._firsts: Indices | None = None
+        self._rows = np.arange(metric.size, dtype=np.int32)
+        places = metric.places()
+        if places is None:
+            self.metric = _without_negatives(metric)
+        else:
+            if merge_copies:
+                self._firsts = first_copies(places, np.array(ends.fixed, np.int32), crew.watch)
+            if self._firsts is None:
+                self._rows = kd_order(places, crew)
+            else:
+                distinct = self._rows[self._firsts == self._rows]
+                self._rows = distinct[kd_order(places.take(distinct, axis=0), crew)]
+            self.metric = metric.take(self._rows)
+        self.closed = ends.closed
+        self.fixed = [int((self._rows == row).argmax()) for row in ends.fixed]
+        self.pinned = bool(self.fixed)
+        self.hub = NOBODY if ends.closed or len(self.fixed) == 2 else self.metric.size
+        self.size = self.metric.size + (self.hub != NOBODY)
+
+    def closed_up(self, path: Indices) -> Indices:
+        """The order for a tour or path of the metric's points that begins at the fixed end."""
+        return path if self.hub == NOBODY else np.append(path, np.int32(self.hub))
+
+    def length(self, order: Indices) -> float:
+        return self.metric.length(self._opened(order), self.closed)
+
+    def order_of(self, rows: Indices) -> Indices:
+        """The order for a tour or path of the caller's rows, which has the right ends."""
+        point_of = np.full(self._row_count, NOBODY, np.int32)
+        point_of[self._rows] = np.arange(len(self._rows), dtype=np.int32)
+        path = point_of[rows[::-1] if self._runs_backwards else rows]
+        return self.closed_up(path[path != NOBODY])
+
+    def rows_of(self, order: Indices) -> Indices:
+        rows = self._rows[self._opened(order)]
+        if self._runs_backwards:
+            rows = rows[::-1].copy()
+        return rows if self._firsts is None else with_copies(rows, self._firsts)
+
+    @property
+    def _runs_backwards(self) -> bool:
+        return self._ends.start is None and self._ends.end is not None
+
+    def _opened(self, order: Indices) -> Indices:
+        if self.hub == NOBODY:
+            return order
+        place = int(order.argmax())
+        return np.concatenate([order[place + 1 :], order[:place]])
+
+
+def _without_negatives(metric: Metric) -> Metric:
+    """Adding one amount to every edge leaves the best tour the best."""
+    least = metric.values.min()
+    if least >= 0:
+        return metric
+    shifted = metric.values - least
+    np.fill_diagonal(shifted, 0)
+    return Metric(metric.name, shifted)

@@ -1,0 +1,110 @@
+"""Search a long tour piece by piece.
+
+Reversals in an array grow dear with its length, and one array keeps only one thread busy. A stretch
+of the tour whose ends stay put is a problem of its own, so all stretches can be searched at once.
+That misses the moves across a *seam*, where two stretches run side by side. So the next sweep takes
+only the points around the seams, with a pinned edge in place of each run between them.
+"""
+
+from itertools import pairwise
+
+import numpy as np
+
+from tspdpr._kernels.common.arrays import Flags, Indices
+from tspdpr._kernels.search.carving import piece_table, splice
+from tspdpr._kernels.search.effort import Effort
+from tspdpr._kernels.search.graph import Graph
+from tspdpr._kernels.search.instance import NOBODY, Instance
+from tspdpr._kernels.search.local import polish
+
+PIECE_POINTS = 1 << 15
+# Layers of candidates kept around a seam, as room for the moves that start on it.
+_SEAM_MARGIN = 2
+_LEAST_POINTS = 16
+
+
+class Pieces:
+    """Improves `order` in place."""
+
+    def __init__(self, instance: Instance, table: Indices, order: Indices, effort: Effort) -> None:
+        self._instance = instance
+        self._table = table
+        self._order = order
+        self._effort = effort
+
+    def descend(self, kicks: int) -> None:
+        """Search from every point, and spread the kicks over the tour."""
+        unsettled = np.ones(len(self._order), np.bool_)
+        places = np.arange(len(self._order), dtype=np.int32)
+        piece_points = PIECE_POINTS
+        while len(places) >= _LEAST_POINTS:
+            count = len(places)
+            unsettled &= self._sweep(places, _piece_count(count, piece_points), unsettled, kicks)
+            self._effort.watch.raise_if_aborted()
+            places, kicks = self._places_around(unsettled), 0
+            if 2 * len(places) > count:
+                piece_points *= 2
+
+    def kick(self, kicks: int, least_pieces: int) -> None:
+        size = len(self._order)
+        if not self._instance.pinned:
+            self._order[:] = np.roll(self._order, self._effort.random_below(size))
+        count = max(least_pieces, _piece_count(size, PIECE_POINTS))
+        self._sweep(np.arange(size, dtype=np.int32), count, np.zeros(size, np.bool_), kicks)
+
+    def _sweep(self, places: Indices, count: int, unsettled: Flags, kicks: int) -> Flags:
+        """Search the points at `places`, in `count` pieces. Return which points are on seams."""
+        size = len(places)
+        points = self._order[places]
+        slots = np.arange(size, dtype=np.int32)
+        slot_of = np.full(len(self._order), NOBODY, np.int32)
+        slot_of[points] = slots
+        on_seam = np.zeros(len(self._order), np.bool_)
+
+        def search(task: tuple[int, int, int]) -> None:
+            begin, end, seed = task
+            self._effort.watch.raise_if_aborted()
+            own = points[begin:end]
+            table, on_seam[own] = piece_table(self._table, own, slot_of, begin)
+            pins = np.append(np.diff(places[begin:end]) > 1, True)
+            order = np.arange(end - begin, dtype=np.int32)
+            share = kicks * end // size - kicks * begin // size
+            try:
+                graph = self._graph(own, table)
+                polish(graph, order, pins, order[unsettled[own]], share, seed, self._effort)
+            finally:
+                slots[begin:end] = begin + order
+
+        tasks = [(*ends, self._effort.new_seed()) for ends in pairwise(self._cuts(size, count))]
+        try:
+            self._effort.crew.map(search, tasks)
+        finally:
+            self._order[:] = splice(self._order, places, slots)
+        return on_seam
+
+    def _cuts(self, size: int, count: int) -> list[int]:
+        # Shifted at random, or the same edges would be out of reach in every sweep.
+        play = size // count // 16 + 1
+        inner = [size * cut // count + self._effort.random_below(play) for cut in range(1, count)]
+        return [0, *inner, size]
+
+    def _graph(self, points: Indices, table: Indices) -> Graph:
+        hub = int(points.argmax())
+        if points[hub] != self._instance.hub:
+            return Graph(self._instance.metric.take(points), table)
+        return Graph(self._instance.metric.take(np.minimum(points, points[hub] - 1)), table, hub)
+
+    def _places_around(self, chosen: Flags) -> Indices:
+        """Where in the tour the chosen points are, with their surroundings and the tour's ends."""
+        # The padding of -1 lands on the extra flag.
+        near = np.append(chosen, False)
+        for _ in range(_SEAM_MARGIN):
+            near[self._table[np.flatnonzero(near[:-1])]] = True
+        kept = near[self._order]
+        kept[0] = kept[-1] = True
+        return np.flatnonzero(kept).astype(np.int32)
+
+
+def _piece_count(size: int, piece_points: int) -> int:
+    """One, or a multiple of two, so that pieces share out evenly."""
+    return 1 if size <= piece_points else 2 * -(-size // (2 * piece_points))
