@@ -3,6 +3,8 @@
 import math
 from contextlib import suppress
 
+import numpy as np
+
 from tspdpr._api.checks import check_amount, check_integer, check_seed, check_workers
 from tspdpr._api.ends import starting_at
 from tspdpr._api.problem import Problem, metric_of
@@ -73,7 +75,9 @@ class Run:
             self._watch.has_result = not is_small
         ends = Ends(closed=True) if self._ends.closed else self._ends
         instance = Instance(self._metric, ends, self._effort.crew, merge_copies=not is_small)
-        given = None if self._given is None else instance.order_of(self._given.order)
+        given = (
+            None if self._given is None else instance.order_of(self._given.order.astype(np.int32))
+        )
         self._search = Search(instance, self._effort, given)
         self._search.run()
 

@@ -45,8 +45,9 @@ cdef struct Step:
 cdef class Descent:
     """Improves a cycle in place."""
 
-    def __init__(self, Cycle cycle, Watch watch):
+    def __init__(self, Cycle cycle, Watch watch, int most_steps=MOST_STEPS):
         self.cycle, self.graph, self.watch = cycle, cycle.graph, watch
+        self.most_steps = min(most_steps, MOST_STEPS)
         self.queue = np.empty(cycle.size, np.int32)
         self.is_queued = np.zeros(cycle.size, np.uint8)
 
@@ -78,7 +79,7 @@ cdef class Descent:
                 # An edge from before the kick was searched from then, and seldom pays again.
                 if were_linked(self.cycle, point, self.cycle.nodes[point].link[side]):
                     continue
-                gain = try_chain(self.cycle, self.graph, point, side)
+                gain = try_chain(self.cycle, self.graph, point, side, self.most_steps)
                 if gain > 0:
                     total += gain
                     self.accept()
@@ -106,7 +107,9 @@ cdef inline void enqueue(Descent descent, index_t point) noexcept nogil:
         descent.queue_count += 1
 
 
-cdef inline double try_chain(Cycle cycle, Graph graph, index_t t2, int side) noexcept nogil:
+cdef inline double try_chain(
+    Cycle cycle, Graph graph, index_t t2, int side, int most_steps
+) noexcept nogil:
     """Look for a chain that starts by removing one edge at t2.
 
     Returns its gain and leaves it as the cycle's trial flips, or returns 0 and leaves none.
@@ -116,7 +119,7 @@ cdef inline double try_chain(Cycle cycle, Graph graph, index_t t2, int side) noe
     cdef Step step = Step(ONE_FLIP, 0, 0, 0, 0, 0)
     cdef int _depth
     cdef bint succeeds
-    for _depth in range(MOST_STEPS):
+    for _depth in range(most_steps):
         magnitude += gain
         succeeds = find_step(cycle, graph, t1, t2, gain, magnitude, &step)
         if step.t3 == NOBODY:

@@ -1,13 +1,16 @@
 """What one search may spend, what it has spent, and what that has bought."""
 
 import math
+import random
 import threading
+from collections.abc import Callable
 
 from tspdpr._kernels.common.crew import Crew
 
 # A guess for use until some kicks have been timed.
 _TYPICAL_KICK_SECONDS = 3e-5
 _KICKS_TO_TRUST = 100
+_MOST_KICKS = 2**62
 
 
 class Effort:
@@ -19,7 +22,7 @@ class Effort:
         self.kick_limit = math.inf if kick_limit is None else kick_limit
         self.kicks = 0
         self.length = math.nan  # of the best tour; only for show, as it gathers rounding errors
-        self._seed = seed
+        self.random = random.Random(seed)
         self._timed_kicks = _KICKS_TO_TRUST
         self._kick_seconds = _KICKS_TO_TRUST * _TYPICAL_KICK_SECONDS
         self._lock = threading.Lock()
@@ -41,13 +44,21 @@ class Effort:
         seconds = max(0.0, self.watch.time_limit - self.watch.elapsed) * self.crew.size
         return min(self.kick_limit - self.kicks, seconds * self._timed_kicks / self._kick_seconds)
 
-    def new_seed(self) -> int:
-        # A step of Knuth's 64-bit linear congruential generator. Kernels mix the bits further.
-        self._seed = (self._seed * 6364136223846793005 + 1442695040888963407) % 2**64
-        return self._seed
+    def allow(self, kicks: float) -> int:
+        """As many of these as the limit on kicks has room for."""
+        return math.ceil(min(kicks, self.kick_limit - self.kicks, _MOST_KICKS))
 
-    def random_below(self, limit: int) -> int:
-        return self.new_seed() * limit >> 64
+    def gauge(self) -> Callable[[], float]:
+        """A function that says what share of the budget now left has been spent since."""
+        kicks, elapsed = self.kicks, self.watch.elapsed
+        kicks_left = max(self.kick_limit - kicks, 1)
+        seconds_left = max(self.watch.time_limit - elapsed, 1e-9)
+        return lambda: max(
+            (self.kicks - kicks) / kicks_left, (self.watch.elapsed - elapsed) / seconds_left
+        )
+
+    def new_seed(self) -> int:
+        return self.random.getrandbits(64)
 
     def report(self, gain: float = 0, kicks: int = 0, seconds: float | None = None) -> None:
         with self._lock:

@@ -19,8 +19,10 @@ from tspdpr._kernels.search.local import polish
 
 PIECE_POINTS = 1 << 15
 # Layers of candidates kept around a seam, as room for the moves that start on it.
-_SEAM_MARGIN = 2
+_SEAM_MARGIN = 4
 _LEAST_POINTS = 16
+# A piece smaller than this is mostly seam, and not worth a thread.
+_LEAST_SHARE = 2000
 
 
 class Pieces:
@@ -45,12 +47,23 @@ class Pieces:
             if 2 * len(places) > count:
                 piece_points *= 2
 
-    def kick(self, kicks: int, least_pieces: int) -> None:
-        size = len(self._order)
-        if not self._instance.pinned:
-            self._order[:] = np.roll(self._order, self._effort.random_below(size))
-        count = max(least_pieces, _piece_count(size, PIECE_POINTS))
-        self._sweep(np.arange(size, dtype=np.int32), count, np.zeros(size, np.bool_), kicks)
+    @property
+    def can_busy_a_crew(self) -> bool:
+        return self._effort.crew.size > 1 and len(self._order) >= 2 * _LEAST_SHARE
+
+    def kick(self, kicks: float) -> None:
+        """Kick that often or until the budget is spent, cutting the tour afresh now and then."""
+        effort, size = self._effort, len(self._order)
+        count = _piece_count(size, PIECE_POINTS)
+        if effort.is_timed:
+            count = max(count, min(effort.crew.size, size // _LEAST_SHARE))
+        while kicks > 0 and not effort.is_spent:
+            # Each piece should get its turn before the time is up.
+            planned = effort.allow(min(kicks, size // 2, max(effort.kicks_left(), size // 20)))
+            if not self._instance.pinned:
+                self._order[:] = np.roll(self._order, effort.random.randrange(size))
+            self._sweep(np.arange(size, dtype=np.int32), count, np.zeros(size, np.bool_), planned)
+            kicks -= planned
 
     def _sweep(self, places: Indices, count: int, unsettled: Flags, kicks: int) -> Flags:
         """Search the points at `places`, in `count` pieces. Return which points are on seams."""
@@ -85,7 +98,9 @@ class Pieces:
     def _cuts(self, size: int, count: int) -> list[int]:
         # Shifted at random, or the same edges would be out of reach in every sweep.
         play = size // count // 16 + 1
-        inner = [size * cut // count + self._effort.random_below(play) for cut in range(1, count)]
+        inner = [
+            size * cut // count + self._effort.random.randrange(play) for cut in range(1, count)
+        ]
         return [0, *inner, size]
 
     def _graph(self, points: Indices, table: Indices) -> Graph:

@@ -1,5 +1,7 @@
 """Decide how to spend a budget: build a tour, descend, and then kick or breed."""
 
+import math
+
 import numpy as np
 
 from tspdpr._kernels.common.arrays import Indices
@@ -11,11 +13,16 @@ from tspdpr._kernels.search.graph import Graph
 from tspdpr._kernels.search.instance import NOBODY, Instance
 from tspdpr._kernels.search.local import closing_pin, polish
 from tspdpr._kernels.search.pieces import PIECE_POINTS, Pieces
+from tspdpr._kernels.search.population import affordable_members, breed
 
 MOST_EXACT_POINTS = 12
-_NEAR = 3
+_NEAR = 5
 # Descent from a tour this many times as long as a fresh one is slow, and ends no better.
 _HOPELESS_RATIO = 2
+# A large population is slow to overtake the first tour. Some kicks before it cost little beside it,
+# and serve whoever stops the run early.
+_MEMBERS_TO_WAIT_FOR = 20
+_EARLY_KICKS_A_POINT = 0.25
 
 
 class Search:
@@ -35,28 +42,31 @@ class Search:
             self.order = _exact_order(instance)
             return
         order, table = self._prepare()
-        first_kicks = int(min(_default_kicks(instance.size), effort.kick_limit))
+        first_kicks = effort.allow(_default_kicks(instance.size))
+        pieces = Pieces(instance, table, order, effort)
         if instance.size > PIECE_POINTS:
-            pieces = Pieces(instance, table, order, effort)
             pieces.descend(first_kicks)
-            while effort.is_limited and not effort.is_spent:
-                pieces.kick(
-                    int(
-                        min(
-                            effort.kicks_left() + 1,
-                            effort.kick_limit - effort.kicks,
-                            instance.size // 2,
-                        )
-                    ),
-                    1,
-                )
+            pieces.kick(math.inf if effort.is_limited else 0)
             return
+
         graph = Graph(instance.metric, table, instance.hub)
         pins = closing_pin(instance.size, instance.pinned)
+
+        def kick(kicks: float) -> None:
+            # Only a time limit frees the tour from the number of threads.
+            if effort.is_timed and pieces.can_busy_a_crew:
+                pieces.kick(kicks)
+            elif not effort.is_spent:
+                polish(
+                    graph, order, pins, order[:0], effort.allow(kicks), effort.new_seed(), effort
+                )
+
         polish(graph, order, pins, order, first_kicks, effort.new_seed(), effort)
         if effort.is_limited:
-            kicks = int(min(effort.kick_limit - effort.kicks, 2**62))
-            polish(graph, order, pins, order[:0], kicks, effort.new_seed(), effort)
+            if affordable_members(instance.size, effort) > _MEMBERS_TO_WAIT_FOR:
+                kick(_EARLY_KICKS_A_POINT * instance.size)
+            breed(instance, graph, order, effort)
+            kick(math.inf)
 
     def _prepare(self) -> tuple[Indices, Indices]:
         """Settle on the first tour, and choose the candidates."""

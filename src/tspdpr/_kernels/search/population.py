@@ -1,0 +1,156 @@
+"""Spend a long budget on breeding tours, which gets past where kicks stall."""
+
+import math
+
+import numpy as np
+
+from tspdpr._kernels.common.arrays import Floats, Indices
+from tspdpr._kernels.search.crossover import Breeder, order_of_links
+from tspdpr._kernels.search.cycle import Cycle
+from tspdpr._kernels.search.descent import Descent
+from tspdpr._kernels.search.effort import Effort
+from tspdpr._kernels.search.graph import Graph
+from tspdpr._kernels.search.instance import NOBODY, Instance
+from tspdpr._kernels.search.local import closing_pin
+from tspdpr._kernels.search.walk import random_walk
+
+# On a budget that allows several, each population is larger than the last.
+_FIRST_MEMBERS = 30
+_GROWTH = 3
+_MOST_MEMBERS = 300
+# Founders need not be as short as a full descent would make them.
+_FOUNDER_STEPS = 10
+# Breeding is charged to the budget as the kicks that would take as long.
+_FOUNDER_KICKS_A_POINT = 1 / 6
+# A generation is idle if the mean length closed less than this share of its gap to the best.
+_IDLE_SHARE = 0.02
+_MOST_IDLE_GENERATIONS = 6
+# Over this last share of its budget, a population that has not converged sheds its worst members.
+_CLOSING_SHARE = 0.4
+_LAST_MEMBERS = 3
+# Less work than this, in kicks, is not worth handing to another thread.
+_LEAST_TASK_KICKS = 25
+
+
+def affordable_members(size: int, effort: Effort) -> float:
+    return _founding_share(size) * effort.kicks_left() / (size * _FOUNDER_KICKS_A_POINT)
+
+
+def breed(instance: Instance, graph: Graph, order: Indices, effort: Effort) -> None:
+    """Improve `order` in place, for as long as the budget allows a population that beats kicks."""
+    wanted = _FIRST_MEMBERS
+    least = _least_members(instance.size)
+    while not effort.is_spent and (members := affordable_members(instance.size, effort)) >= least:
+        # A population small beside the budget leaves room for a larger one; else take it all.
+        most = wanted if members > (_GROWTH + 2) * wanted else _MOST_MEMBERS
+        _Population(instance, graph, order, effort).evolve(most)
+        wanted = min(_GROWTH * wanted, _MOST_MEMBERS)
+
+
+def _least_members(size: int) -> float:
+    return 6 + size / 4000
+
+
+def _founding_share(size: int) -> float:
+    """Of a population's whole cost. Longer tours need more generations."""
+    return 1 / (1.3 + size / 1500)
+
+
+def _children_a_mating(size: int) -> int:
+    return min(30 + size // 100, 80)
+
+
+def _mating_kicks(size: int) -> float:
+    return 0.5 + size / 300
+
+
+class _Population:
+    """Tours as links, of which the first is `order`. `order` follows the best of them."""
+
+    def __init__(self, instance: Instance, graph: Graph, order: Indices, effort: Effort) -> None:
+        self._instance = instance
+        self._graph = graph
+        self._order = order
+        self._effort = effort
+        self._pin = (int(order[0]), int(order[-1])) if instance.pinned else (NOBODY, NOBODY)
+        self._best_length = instance.length(order)
+        self._breeders: list[Breeder] = []
+
+    def evolve(self, most_members: int) -> None:
+        self._found(most_members)
+        self._offer_best()
+        founded, share_spent = len(self._lengths), self._effort.gauge()
+        idle = 0
+        while idle < _MOST_IDLE_GENERATIONS and np.ptp(self._lengths) and not self._effort.is_spent:
+            self._keep_best(math.ceil(founded * (1 - share_spent()) / _CLOSING_SHARE))
+            gap = self._lengths.mean() - self._lengths.min()
+            gains = self._breed_generation()
+            is_record = self._offer_best()
+            idle = 0 if is_record or gains.mean() > _IDLE_SHARE * gap else idle + 1
+
+    def _found(self, most_members: int) -> None:
+        effort, size = self._effort, self._instance.size
+        share, price = _founding_share(size), size * _FOUNDER_KICKS_A_POINT
+        count = int(min(most_members - 1, share * (effort.kick_limit - effort.kicks) / price))
+        share_spent = effort.gauge()
+
+        def founder(seed: int) -> Indices | None:
+            return self._founder(seed) if share_spent() < share and not effort.is_spent else None
+
+        made = effort.crew.map(founder, [effort.new_seed() for _ in range(count)])
+        orders = np.array([self._order, *(order for order in made if order is not None)])
+        effort.report(kicks=effort.allow(len(orders) * price))
+        self._lengths = np.array([self._instance.length(order) for order in orders])
+        self._tours = np.empty((*orders.shape, 2), np.int32)
+        for side, shift in enumerate([1, -1]):
+            np.put_along_axis(self._tours[..., side], orders, np.roll(orders, shift, 1), 1)
+        self._offspring = np.empty_like(self._tours)
+
+    def _founder(self, seed: int) -> Indices:
+        size, pinned = self._instance.size, self._instance.pinned
+        first, last = self._pin if pinned else (seed % size, NOBODY)
+        order = random_walk(self._graph, first, last, seed)
+        cycle = Cycle(self._graph, order, closing_pin(size, pinned))
+        Descent(cycle, self._effort.watch, _FOUNDER_STEPS).run(order)
+        return cycle.order(first, away_from=last)
+
+    def _keep_best(self, count: int) -> None:
+        if (count := max(count, _LAST_MEMBERS)) < len(self._lengths):
+            best = np.argsort(self._lengths, kind="stable")[:count]
+            self._tours, self._lengths = self._tours[best], self._lengths[best]
+            self._offspring = self._offspring[:count]
+
+    def _breed_generation(self) -> Floats:
+        """Mate each member with the next in a random ring. Return the gains."""
+        effort, count = self._effort, len(self._lengths)
+        ring = effort.random.sample(range(count), count)
+        mothers, fathers = np.array([ring, ring[1:] + ring[:1]], np.int32)
+        gains, seed = np.empty(count), effort.new_seed()
+        price = count * _mating_kicks(self._instance.size)
+        shares = max(1, min(effort.crew.size, count, int(price // _LEAST_TASK_KICKS)))
+        while len(self._breeders) < shares:
+            children = _children_a_mating(self._instance.size)
+            self._breeders.append(Breeder(self._graph, self._pin, children, effort.watch))
+
+        def mate(share: int) -> None:
+            own = slice(count * share // shares, count * (share + 1) // shares)
+            breeder = self._breeders[share]
+            breeder.breed(self._tours, mothers[own], fathers[own], self._offspring, gains, seed)
+
+        effort.crew.map(mate, range(shares))
+        effort.report(kicks=effort.allow(price))
+        self._tours, self._offspring = self._offspring, self._tours
+        self._lengths -= gains
+        return gains
+
+    def _offer_best(self) -> bool:
+        """Return whether the best member is the best tour so far."""
+        best = self._lengths.argmin()
+        gain = self._best_length - self._lengths[best]
+        if gain <= 0:
+            return False
+        first, last = self._pin if self._instance.pinned else (0, NOBODY)
+        self._order[:] = order_of_links(self._tours[best], first, away_from=last)
+        self._best_length = self._lengths[best]
+        self._effort.report(gain)
+        return True
