@@ -192,7 +192,7 @@ cdef struct Triplet:
 
 
 def insert_with_matrix(
-    const double[:, ::1] matrix, const index_t[::1] subtour, str method, bint relocate, list steps,
+    const double[:, ::1] matrix, const index_t[::1] subtour, method, bint relocate, list steps,
     Watch watch
 ):
     """Grow `subtour` into a tour of points in polar order; return it and the number of moves.

@@ -44,4 +44,5 @@ def construct(
     recipe = checked_recipe(
         method, relocate, subtour, engine, seed, max_fragment, superhull_tolerance
     )
-    return build(as_problem(problem), recipe).tour
+    problem = as_problem(problem)
+    return build(problem, recipe).tour(problem, recipe)

@@ -1,4 +1,4 @@
-"""Refuse a distance matrix that cannot fit.
+"""Refuse work that cannot fit in memory.
 
 Linux and macOS grant almost any allocation, and kill the process once it is used.
 """
@@ -8,17 +8,20 @@ import os
 import re
 from pathlib import Path
 
-# Below this many bytes, asking the system would take longer than filling the matrix.
+# Below this many bytes, asking the system would take longer than the work itself.
 _SURELY_FITS = 1 << 26
 # What a container may use, under versions 2 and 1 of Linux's control groups.
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
 def check_matrix_fits(count: int, advice: str) -> None:
-    needed = 8 * count**2
+    check_fits(8 * count**2, f"the distance matrix of {count:,} points", advice)
+
+
+def check_fits(needed: int, what: str, advice: str) -> None:
     if needed > _SURELY_FITS and needed > (available := available_bytes()):
         raise MemoryError(
-            f"the distance matrix of {count:,} points needs {needed / 1e9:,.1f} GB of memory, "
+            f"{what} needs {needed / 1e9:,.1f} GB of memory, "
             f"but only {available / 1e9:,.1f} GB is available: {advice}"
         )
 

@@ -68,10 +68,12 @@ def trace(
         method, relocate, subtour, engine, seed, max_fragment, superhull_tolerance
     )
     log: Log = []
-    built = build(as_problem(problem), recipe, log)
+    problem = as_problem(problem)
+    built = build(problem, recipe, log)
     row = built.rows.tolist()
     steps = (
         Step("relocate" if is_move else "insert", tuple(row[p] for p in points), row[after])
         for is_move, points, after in log
     )
-    return Trace(tuple(row[point] for point in built.start), tuple(steps), built.tour)
+    start = tuple(row[point] for point in built.start)
+    return Trace(start, tuple(steps), built.tour(problem, recipe))

@@ -33,6 +33,10 @@ cdef inline index_t leaf_of(KdTree tree, index_t point) noexcept nogil:
     return tree.first_leaf + point // LEAF_SIZE
 
 
+cdef inline index_t first_in(KdTree tree, index_t leaf) noexcept nogil:
+    return (leaf - tree.first_leaf) * LEAF_SIZE
+
+
 cdef inline int orthant_of(KdTree tree, index_t centre, index_t other) noexcept nogil:
     """Bit i is set when `other` lies beyond `centre` on axis i."""
     cdef int axis, orthant = 0

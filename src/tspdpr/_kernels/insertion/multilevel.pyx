@@ -5,12 +5,15 @@ here needs a plane, so it serves every metric.
 """
 
 cimport cython
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, fabs
 
 from tspdpr._kernels.common.metric cimport Metric, distance
 from tspdpr._kernels.common.typedefs cimport index_t
 from tspdpr._kernels.common.watch cimport Watch
-from tspdpr._kernels.insertion.ring cimport OUTSIDE, Move, Ring, find_run_beside, insert, relocate
+from tspdpr._kernels.insertion.ring cimport (
+    OUTSIDE, Move, Ring, cosine_in_edge, cosine_in_place, insert, relocate
+)
+from tspdpr._kernels.insertion.rules cimport beats_noise
 
 import numpy as np
 
@@ -21,27 +24,30 @@ cdef enum:
     NEIGHBOURS = 8
 
 
-def multilevel(Metric metric, subtour, crew, int max_fragment, bint pinned=False):
+def multilevel(
+    Metric metric, subtour, crew, int max_fragment, bint pinned=False, bint by_angle=False,
+    list steps=None
+):
     """Grow `subtour` into a tour. Return it, the moves made, and the last round's neighbours.
 
     Points with coordinates must be in k-d order. `max_fragment` is 0 for no relocation. If
-    `pinned`, the tour starts and ends as the subtour does.
+    `pinned`, the tour starts and ends as the subtour does. `steps` is as for `Ring`.
     """
-    builder = _Builder(Ring(metric, subtour, pinned), subtour[0], max_fragment, crew.watch)
+    builder = _Builder(Ring(metric, subtour, pinned, steps), max_fragment, by_angle, crew.watch)
     level = 0
     while metric.size >> level > 2 * NEIGHBOURS:
         level += 1
     for level in range(level, -1, -1):
         neighbours = nearest_neighbours(metric, NEIGHBOURS, crew, 1 << level)
         builder.insert_round(neighbours, level)
-    return builder.ring.order_from(subtour[0]), builder.relocations, neighbours
+    return builder.ring.order(), builder.ring.relocations, neighbours
 
 
 @cython.final
 cdef class _Builder:
     cdef readonly Ring ring
-    cdef readonly Py_ssize_t relocations
     cdef int max_fragment
+    cdef bint by_angle
     cdef Watch watch
     cdef index_t latest                 # a point in the ring, near the one to be inserted
     cdef int level                      # this round takes every 2**level-th point
@@ -50,8 +56,9 @@ cdef class _Builder:
     cdef unsigned char[::1] is_unsettled
     cdef index_t unsettled_count
 
-    def __init__(self, Ring ring, index_t first, int max_fragment, Watch watch):
-        self.ring, self.latest, self.max_fragment, self.watch = ring, first, max_fragment, watch
+    def __init__(self, Ring ring, int max_fragment, bint by_angle, Watch watch):
+        self.ring, self.latest, self.watch = ring, ring.head, watch
+        self.max_fragment, self.by_angle = max_fragment, by_angle
         self.unsettled = np.empty(ring.metric.size, np.int32)
         self.is_unsettled = np.zeros(ring.metric.size, np.uint8)
 
@@ -86,16 +93,21 @@ cdef class _Builder:
         """Make the best move into an edge at the new point, and so on at every end it touches."""
         cdef Move move = Move(0, 0, 0, False, 0)
         cdef index_t anchor, near
+        cdef double least_cosine
         cdef int column
         self.unsettle(inserted)
         while self.unsettled_count:
             self.unsettled_count -= 1
             anchor = self.unsettled[self.unsettled_count]
             self.is_unsettled[anchor] = False
-            move.gain = 0
+            move.gain, least_cosine = 0, INFINITY
             for column in range(self.neighbours.shape[1]):
                 near = self.neighbours[anchor >> self.level, column]
-                if self.ring.links[near].next != OUTSIDE:
+                if self.ring.links[near].next == OUTSIDE:
+                    continue
+                if self.by_angle:
+                    find_wider_angle(self.ring, anchor, near, &least_cosine, &move)
+                else:
                     find_run_beside(self.ring, anchor, near, self.max_fragment, &move)
             if move.gain > 0:
                 self.unsettle(self.ring.links[move.first].previous)
@@ -105,8 +117,7 @@ cdef class _Builder:
                 self.unsettle(move.first)
                 self.unsettle(move.last)
                 relocate(self.ring, &move)
-                self.relocations += 1
-                if self.relocations % 256 == 0:
+                if self.ring.relocations % 256 == 0:
                     self.watch.check()
         return 0
 
@@ -129,3 +140,66 @@ cdef inline void price_edges_at(
     cost = tie + distance(ring.metric, point, ring.links[near].next) - ring.links[near].length
     if cost < least[0]:
         least[0], after[0] = cost, near
+
+
+cdef inline void find_run_beside(
+    Ring ring, index_t anchor, index_t near, int most_points, Move* best
+) noexcept nogil:
+    """Try each run that ends at `near` in each edge at `anchor`, with `near` beside the anchor.
+
+    `best` takes a move that gains more than it does. The run goes forwards or backwards:
+
+        behind - near ... far - beyond            behind - beyond
+                                           =>
+        anchor - side                             anchor - near ... far - side
+    """
+    cdef index_t sides[2]
+    cdef double opened[2]
+    cdef double tie = distance(ring.metric, anchor, near)
+    cdef double cut, freed, bridge, closing, gain
+    cdef index_t behind, far, beyond
+    cdef int backwards, side, _points
+    sides[0], sides[1] = ring.links[anchor].previous, ring.links[anchor].next
+    opened[0], opened[1] = ring.links[sides[0]].length, ring.links[anchor].length
+
+    for backwards in range(2):
+        behind = ring.links[near].next if backwards else ring.links[near].previous
+        cut = ring.links[near if backwards else behind].length
+        far = near
+        for _points in range(most_points):
+            beyond = ring.links[far].previous if backwards else ring.links[far].next
+            if far == anchor or beyond == behind:
+                break
+            freed = cut + ring.links[beyond if backwards else far].length
+            bridge = distance(ring.metric, behind, beyond)
+            for side in range(2):
+                gain = (freed - bridge) + (opened[side] - tie)
+                # An edge that touches the run is no place for it.
+                if gain <= best.gain or sides[side] == near or sides[side] == far:
+                    continue
+                closing = distance(ring.metric, far, sides[side])
+                gain -= closing
+                if gain > best.gain and beats_noise(
+                    gain, fabs(freed) + fabs(opened[side]) + fabs(tie) + fabs(bridge)
+                ):
+                    best.first, best.last = (far, near) if backwards else (near, far)
+                    best.after = anchor if side else sides[0]
+                    best.reverse = backwards == side
+                    best.gain = gain
+            if freed == -INFINITY:
+                break   # a run must not carry the pinned edge off
+            far = beyond
+        if most_points == 1:
+            break   # a single point is the same run in both directions
+
+
+cdef inline void find_wider_angle(
+    Ring ring, index_t anchor, index_t near, double* least_cosine, Move* best
+) noexcept nogil:
+    """Try `near` in the edge at `anchor` where it gains most, if that widens its angle."""
+    cdef Move move = Move(0, 0, 0, False, 0)
+    find_run_beside(ring, anchor, near, 1, &move)
+    if move.gain > 0:
+        cosine = cosine_in_edge(ring, near, move.after)
+        if cosine < min(least_cosine[0], cosine_in_place(ring, near)):
+            least_cosine[0], best[0] = cosine, move

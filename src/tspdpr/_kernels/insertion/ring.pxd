@@ -4,6 +4,7 @@ from libc.math cimport fabs
 
 from tspdpr._kernels.common.metric cimport Metric, distance
 from tspdpr._kernels.common.typedefs cimport index_t
+from tspdpr._kernels.insertion.rules cimport beats_noise, cosine
 
 
 cdef enum:
@@ -30,87 +31,68 @@ cdef class Ring:
     cdef Metric metric
     cdef Link[::1] links
     cdef index_t size
+    cdef index_t head       # where the thesis's tour array would begin
+    cdef readonly Py_ssize_t relocations
+    cdef list steps         # None, or (is a move, the points placed, the point they follow)
+
+    cdef int record(self, bint is_move, index_t after, index_t last) except -1 nogil
 
 
-cdef inline void join(Ring ring, index_t a, index_t b) noexcept nogil:
+cdef inline double join(Ring ring, index_t a, index_t b) noexcept nogil:
     ring.links[a].next = b
     ring.links[a].length = distance(ring.metric, a, b)
     ring.links[b].previous = a
+    return ring.links[a].length
 
 
-cdef inline void insert(Ring ring, index_t point, index_t after) noexcept nogil:
+cdef inline int insert(Ring ring, index_t point, index_t after) except -1 nogil:
     join(ring, point, ring.links[after].next)
     join(ring, after, point)
     ring.size += 1
+    return 0 if ring.steps is None else ring.record(False, after, point)
 
 
-cdef inline bint beats_noise(double gain, double magnitude) noexcept nogil:
-    """Whether a gain is more than the rounding error in a sum of lengths of this magnitude."""
-    return gain > 1e-12 * magnitude
-
-
-cdef inline void find_run_beside(
-    Ring ring, index_t anchor, index_t near, int most_points, Move* best
-) noexcept nogil:
-    """Try each run that ends at `near` in each edge at `anchor`, with `near` beside the anchor.
-
-    `best` takes a move that gains more than it does. The run goes forwards or backwards:
-
-        behind - near ... far - beyond            behind - beyond
-                                           =>
-        anchor - side                             anchor - near ... far - side
-    """
-    cdef index_t sides[2]
-    cdef double opened[2]
-    cdef double tie = distance(ring.metric, anchor, near)
-    cdef double cut, freed, bridge, closing, gain
-    cdef index_t behind, far, beyond
-    cdef int backwards, side, _points
-    sides[0], sides[1] = ring.links[anchor].previous, ring.links[anchor].next
-    opened[0], opened[1] = ring.links[sides[0]].length, ring.links[anchor].length
-
-    for backwards in range(2):
-        behind = ring.links[near].next if backwards else ring.links[near].previous
-        cut = ring.links[near if backwards else behind].length
-        far = near
-        for _points in range(most_points):
-            beyond = ring.links[far].previous if backwards else ring.links[far].next
-            if far == anchor or beyond == behind:
-                break
-            freed = cut + ring.links[beyond if backwards else far].length
-            bridge = distance(ring.metric, behind, beyond)
-            for side in range(2):
-                gain = (freed - bridge) + (opened[side] - tie)
-                # An edge that touches the run is no place for it.
-                if gain <= best.gain or sides[side] == near or sides[side] == far:
-                    continue
-                closing = distance(ring.metric, far, sides[side])
-                gain -= closing
-                if gain > best.gain and beats_noise(
-                    gain, fabs(freed) + fabs(opened[side]) + fabs(tie) + fabs(bridge)
-                ):
-                    best.first, best.last = (far, near) if backwards else (near, far)
-                    best.after = anchor if side else sides[0]
-                    best.reverse = backwards == side
-                    best.gain = gain
-            far = beyond
-        if most_points == 1:
-            break   # a single point is the same run in both directions
-
-
-cdef inline void relocate(Ring ring, const Move* move) noexcept nogil:
-    cdef index_t head = move.first, tail = move.last, point, following
-    cdef index_t beyond = ring.links[tail].next
+cdef inline int relocate(Ring ring, const Move* move) except -1 nogil:
+    cdef index_t first = move.first, last = move.last, point = first, following
+    cdef index_t behind = ring.links[first].previous, beyond = ring.links[last].next
     cdef double length, carried = 0
-    join(ring, ring.links[head].previous, beyond)
+    cdef double removed = (
+        ring.links[behind].length + ring.links[last].length + ring.links[move.after].length
+    )
+    cdef double added = join(ring, behind, beyond)
+    while point != beyond:
+        following, length = ring.links[point].next, ring.links[point].length
+        if point == ring.head:
+            ring.head = beyond
+        if move.reverse:
+            ring.links[point] = Link(ring.links[point].previous, following, carried)
+        point, carried = following, length
     if move.reverse:
-        point = head
-        while point != beyond:
-            following, length = ring.links[point].next, ring.links[point].length
-            ring.links[point].next = ring.links[point].previous
-            ring.links[point].previous = following
-            ring.links[point].length = carried
-            point, carried = following, length
-        head, tail = tail, head
-    join(ring, tail, ring.links[move.after].next)
-    join(ring, move.after, head)
+        first, last = last, first
+    added += join(ring, last, ring.links[move.after].next)
+    added += join(ring, move.after, first)
+    assert added < removed, "a relocation must shorten the tour"
+    assert not beats_noise(fabs(removed - added - move.gain), fabs(removed) + fabs(added)), (
+        "a relocation must gain what was computed"
+    )
+    ring.relocations += 1
+    return 0 if ring.steps is None else ring.record(True, move.after, last)
+
+
+cdef inline double cosine_in_edge(Ring ring, index_t point, index_t start) noexcept nogil:
+    """Of the angle that a point would make in the edge from `start`."""
+    return cosine(
+        distance(ring.metric, point, start),
+        distance(ring.metric, point, ring.links[start].next),
+        ring.links[start].length,
+    )
+
+
+cdef inline double cosine_in_place(Ring ring, index_t point) noexcept nogil:
+    """Of the angle that a point makes where it stands."""
+    cdef Link link = ring.links[point]
+    return cosine(
+        ring.links[link.previous].length,
+        link.length,
+        distance(ring.metric, link.previous, link.next),
+    )

@@ -1,9 +1,15 @@
-from typing import final
+from typing import TypeAlias, final
 
 from tspdpr._kernels.common.arrays import Indices
 from tspdpr._kernels.common.metric import Metric
 
+_Steps: TypeAlias = list[tuple[bool, list[int], int]]
+
 @final
 class Ring:
-    def __init__(self, metric: Metric, subtour: Indices, pinned: bool = False) -> None: ...
-    def order_from(self, point: int) -> Indices: ...
+    def __init__(
+        self, metric: Metric, subtour: Indices, pinned: bool = False, steps: _Steps | None = None
+    ) -> None: ...
+    @property
+    def relocations(self) -> int: ...
+    def order(self) -> Indices: ...

@@ -15,22 +15,34 @@ cdef object LINK = np.dtype([("next", "i4"), ("previous", "i4"), ("length", "f8"
 cdef class Ring:
     """A ring through `subtour`. If `pinned`, its closing edge stays for good."""
 
-    def __init__(self, Metric metric, const index_t[::1] subtour, bint pinned=False):
+    def __init__(
+        self, Metric metric, const index_t[::1] subtour, bint pinned=False, list steps=None
+    ):
         cdef index_t place
-        self.metric = metric
+        self.metric, self.steps = metric, steps
         self.links = np.full(4 * <Py_ssize_t>metric.size, OUTSIDE, np.int32).view(LINK)
-        self.size = <index_t>subtour.shape[0]
+        self.size, self.head = <index_t>subtour.shape[0], subtour[0]
         for place in range(self.size):
             join(self, subtour[place], subtour[(place + 1) % self.size])
         if pinned:
             self.links[subtour[self.size - 1]].length = -INFINITY
 
-    def order_from(self, index_t point):
+    def order(self):
         order = np.empty(self.size, np.int32)
         cdef index_t[::1] out = order
-        cdef index_t place
+        cdef index_t place, point = self.head
         with nogil:
             for place in range(self.size):
                 out[place] = point
                 point = self.links[point].next
         return order
+
+    cdef int record(self, bint is_move, index_t after, index_t last) except -1 nogil:
+        cdef index_t point = after
+        with gil:
+            placed = []
+            while point != last:
+                point = self.links[point].next
+                placed.append(point)
+            self.steps.append((is_move, placed, after))
+        return 0

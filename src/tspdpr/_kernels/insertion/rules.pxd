@@ -49,13 +49,17 @@ cdef inline double key_of(Key key, double to_start, double to_end, double edge) 
     return to_start
 
 
-cdef inline bint shortens(double gain, double lengths) noexcept nogil:
-    """Whether `gain`, worked out from distances that add up to `lengths`, is more than noise."""
-    return gain > 1e-13 * lengths
+cdef inline double least_key(Key key) noexcept nogil:
+    return key_of(key, 0, 1, 1)
+
+
+cdef inline bint beats_noise(double gain, double magnitude) noexcept nogil:
+    """Whether a gain is more than the rounding error in a sum of lengths of this magnitude."""
+    return gain > 1e-12 * magnitude
 
 
 cdef inline bint worth_moving(
     double around, double bridge, double cost, double edge
 ) noexcept nogil:
     """DPR's test: the two edges `around` a point give way to a `bridge`, and it enters `edge`."""
-    return shortens((around - bridge) - cost, around + edge)
+    return beats_noise((around - bridge) - cost, around + edge)

@@ -1,0 +1,1 @@
+"""The spatial engine: every insertion and relocation rule, exactly, with no distance matrix."""
