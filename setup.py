@@ -3,6 +3,7 @@
 TSPDPR_CHECKED=1 builds with bounds checks and with the kernels' assertions.
 """
 
+import multiprocessing
 import os
 import sysconfig
 from pathlib import Path
@@ -16,6 +17,7 @@ CHECKED = os.environ.get("TSPDPR_CHECKED") == "1"
 STABLE_ABI = not sysconfig.get_config_var("Py_GIL_DISABLED")
 SHARED_UTILITIES = "tspdpr._kernels._cyutility"
 GENERATED = Path("build", "checked" if CHECKED else "cython")
+JOBS = min(os.cpu_count() or 1, 8)
 
 # Set here and not in file headers, which do not reach inline code in a cimported .pxd.
 DIRECTIVES = {
@@ -32,6 +34,7 @@ MACROS = [
 ]
 # Without errno, sqrt vectorises. Without fused multiply-add, every CPU makes the same tour.
 GCC_FLAGS = ["-O3", "-fno-math-errno", "-ffp-contract=off"]
+GCC_FLAGS += [] if CHECKED else ["-g0"]
 MSVC_FLAGS = ["/O2", "/fp:precise"]
 
 
@@ -65,12 +68,15 @@ setup(
         modules,
         build_dir=str(GENERATED),
         include_path=["src"],
+        # Any other way of starting a process would run this file again in each.
+        nthreads=JOBS if multiprocessing.get_start_method() == "fork" else 0,
         compiler_directives=DIRECTIVES,
         shared_utility_qualified_name=SHARED_UTILITIES,
     ),
     cmdclass={"build_ext": BuildWithFlags},
     options={
         "build": {"build_base": str(GENERATED)},
+        "build_ext": {"parallel": JOBS},
         "bdist_wheel": {"py_limited_api": "cp311"} if STABLE_ABI else {},
     },
 )

@@ -1,7 +1,7 @@
 """The metrics. Each is a formula and a rounding; `distance` in metric.pxd evaluates them."""
 
 cimport cython
-from libc.math cimport acos, atan2, cos, fabs, sqrt
+from libc.math cimport acos, asin, fabs, sqrt
 
 from tspdpr._kernels.common.typedefs cimport index_t
 
@@ -33,12 +33,12 @@ DIMENSIONS = {name: entry[2] for name, entry in DEFINITIONS.items() if entry[2]}
 
 def metric_for(str name, rows):
     """The named metric over a user's coordinates, or over their matrix."""
+    # As unit vectors the date line and the poles are no special cases.
     if name == "haversine":
-        # As unit vectors the date line and the poles are no special cases.
         rows = _unit_vectors(np.radians(rows))
     elif name == "GEO":
         degrees = np.trunc(rows)
-        rows = TSPLIB_PI * (degrees + 5.0 * (rows - degrees) / 3.0) / 180.0
+        rows = _unit_vectors(TSPLIB_PI * (degrees + 5.0 * (rows - degrees) / 3.0) / 180.0)
     return Metric(name, rows)
 
 
@@ -69,9 +69,7 @@ cdef class Metric:
 
     def places(self):
         """Coordinates in which near points are near by a straight line; None for a matrix."""
-        if self.formula == LOOKUP:
-            return None
-        return _unit_vectors(self.values) if self.formula == TSPLIB_GEO else self.values
+        return None if self.formula == LOOKUP else self.values
 
     def between(self, const index_t[::1] firsts, const index_t[::1] seconds):
         """The distance from each of `firsts` to the point at the same place in `seconds`."""
@@ -104,20 +102,25 @@ cdef class Metric:
         return total + lost
 
     cdef double on_sphere(self, index_t a, index_t b) noexcept nogil:
-        cdef double apart = 0, together = 0, part, along, difference, total, cosine
-        cdef int axis
+        cdef double angle = angle_between(&self.data[a, 0], &self.data[b, 0])
         if self.formula == GREAT_CIRCLE:
-            # The haversine formula's value, in a form that stays accurate at the antipodes.
-            for axis in range(3):
-                part = self.data[a, axis] - self.data[b, axis]
-                apart += part * part
-                part = self.data[a, axis] + self.data[b, axis]
-                together += part * part
-            return 2 * EARTH_RADIUS_KM * atan2(sqrt(apart), sqrt(together))
-        if a == b:
-            return 0
-        along = cos(self.data[a, 1] - self.data[b, 1])
-        difference = cos(self.data[a, 0] - self.data[b, 0])
-        total = cos(self.data[a, 0] + self.data[b, 0])
-        cosine = 0.5 * ((1.0 + along) * difference - (1.0 - along) * total)
-        return <int>(TSPLIB_RADIUS_KM * acos(max(-1.0, min(1.0, cosine))) + 1.0)
+            return EARTH_RADIUS_KM * angle
+        return 0 if a == b else <int>(TSPLIB_RADIUS_KM * angle + 1.0)
+
+
+cdef inline double angle_between(const double* a, const double* b) noexcept nogil:
+    """Of two unit vectors: the haversine formula's value, kept accurate at the antipodes."""
+    cdef double square = haversine(a, b, -1), series
+    if square < 1e-3:
+        # Up to 400 km, which is nearly every edge of a tour, five terms give the arcsine in full.
+        series = 1 / 6. + square * (3 / 40. + square * (15 / 336. + square * (105 / 3456.)))
+        return 2 * sqrt(square) * (1 + square * series)
+    if square < 0.5:
+        return 2 * asin(sqrt(square))
+    return 2 * acos(sqrt(haversine(a, b, 1)))
+
+
+cdef inline double haversine(const double* a, const double* b, double sign) noexcept nogil:
+    """The square of half the chord from `a` to `b` (sign -1), or to its antipode (sign 1)."""
+    cdef double dx = a[0] + sign * b[0], dy = a[1] + sign * b[1], dz = a[2] + sign * b[2]
+    return (dx * dx + dy * dy + dz * dz) / 4

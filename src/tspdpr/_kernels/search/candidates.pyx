@@ -56,7 +56,7 @@ cdef class _Chooser:
         self.table[metric.size:] = NOBODY
 
     def fill(self, index_t begin, index_t end):
-        cdef double[::1] reach = np.empty(self.metric.size if self.tree is None else 1)
+        cdef index_t[::1] lit = np.empty(self.metric.size if self.tree is None else 1, np.int32)
         cdef index_t point
         cdef int column
         with nogil:
@@ -68,7 +68,7 @@ cdef class _Chooser:
                         self.nearest[point, column] if column < self.near_count else NOBODY
                     )
                 if self.tree is None:
-                    self.add_unshadowed(point, &reach[0])
+                    self.add_unshadowed(point, &lit[0])
                 else:
                     self.add_orthants(point)
 
@@ -106,24 +106,24 @@ cdef class _Chooser:
             if not served >> orthant & 1 and self.tree.nearest(point, 1, orthant, &other, &square):
                 self.add(point, other)
 
-    cdef void add_unshadowed(self, index_t point, double* reach) noexcept nogil:
+    cdef void add_unshadowed(self, index_t point, index_t* lit) noexcept nogil:
         """Directions without coordinates: a chosen point shadows those that it is nearer to."""
         cdef const double* own = &self.metric.data[point, 0]
         cdef const double* theirs
-        cdef index_t other, chosen
+        cdef index_t other, place, kept, count = 0, chosen = self.nearest[point, 0]
         cdef double least
         cdef int _direction
         # The point itself lies at zero, and so do its copies, which lead nowhere.
         for other in range(self.metric.size):
-            reach[other] = own[other] if own[other] > 0 else INFINITY
+            lit[count] = other
+            count += own[other] > 0
         for _direction in range(self.directions):
-            least, chosen = INFINITY, NOBODY
-            for other in range(self.metric.size):
-                if reach[other] < least:
-                    least, chosen = reach[other], other
-            if chosen == NOBODY:
-                return
             self.add(point, chosen)
-            theirs = &self.metric.data[chosen, 0]
-            for other in range(self.metric.size):
-                reach[other] = INFINITY if theirs[other] < own[other] else reach[other]
+            theirs, kept = &self.metric.data[chosen, 0], 0
+            for place in range(count):
+                other = lit[kept] = lit[place]
+                kept += theirs[other] >= own[other]
+            count, least = kept, INFINITY
+            for place in range(count):
+                if own[lit[place]] < least:
+                    least, chosen = own[lit[place]], lit[place]

@@ -1,0 +1,54 @@
+import gc
+import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from functools import partial
+
+import numpy as np
+
+import tspdpr
+
+
+def calls_on(size):
+    points = np.random.default_rng(size).random((size, 2))
+    problem = tspdpr.Problem(points)
+    matrix = tspdpr.Problem.from_matrix(tspdpr.distance_matrix(points))
+    return [
+        partial(tspdpr.solve, problem),
+        partial(tspdpr.solve, problem, kicks=4 * size, closed=False),
+        partial(tspdpr.solve, matrix, kicks=5, progress=bool),
+        partial(tspdpr.solve, points[:6]),
+        partial(tspdpr.improve, problem, range(size), kicks=5),
+        partial(tspdpr.construct, problem, engine="matrix"),
+        partial(tspdpr.construct, problem, "cich", relocate=None),
+        partial(tspdpr.construct, problem, "chi"),
+        partial(tspdpr.tour_length, problem, range(size)),
+    ]
+
+
+def test_eight_threads_at_once_give_the_serial_results():
+    calls = calls_on(300)
+    with ThreadPoolExecutor(8) as threads:
+        results = list(threads.map(lambda call: call(), calls * 8))
+    assert results == [call() for call in calls] * 8
+
+
+def test_ten_thousand_calls_leak_nothing():
+    calls = [*calls_on(14), partial(tspdpr.improve, [(0, 0)], [1])]
+
+    def bytes_held_after(count):
+        for number in range(count):
+            with suppress(ValueError):
+                calls[number % len(calls)]()
+        gc.collect()
+        return tracemalloc.get_traced_memory()[0]
+
+    # NumPy owns all of the kernels' memory, and reports it to tracemalloc.
+    tracemalloc.start()
+    try:
+        warm = bytes_held_after(500)
+        growth = bytes_held_after(10_000) - warm
+    finally:
+        tracemalloc.stop()
+    # The least leak, one float at one of the calls, would come to 24,000 bytes.
+    assert growth < 20_000

@@ -1,0 +1,92 @@
+"""Runs that would never end, stopped from outside."""
+
+import signal
+import threading
+from contextlib import contextmanager
+
+import numpy as np
+import pytest
+
+from support.validity import assert_valid
+from tspdpr import improve, solve, solve_many
+
+ENDLESS = {"kicks": 10**15}
+# Bred whole, and kicked in pieces.
+each_size = pytest.mark.parametrize("size", [500, 70_000])
+each_crew = pytest.mark.parametrize("workers", [1, 2])
+
+
+def uniform(size):
+    return np.random.default_rng(0).random((size, 2))
+
+
+@contextmanager
+def ctrl_c_after(seconds):
+    timer = threading.Timer(seconds, signal.raise_signal, [signal.SIGINT])
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
+        signal.signal(signal.SIGINT, previous)
+
+
+@each_size
+@each_crew
+def test_progress_reports_on_the_calling_thread_and_can_stop_the_run(size, workers):
+    points, reports, threads = uniform(size), [], set()
+
+    def progress(report):
+        reports.append(report)
+        threads.add(threading.current_thread())
+        return len(reports) > 1 and report.kicks > 0
+
+    tour = solve(points, progress=progress, workers=workers, **ENDLESS)
+    assert_valid(points, tour)
+    assert tour.stop_reason == "progress"
+    assert threads == {threading.current_thread()}
+    lengths = [report.length for report in reports if report.length is not None]
+    assert lengths == sorted(lengths, reverse=True)
+    assert tour.length <= lengths[-1] * (1 + 1e-9)
+    assert reports[0].elapsed < reports[-1].elapsed
+
+
+@each_size
+@each_crew
+def test_ctrl_c_hands_over_the_best_tour(size, workers):
+    points, lengths = uniform(size), []
+
+    def progress(report):
+        if report.kicks:
+            lengths.append(report.length)
+            signal.raise_signal(signal.SIGINT)
+
+    with ctrl_c_after(600), pytest.raises(KeyboardInterrupt) as caught:
+        solve(points, progress=progress, workers=workers, **ENDLESS)
+    assert_valid(points, caught.value.tour)
+    assert caught.value.tour.stop_reason == "interrupt"
+    assert caught.value.tour.length <= lengths[0] * (1 + 1e-9)
+
+
+@each_crew
+def test_ctrl_c_reaches_a_run_with_no_callback(workers):
+    points = uniform(200_000)
+    with ctrl_c_after(0.1), pytest.raises(KeyboardInterrupt) as caught:
+        improve(points, range(len(points)), workers=workers, **ENDLESS)
+    assert_valid(points, caught.value.tour)
+
+
+@each_crew
+def test_an_error_in_the_callback_comes_through_and_leaves_no_thread(workers):
+    before = threading.active_count()
+    with pytest.raises(ZeroDivisionError):
+        solve(uniform(2000), progress=lambda _: 1 / 0, workers=workers, **ENDLESS)
+    assert threading.active_count() <= before
+
+
+def test_ctrl_c_stops_a_batch_and_hands_over_what_is_finished():
+    problems = [uniform(5), uniform(100), uniform(100)]
+    with ctrl_c_after(0.5), pytest.raises(KeyboardInterrupt) as caught:
+        solve_many(problems, workers=1, **ENDLESS)
+    assert caught.value.tours == [solve(problems[0]), None, None]

@@ -1,0 +1,166 @@
+"""Build tspdpr and check it. This needs only Python and a C compiler, and works under build/.
+
+python3 tools/check.py tests            run one check
+python3 tools/check.py tests lint       or several
+python3 tools/check.py tests -- -k hull what follows -- goes to pytest
+"""
+
+import argparse
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import tomllib
+import venv
+from collections.abc import Callable, Sequence
+from functools import cache
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+WORK = ROOT / "build" / "check"
+EXAMPLE = ROOT / "examples" / "drill_board.csv"
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+SANITIZERS = "-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all"
+# A performance hint means that a kernel takes the GIL where it should not.
+CYTHON_COMPLAINT = re.compile(r"^(performance hint|warning): .*\.p(yx|xd):.*", re.MULTILINE)
+
+
+def run(*command: object, cwd: Path = ROOT, capture: bool = False, **variables: str) -> str:
+    words = [str(word) for word in command]
+    print("+", *words, flush=True)
+    inherited = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    output = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT} if capture else {}
+    done = subprocess.run(words, cwd=cwd, env=inherited | variables, text=True, **output)
+    if done.returncode:
+        sys.exit(f"{done.stdout or ''}failed: {' '.join(words)}")
+    return done.stdout or ""
+
+
+class Environment:
+    """A virtual environment, made if it is not there."""
+
+    def __init__(self, folder: Path, *requirements: object) -> None:
+        self.programs = folder / ("Scripts" if os.name == "nt" else "bin")
+        self.python = self.programs / "python"
+        if not shutil.which(self.programs / "pip"):
+            venv.create(folder, with_pip=True, clear=True, symlinks=os.name != "nt")
+        self.install(*requirements)
+
+    def install(self, *arguments: object) -> None:
+        run(self.python, "-m", "pip", "install", "-q", "--disable-pip-version-check", *arguments)
+
+
+@cache
+def wheel(name: str = "plain", **variables: str) -> Path:
+    """Built from the sdist, which shows that the sdist is whole and leaves nothing stale."""
+    folder = WORK / name / "dist"
+    shutil.rmtree(folder, ignore_errors=True)
+    builder = Environment(WORK / name / "venv", "build")
+    log = run(builder.python, "-m", "build", "--outdir", folder, ROOT, capture=True, **variables)
+    if complaints := [match[0] for match in CYTHON_COMPLAINT.finditer(log)]:
+        sys.exit("\n".join(complaints))
+    return next(folder.glob("*.whl"))
+
+
+def installed(name: str, built: Path, extra: str, *pins: str) -> Environment:
+    environment = Environment(WORK / name / "venv", f"{built}[{extra}]", *pins)
+    # pip leaves a package alone if its version has not changed.
+    environment.install("--force-reinstall", "--no-deps", built)
+    return environment
+
+
+def check_tests(pytest_options: Sequence[str]) -> None:
+    """the tests, on a wheel built from the sdist"""
+    run(installed("plain", wheel(), "test").python, "-m", "pytest", *pytest_options)
+
+
+def check_lint(_: Sequence[str]) -> None:
+    """ruff and cython-lint on all code, and mypy on the source"""
+    environment = installed("plain", wheel(), "lint,test")
+    kernels = sorted(path for path in (ROOT / "src").rglob("*") if path.suffix in (".pyx", ".pxd"))
+    run(environment.programs / "ruff", "check")
+    run(environment.programs / "ruff", "format", "--check")
+    run(environment.programs / "cython-lint", *(path.relative_to(ROOT) for path in kernels))
+    run(environment.programs / "mypy")
+
+
+def check_install(_: Sequence[str]) -> None:
+    """the main job, from the wheel alone in a clean environment outside the checkout"""
+    _solve_example_with(wheel())
+
+
+def check_git(_: Sequence[str]) -> None:
+    """the same, installed from the checkout's git URL"""
+    _solve_example_with(f"git+{ROOT.as_uri()}")
+
+
+def _solve_example_with(requirement: object) -> None:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        program = Environment(folder / "venv", requirement).programs / "tspdpr"
+        run(program, "solve", EXAMPLE, "--output", "ordered.csv", cwd=folder)
+        run(program, "construct", "ordered.csv", cwd=folder)
+
+
+def check_oldest(pytest_options: Sequence[str]) -> None:
+    """the tests, with the oldest declared dependencies (needs Python 3.11)"""
+    pins = [requirement.replace(">=", "==") for requirement in PROJECT["dependencies"]]
+    run(installed("oldest", wheel(), "test", *pins).python, "-m", "pytest", *pytest_options)
+
+
+def check_bounds(pytest_options: Sequence[str]) -> None:
+    """the tests, with bounds checks and the kernels' assertions"""
+    built = wheel("bounds", TSPDPR_CHECKED="1")
+    run(installed("bounds", built, "test").python, "-m", "pytest", *pytest_options)
+
+
+def check_sanitizers(pytest_options: Sequence[str]) -> None:
+    """the tests, under AddressSanitizer and UBSan (needs GCC on Linux)"""
+    flags = f"{SANITIZERS} -fno-wrapv -fno-omit-frame-pointer"
+    built = wheel("sanitizers", CC="gcc", CFLAGS=flags, LDFLAGS=SANITIZERS)
+    runtimes = [
+        run("gcc", f"-print-file-name={name}", capture=True).strip()
+        for name in ("libasan.so", "libstdc++.so")
+    ]
+    run(
+        *(installed("sanitizers", built, "test").python, "-m", "pytest", "--capture=sys"),
+        *pytest_options,
+        LD_PRELOAD=" ".join(runtimes),
+        # Python itself frees little at exit; a test of its own looks for leaks.
+        ASAN_OPTIONS="detect_leaks=0:allocator_may_return_null=1",
+        PYTHONMALLOC="malloc",
+    )
+
+
+def check_clang(pytest_options: Sequence[str]) -> None:
+    """the tests, compiled by Clang"""
+    built = wheel("clang", CC="clang")
+    run(installed("clang", built, "test").python, "-m", "pytest", *pytest_options)
+
+
+CHECKS: dict[str, Callable[[Sequence[str]], None]] = {
+    name.removeprefix("check_"): check
+    for name, check in list(globals().items())
+    if name.startswith("check_")
+}
+
+
+def main() -> None:
+    listing = "\n".join(f"  {name:12}{check.__doc__}" for name, check in CHECKS.items())
+    parser = argparse.ArgumentParser(
+        description=__doc__,
+        epilog=f"checks:\n{listing}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("checks", nargs="+", choices=CHECKS, metavar="CHECK")
+    words = sys.argv[1:]
+    split = words.index("--") if "--" in words else len(words)
+    for name in parser.parse_args(words[:split]).checks:
+        CHECKS[name](words[split + 1 :])
+        print(f"passed: {name}", flush=True)
+
+
+if __name__ == "__main__":
+    main()
