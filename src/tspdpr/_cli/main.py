@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Sequence
 
 import tspdpr
-from tspdpr._cli import compare, construct
+from tspdpr._cli import compare, construct, solve
 from tspdpr._cli.console import EXPECTED_ERRORS, Exit, Parser, report_error, say, show_warning
 
 _EXAMPLES = """\
@@ -24,7 +24,7 @@ def build_parser() -> Parser:
     parser = Parser(prog="tspdpr", description=tspdpr.__doc__, epilog=_EXAMPLES)
     parser.add_argument("--version", action="version", version=f"tspdpr {tspdpr.__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for name, module in {"construct": construct, "compare": compare}.items():
+    for name, module in {"solve": solve, "construct": construct, "compare": compare}.items():
         command = commands.add_parser(
             name, help=module.SUMMARY, description=module.SUMMARY, epilog=module.EXAMPLES
         )

@@ -1,0 +1,120 @@
+"""tspdpr solve"""
+
+import argparse
+import time
+import warnings
+from functools import partial
+
+import tspdpr
+from tspdpr._api.presenting import format_length
+from tspdpr._api.problem import Problem
+from tspdpr._cli import inputs, outputs
+from tspdpr._cli.activity import Activity
+from tspdpr._cli.console import Exit
+from tspdpr._cli.each import for_each_problem
+from tspdpr._files.read_tour import read_tour
+
+SUMMARY = "find a short tour or path, or shorten a given one"
+EXAMPLES = """\
+examples:
+  tspdpr solve holes.csv --output ordered.csv --plot tour.png
+  tspdpr solve usa13509.tsp --time-limit 10 --workers -1 --output usa.tour
+  tspdpr solve usa13509.tsp --tour usa.tour --kicks 100000 --output usa.tour
+  tspdpr solve towns.csv --open --start Oslo --end Rome
+  tspdpr solve minutes.csv --metric matrix --json
+  tspdpr solve boards/*.csv --metric chebyshev --output "ordered/{name}.csv"
+
+Ctrl-C stops the search, and still writes the best tour so far.
+"""
+_KEYWORDS = ("time_limit", "kicks", "seed", "workers")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("search")
+    group.add_argument(
+        "--time-limit", type=float, metavar="SECONDS", help="go on improving for this long"
+    )
+    group.add_argument(
+        "--kicks", type=int, metavar="N", help="go on for N perturbations; unlike time, repeatable"
+    )
+    group.add_argument("--seed", type=int, default=0, metavar="N", help="(default: 0)")
+    group.add_argument(
+        "--workers", type=int, default=1, metavar="N", help="threads; -1 is one a core (default: 1)"
+    )
+    group.add_argument("--tour", metavar="PATH", help="improve this .tour or .json file's tour")
+    group.add_argument(
+        "--open",
+        "--no-closed",
+        dest="closed",
+        action="store_false",
+        default=None,
+        help="find a path, with no way back to its first point",
+    )
+    group.add_argument(
+        "--closed", action="store_true", default=None, help="find a tour, even if --tour is a path"
+    )
+    group.add_argument(
+        "--start",
+        metavar="POINT",
+        help="the first point: a row number from 0, or a label (label:17 if that is a number)",
+    )
+    group.add_argument("--end", metavar="POINT", help="the last point of a path, likewise")
+    inputs.add_arguments(parser)
+    outputs.add_arguments(parser)
+
+
+def run(arguments: argparse.Namespace) -> Exit:
+    outputs.check(arguments)
+    return for_each_problem(arguments, partial(_solve, arguments))
+
+
+def _solve(arguments: argparse.Namespace, file: str, problem: Problem) -> None:
+    options = {keyword: getattr(arguments, keyword) for keyword in _KEYWORDS}
+    options["start"] = _row_of(problem, "--start", arguments.start)
+    options["end"] = _row_of(problem, "--end", arguments.end)
+    if arguments.closed is not None:
+        options["closed"] = arguments.closed
+    search = partial(tspdpr.solve, problem)
+    if arguments.tour is not None:
+        given = read_tour(inputs.source_of(outputs.path_for(arguments.tour, file)), problem)
+        options.setdefault("closed", given.closed)
+        search = partial(tspdpr.improve, problem, given)
+
+    activity = Activity("solving", quiet=arguments.quiet, seconds=arguments.time_limit)
+
+    def show(progress: tspdpr.Progress) -> None:
+        if arguments.kicks:
+            activity.fraction = progress.kicks / arguments.kicks
+        if progress.length is not None:
+            activity.note = f"length {format_length(progress.length, problem.metric)}"
+
+    started = time.perf_counter()
+    try:
+        with activity:
+            tour = search(**options, progress=show if activity.visible else None)
+            seconds = time.perf_counter() - started
+    except KeyboardInterrupt as interrupt:
+        if (best := getattr(interrupt, "tour", None)) is not None:
+            outputs.deliver(arguments, file, problem, best, time.perf_counter() - started)
+        raise
+    outputs.deliver(arguments, file, problem, tour, seconds)
+
+
+def _row_of(problem: Problem, flag: str, point: str | None) -> int | None:
+    if point is None:
+        return None
+    labels = problem.labels or ()
+    if point.removeprefix("-").isdecimal():
+        row = int(point)
+        if point in labels and labels.index(point) != row:
+            warnings.warn(
+                f"{flag} {point} counts rows from 0; for the point of that name, say label:{point}",
+                stacklevel=1,
+            )
+        return row
+    label = point.removeprefix("label:")
+    if not labels:
+        raise ValueError(f"{flag}: the points have no labels, so give a row number from 0")
+    if (count := labels.count(label)) != 1:
+        raise ValueError(f"{flag}: {count or 'no'} points have the label {label!r}")
+    return labels.index(label)
