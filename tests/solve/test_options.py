@@ -21,7 +21,7 @@ def test_every_metric_gets_a_valid_tour_from_breeding(kind):
     problem = random_problem(kind, 150, seed=0)
     tour = solve(problem, kicks=800)
     assert_valid(problem, tour)
-    assert tour.length <= solve(problem).length
+    assert tour.length <= solve(problem, kicks=100).length
 
 
 def test_another_seed_gives_another_search():

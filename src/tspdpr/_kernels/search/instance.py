@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tspdpr._kernels.common.arrays import Indices
+from tspdpr._kernels.common.arrays import Floats, Indices
 from tspdpr._kernels.common.crew import Crew
 from tspdpr._kernels.common.kdorder import kd_order
 from tspdpr._kernels.common.metric import Metric
@@ -65,6 +65,14 @@ class Instance:
 
     def length(self, order: Indices) -> float:
         return self.metric.length(self._opened(order), self.closed)
+
+    def edge_lengths(self, order: Indices) -> Floats:
+        """From each place to the next."""
+        is_hub = order == self.hub
+        points = np.where(is_hub, np.int32(0), order)
+        lengths = self.metric.between(points, np.roll(points, -1))
+        lengths[is_hub | np.roll(is_hub, -1)] = 0
+        return lengths
 
     def order_of(self, rows: Indices) -> Indices:
         """The order for a tour or path of the caller's rows, which has the right ends."""

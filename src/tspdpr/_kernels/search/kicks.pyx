@@ -77,8 +77,11 @@ cdef double try_double_bridge(Cycle cycle, uint64_t* state) noexcept nogil:
     cdef index_t place = place_of_slack_edge(cycle, state)
     cdef double gain = 0
     cdef int cut, side
-    span = min(span, (cycle.size - 1) // 3)
+    span = min(span, (cycle.size - 5) // 3)
     for cut in range(4):
+        # Where runs are held rigid, every other edge is pinned.
+        if cycle.nodes[cycle.seated[place] >> 1].length[cycle.seated[place] & 1] == -INFINITY:
+            place = (place + 1) % cycle.size
         tails[cut], side = cycle.seated[place] >> 1, cycle.seated[place] & 1
         heads[cut] = cycle.nodes[tails[cut]].link[side]
         gain += cycle.nodes[tails[cut]].length[side]

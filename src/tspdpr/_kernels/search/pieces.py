@@ -20,7 +20,7 @@ from tspdpr._kernels.search.local import polish
 PIECE_POINTS = 1 << 15
 # Layers of candidates kept around a seam, as room for the moves that start on it.
 _SEAM_MARGIN = 4
-_LEAST_POINTS = 16
+_LEAST_POINTS = 8
 # A piece smaller than this is mostly seam, and not worth a thread.
 _LEAST_SHARE = 2000
 
@@ -34,45 +34,46 @@ class Pieces:
         self._order = order
         self._effort = effort
 
-    def descend(self, kicks: int) -> None:
-        """Search from every point, and spread the kicks over the tour."""
-        unsettled = np.ones(len(self._order), np.bool_)
-        places = np.arange(len(self._order), dtype=np.int32)
-        piece_points = PIECE_POINTS
-        while len(places) >= _LEAST_POINTS:
-            count = len(places)
-            unsettled &= self._sweep(places, _piece_count(count, piece_points), unsettled, kicks)
-            self._effort.watch.raise_if_aborted()
-            places, kicks = self._places_around(unsettled), 0
-            if 2 * len(places) > count:
-                piece_points *= 2
-
     @property
     def can_busy_a_crew(self) -> bool:
         return self._effort.crew.size > 1 and len(self._order) >= 2 * _LEAST_SHARE
 
+    def descend(self, kicks: int) -> None:
+        """Search from every point, and spread the kicks over the tour."""
+        places = np.arange(len(self._order), dtype=np.int32)
+        unsettled = self.sweep(places, np.ones(len(places), np.bool_), kicks)
+        piece_points = PIECE_POINTS
+        while unsettled.any():
+            self._effort.watch.raise_if_aborted()
+            before, places = len(places), self._places_around(unsettled)
+            # Seams that do not dwindle need longer pieces, to bring their two sides together.
+            if 2 * len(places) > before:
+                piece_points *= 2
+            unsettled &= self.sweep(places, unsettled, 0, piece_points)
+
     def kick(self, kicks: float) -> None:
         """Kick that often or until the budget is spent, cutting the tour afresh now and then."""
         effort, size = self._effort, len(self._order)
-        count = _piece_count(size, PIECE_POINTS)
-        if effort.is_timed:
-            count = max(count, min(effort.crew.size, size // _LEAST_SHARE))
+        share = max(-(-size // effort.crew.size), _LEAST_SHARE) if effort.is_timed else size
+        places, settled = np.arange(size, dtype=np.int32), np.zeros(size, np.bool_)
         while kicks > 0 and not effort.is_spent:
             # Each piece should get its turn before the time is up.
             planned = effort.allow(min(kicks, size // 2, max(effort.kicks_left(), size // 20)))
             if not self._instance.pinned:
                 self._order[:] = np.roll(self._order, effort.random.randrange(size))
-            self._sweep(np.arange(size, dtype=np.int32), count, np.zeros(size, np.bool_), planned)
+            self.sweep(places, settled, planned, min(share, PIECE_POINTS))
             kicks -= planned
 
-    def _sweep(self, places: Indices, count: int, unsettled: Flags, kicks: int) -> Flags:
-        """Search the points at `places`, in `count` pieces. Return which points are on seams."""
+    def sweep(self, places: Indices, unsettled: Flags, kicks: int, piece_points: int = 0) -> Flags:
+        """Search the points at `places`, which include both ends. Return which are on seams."""
         size = len(places)
+        on_seam = np.zeros(len(self._order), np.bool_)
+        if size < _LEAST_POINTS:
+            return on_seam
         points = self._order[places]
         slots = np.arange(size, dtype=np.int32)
         slot_of = np.full(len(self._order), NOBODY, np.int32)
         slot_of[points] = slots
-        on_seam = np.zeros(len(self._order), np.bool_)
 
         def search(task: tuple[int, int, int]) -> None:
             begin, end, seed = task
@@ -88,7 +89,8 @@ class Pieces:
             finally:
                 slots[begin:end] = begin + order
 
-        tasks = [(*ends, self._effort.new_seed()) for ends in pairwise(self._cuts(size, count))]
+        cuts = self._cuts(size, _piece_count(size, piece_points or PIECE_POINTS))
+        tasks = [(*ends, self._effort.new_seed()) for ends in pairwise(cuts)]
         try:
             self._effort.crew.map(search, tasks)
         finally:

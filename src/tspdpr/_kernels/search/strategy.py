@@ -6,6 +6,7 @@ import numpy as np
 
 from tspdpr._kernels.common.arrays import Indices
 from tspdpr._kernels.insertion.multilevel import multilevel
+from tspdpr._kernels.search.bridges import order_clusters
 from tspdpr._kernels.search.candidates import candidate_table
 from tspdpr._kernels.search.effort import Effort
 from tspdpr._kernels.search.exact import optimal_order
@@ -16,7 +17,10 @@ from tspdpr._kernels.search.pieces import PIECE_POINTS, Pieces
 from tspdpr._kernels.search.population import affordable_members, breed
 
 MOST_EXACT_POINTS = 12
-_NEAR = 5
+# Nearest neighbours among the candidates. More of them slow each move, and pay on a longer run.
+_NEAR_BY_DEFAULT = 3
+_NEAR_ON_A_BUDGET = 5
+_KICKS_A_POINT_FOR_MORE_NEAR = 0.5
 # Descent from a tour this many times as long as a fresh one is slow, and ends no better.
 _HOPELESS_RATIO = 2
 # A large population is slow to overtake the first tour. Some kicks before it cost little beside it,
@@ -42,6 +46,7 @@ class Search:
             self.order = _exact_order(instance)
             return
         order, table = self._prepare()
+        order_clusters(instance, table, order, _default_kicks(instance.size), effort)
         first_kicks = effort.allow(_default_kicks(instance.size))
         pieces = Pieces(instance, table, order, effort)
         if instance.size > PIECE_POINTS:
@@ -82,7 +87,10 @@ class Search:
             length = instance.length(self.order)
         effort.length = length
         effort.watch.has_result = True
-        near_count = _NEAR
+        is_long = (
+            effort.is_limited and effort.kicks_left() > _KICKS_A_POINT_FOR_MORE_NEAR * instance.size
+        )
+        near_count = _NEAR_ON_A_BUDGET if is_long else _NEAR_BY_DEFAULT
         spare_rows = instance.size - instance.metric.size
         return self.order, candidate_table(
             instance.metric, nearest, near_count, effort.crew, spare_rows
