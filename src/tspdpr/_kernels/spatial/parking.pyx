@@ -1,87 +1,79 @@
-"""Remember the points that an edge has passed over, for CHI and CCA.
+"""Remember which points an edge has passed over, for CHI and CCA.
 
-These rules rate a point on its cheapest edge alone, so an edge passes over a point that has a
-cheaper one. That verdict lasts as long as the cheaper edge does: the point is *parked* on it, and
-reviewed when it goes. Most points need no parking, because points never leave the tour, and an
-edge at a tour point at distance d never costs more than 2d.
+These rules rate a point on its cheapest edge alone, so an edge passes over the points that have a
+cheaper one. That verdict lasts as long as the cheaper edge does: the points are *parked* on it,
+and come up for review when it goes.
 """
 
 cimport cython
-from libc.math cimport INFINITY
 
-from tspdpr._kernels.common.kdtree cimport ROOT
 from tspdpr._kernels.common.typedefs cimport index_t
-from tspdpr._kernels.spatial.regions cimport Box, apart, noise
-from tspdpr._kernels.spatial.subtour cimport NOBODY, Placement, Subtour, is_cheaper, placement_in
+from tspdpr._kernels.spatial.subtour cimport NOBODY
 
 import numpy as np
+
+cdef object TICKET = np.dtype("i4, u4, i4, i4, i4")
+cdef object ACCOUNT = np.dtype("i4, u4, i4")
 
 
 @cython.final
 cdef class Parking:
-    def __init__(self, Subtour tour):
-        cdef Box whole = tour.boxes[ROOT]
-        self.tour, self.rival = tour, tour.ring.head
-        self.error = 2 * noise((whole.right - whole.left) + (whole.top - whole.bottom))
-        self.berths = np.empty(tour.count, "i4, i4, i4, i4, f8")
-        self.berths[:] = Berth(NOBODY, NOBODY, NOBODY, NOBODY, INFINITY)
+    def __init__(self, index_t edges):
+        self.tickets = np.empty(16, TICKET)
+        self.accounts = np.empty(edges + <Py_ssize_t>1, ACCOUNT)
+        self.accounts[:] = Account(NOBODY, 0, 0)
+        self.due = edges
 
-    cdef bint passes(self, index_t point, Placement placement) noexcept nogil:
-        cdef index_t edge = self.berths[point].edge
-        if never_cheapest(self, point, placement.cost, self.rival):
-            return True
-        if edge == NOBODY or not is_cheaper(
-            self.tour, placement_in(self.tour, point, edge), placement
-        ):
-            edge = self.tour.cheapest_edge(point, placement.start).start
-            if edge == placement.start:
-                return False
-            self.rival = edge
-            if never_cheapest(self, point, placement.cost, edge):
+    cdef int park(self, index_t passer, index_t item, index_t rival) except -1 nogil:
+        if self.used == self.tickets.shape[0]:
+            make_room(self)
+        file(self, self.used, Ticket(passer, self.accounts[passer].search, item, rival, NOBODY))
+        self.used += 1
+        return 0
+
+    cdef void call_in(self, index_t rival) noexcept nogil:
+        cdef index_t place
+        while self.accounts[rival].first != NOBODY:
+            place = self.accounts[rival].first
+            self.accounts[rival].first = self.tickets[place].next
+            self.tickets[place].rival = self.due
+            file(self, place, self.tickets[place])
+
+    cdef bint take_due(self, Ticket* ticket) noexcept nogil:
+        cdef index_t place
+        while self.accounts[self.due].first != NOBODY:
+            place = self.accounts[self.due].first
+            ticket[0] = self.tickets[place]
+            self.accounts[self.due].first = ticket.next
+            self.tickets[place].passer = NOBODY
+            if is_valid(self, ticket[0]):
                 return True
-            park(self, point, edge)
-        self.berths[point].passed = min(self.berths[point].passed, placement.cost)
-        return True
-
-    cdef index_t review(self, index_t point) noexcept nogil:
-        cdef Placement cheapest = self.tour.cheapest_edge(point, NOBODY)
-        cdef double passed = self.berths[point].passed
-        if never_cheapest(self, point, passed, cheapest.start):
-            self.release(point)
-        else:
-            park(self, point, cheapest.start)
-        return cheapest.start if cheapest.cost >= passed else NOBODY
-
-    cdef void release(self, index_t point) noexcept nogil:
-        cdef Berth berth = self.berths[point]
-        if berth.edge == NOBODY:
-            return
-        if berth.previous == NOBODY:
-            self.berths[berth.edge].first = berth.next
-        else:
-            self.berths[berth.previous].next = berth.next
-        if berth.next != NOBODY:
-            self.berths[berth.next].previous = berth.previous
-        self.berths[point].edge = NOBODY
+        return False
 
 
-cdef inline void park(Parking parking, index_t point, index_t edge) noexcept nogil:
-    parking.release(point)
-    cdef index_t first = parking.berths[edge].first
-    parking.berths[point].edge = edge
-    parking.berths[point].next, parking.berths[point].previous = first, NOBODY
-    if first != NOBODY:
-        parking.berths[first].previous = point
-    parking.berths[edge].first = point
+cdef inline bint is_valid(Parking parking, Ticket ticket) noexcept nogil:
+    return ticket.passer != NOBODY and ticket.search == parking.accounts[ticket.passer].search
 
 
-cdef inline bint never_cheapest(
-    Parking parking, index_t point, double cost, index_t edge
-) noexcept nogil:
-    """Whether the ends of `edge` are so near that the point will always do better than `cost`."""
-    cdef index_t end = parking.tour.links[edge].next
-    cdef double nearer = min(
-        apart(parking.tour.points[point], parking.tour.points[edge]),
-        apart(parking.tour.points[point], parking.tour.points[end]),
-    )
-    return cost > 2 * nearer + parking.error
+cdef inline void file(Parking parking, index_t place, Ticket ticket) noexcept nogil:
+    ticket.next = parking.accounts[ticket.rival].first
+    parking.accounts[ticket.rival].first = place
+    parking.tickets[place] = ticket
+
+
+cdef int make_room(Parking parking) except -1 nogil:
+    """Drop the spent tickets, and grow if that frees less than half."""
+    cdef index_t place, kept = 0
+    for place in range(parking.used):
+        parking.accounts[parking.tickets[place].rival].first = NOBODY
+    for place in range(parking.used):
+        if is_valid(parking, parking.tickets[place]):
+            file(parking, kept, parking.tickets[place])
+            kept += 1
+    parking.used = kept
+    if kept > parking.tickets.shape[0] // 2:
+        with gil:
+            if kept >= 1 << 29:
+                raise MemoryError("too many points are parked: use method 'multilevel'")
+            parking.tickets = np.resize(parking.tickets, 2 * parking.tickets.shape[0])
+    return 0

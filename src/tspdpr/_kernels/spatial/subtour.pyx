@@ -7,7 +7,8 @@ from libc.stdint cimport uint64_t
 from tspdpr._kernels.common.kdtree cimport LEAF_SIZE, ROOT, KdTree, first_in, leaf_of
 from tspdpr._kernels.common.typedefs cimport index_t
 from tspdpr._kernels.common.watch cimport Watch
-from tspdpr._kernels.insertion.ring cimport Link, Move, Ring, insert, relocate
+from tspdpr._kernels.insertion cimport ring as moves
+from tspdpr._kernels.insertion.ring cimport Link, Move, Ring
 from tspdpr._kernels.insertion.rules cimport beats_noise
 from tspdpr._kernels.spatial.regions cimport (
     Box, Point, apart, box_of, coincide, merged, squared_gap, too_far
@@ -52,7 +53,7 @@ cdef class Subtour:
                     refit(self, leaf_of(self.tree, point))
 
     cdef int insert(self, index_t point, index_t after) except -1 nogil:
-        insert(self.ring, point, after)
+        moves.insert(self.ring, point, after)
         label_run(self, after, 1)
         index_run(self, after, 1)
         return 0
@@ -61,7 +62,7 @@ cdef class Subtour:
         cdef index_t behind = self.links[move.first].previous, point = move.first, count = 1
         while point != move.last:
             point, count = self.links[point].next, count + 1
-        relocate(self.ring, move)
+        moves.relocate(self.ring, move)
         label_run(self, move.after, count)
         index_run(self, move.after, count)
         index_run(self, behind, 0)
