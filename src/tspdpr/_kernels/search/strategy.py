@@ -98,7 +98,8 @@ class Search:
 
 
 def _default_kicks(size: int) -> int:
-    return max(size // 50, min(size, 100))
+    """One to 50 points. Small inputs get more, as all of them take only milliseconds."""
+    return max(size // 50, min(size, 100, 30_000 // size))
 
 
 def _first_subtour(instance: Instance) -> Indices:
