@@ -28,3 +28,11 @@ def test_fixed_edges_are_refused(tsplib):
 def test_an_asymmetric_instance_is_refused_with_a_differing_pair(tsplib):
     with pytest.raises(ValueError, match=r"br17.atsp: .*asymmetric: \[2, 3\] is 72 .* is 74"):
         tspdpr.read(tsplib / "br17.atsp")
+
+
+def test_every_optimal_tour_measures_its_published_optimum(tsplib, optima):
+    files = list(tsplib.glob("*.tour"))
+    assert len(files) == 33
+    for file in files:
+        name = file.name.partition(".")[0]
+        assert tspdpr.read_tour(file, tspdpr.read(tsplib / f"{name}.tsp")).length == optima[name]

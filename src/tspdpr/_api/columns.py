@@ -8,19 +8,23 @@ from typing import TypeAlias
 
 ColumnKey: TypeAlias = str | int
 
+# How many rows from the top tell what a column holds.
+SAMPLE_ROWS = 200
+
 _SPELLINGS = {
     "x": "x xcoord xpos coordx posx easting",
     "y": "y ycoord ypos coordy posy northing",
     "z": "z zcoord zpos coordz posz",
-    "lat": "lat latitude latitud latitudine breite breitengrad",
-    "lon": "lon lng long longitude longitud longitudine länge längengrad",
+    "lat": "lat latitude latitud latitudine breite breitengrad breedtegraad широта 纬度 緯度 위도",
+    "lon": "lon lng long longitude longitud longitudine länge längengrad "
+    "lengtegraad долгота 经度 経度 경도",
 }
 _AXES = {word: axis for axis, words in _SPELLINGS.items() for word in words.split()}
 _FILLER = {"coord", "coordinate", "pos", "position", "deg", "degrees", "mm", "cm", "m", "km", "in"}
 # In order of preference as labels.
 _LABEL_WORDS = ("label", "name", "id", "designator", "ref", "node", "index", "no", "nr")
 _BRACKETED = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
-_WORD_BREAK = re.compile(r"[\W_]+|(?<=[a-z])(?=[A-Z])")
+_WORD_BREAK = re.compile(r"[\W_]+|(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
 _MOST_LISTED = 12
 
 
@@ -30,8 +34,10 @@ class Column:
 
     name: str
     numeric: bool
-    counts_rows: bool
+    counts_rows: bool = False
     """Whether it starts 0, 1, 2 or 1, 2, 3."""
+    varied: bool = False
+    """Whether it tells most rows apart, as names do and categories don't."""
 
 
 @dataclass(frozen=True)
@@ -79,9 +85,17 @@ def is_header(cells: Sequence[str], options: ColumnOptions) -> bool:
     return axes >= {"x", "y"} or axes >= {"lat", "lon"}
 
 
+def is_label_name(name: str) -> bool:
+    return _label_rank(name) is not None
+
+
 def counts_rows(values: Sequence[object]) -> bool:
     """Tell whether values are the row numbers, from 0 or from 1."""
     return any(list(values) == list(range(first, first + len(values))) for first in (0, 1))
+
+
+def is_varied(cells: Sequence[str]) -> bool:
+    return 2 * len(set(cells) - {""}) > len(cells)
 
 
 def _fold(name: str) -> str:
@@ -138,7 +152,7 @@ def _by_content(table: Sequence[Column], label: int | None) -> list[int]:
     numeric = [
         position
         for position, column in enumerate(table)
-        if column.numeric and position != label and _label_rank(column.name) is None
+        if column.numeric and position != label and not is_label_name(column.name)
     ]
     if len(numeric) == 3 and table[numeric[0]].counts_rows:
         del numeric[0]
@@ -177,7 +191,8 @@ def _label(table: Sequence[Column], coordinates: Sequence[int]) -> int | None:
     named = [(rank, at) for at in spare if (rank := _label_rank(table[at].name)) is not None]
     if named:
         return min(named)[1]
-    return next((at for at in spare if table[at].counts_rows or not table[at].numeric), None)
+    varied = (at for at in spare if table[at].varied)
+    return next((at for at in varied if table[at].counts_rows or not table[at].numeric), None)
 
 
 def _listing(table: Sequence[Column]) -> str:

@@ -5,9 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tspdpr._api.columns import Column, ColumnOptions, counts_rows, select
-
-_SAMPLE_ROWS = 200
+from tspdpr._api.columns import SAMPLE_ROWS, Column, ColumnOptions, counts_rows, is_varied, select
 
 
 def is_frame(value: object) -> bool:
@@ -30,12 +28,13 @@ def unpack_frame(frame: Any, options: ColumnOptions) -> tuple[NDArray[Any], str,
 
 
 def _describe(name: object, values: NDArray[Any]) -> Column:
-    sample = values[:_SAMPLE_ROWS]
+    sample = values[:SAMPLE_ROWS]
     if values.dtype.kind == "O":
         numeric = not len(sample) or any(_is_number(value) for value in sample)
     else:
         numeric = values.dtype.kind in "iuf" and not (len(values) and np.isnan(values).all())
-    return Column(str(name), numeric, values.dtype.kind in "iu" and counts_rows(sample.tolist()))
+    ids = values.dtype.kind in "iu" and counts_rows(sample.tolist())
+    return Column(str(name), numeric, ids, is_varied(list(map(str, sample))))
 
 
 def _is_number(value: Any) -> bool:

@@ -37,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument(
         "--relocate",
-        choices=[kind for kind in RELOCATIONS if kind],
+        choices=RELOCATIONS,
         default="point",
         help="the relocation to set against none (default: point, the thesis's DPR)",
     )

@@ -36,13 +36,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument(
         "--relocate",
-        choices=[kind or "none" for kind in RELOCATIONS],
+        choices=("none", *RELOCATIONS),
         default="point",
         help="what moves after each insertion (default: point, the thesis's DPR)",
     )
     group.add_argument(
         "--subtour",
-        choices=[kind for kind in SUBTOURS if kind],
+        choices=SUBTOURS,
         help="the first subtour (default: the method's own)",
     )
     group.add_argument(

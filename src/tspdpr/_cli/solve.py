@@ -5,9 +5,10 @@ import time
 import warnings
 from functools import partial
 
-import tspdpr
 from tspdpr._api.presenting import format_length
 from tspdpr._api.problem import Problem
+from tspdpr._api.progress import Progress
+from tspdpr._api.solve import improve, solve
 from tspdpr._cli import inputs, outputs
 from tspdpr._cli.activity import Activity
 from tspdpr._cli.console import Exit
@@ -72,17 +73,17 @@ def _solve(arguments: argparse.Namespace, file: str, problem: Problem) -> None:
     options = {keyword: getattr(arguments, keyword) for keyword in _KEYWORDS}
     options["start"] = _row_of(problem, "--start", arguments.start)
     options["end"] = _row_of(problem, "--end", arguments.end)
-    if arguments.closed is not None:
-        options["closed"] = arguments.closed
-    search = partial(tspdpr.solve, problem)
+    search, closed = partial(solve, problem), True
     if arguments.tour is not None:
         given = read_tour(inputs.source_of(outputs.path_for(arguments.tour, file)), problem)
-        options.setdefault("closed", given.closed)
-        search = partial(tspdpr.improve, problem, given)
+        search, closed = partial(improve, problem, given), given.closed
+    options["closed"] = closed if arguments.closed is None else arguments.closed
+    if options["closed"] and arguments.end is not None:
+        raise ValueError("a closed tour has no --end; add --open for a path")
 
     activity = Activity("solving", quiet=arguments.quiet, seconds=arguments.time_limit)
 
-    def show(progress: tspdpr.Progress) -> None:
+    def show(progress: Progress) -> None:
         if arguments.kicks:
             activity.fraction = progress.kicks / arguments.kicks
         if progress.length is not None:

@@ -14,12 +14,13 @@ from tspdpr._files.records import SPACES, Record
 from tspdpr._files.text import Text, excerpt
 
 _SWAP_MARKS = bytes.maketrans(b".,", b",.")
+_PLAIN = re.compile("[-+.0-9eE]*")
 _REMARK = re.compile(r'^[^\S\n]*"?[^\S\n]*#(?!\w)', re.MULTILINE)
 
 
 class Cells(NamedTuple):
     points: NDArray[np.float64]
-    labels: list[str] | None
+    labels: tuple[str, ...] | None
 
 
 def read_cells(
@@ -50,7 +51,7 @@ def load_tidy(layout: Layout, selection: Selection, decimal: str) -> Cells | Non
         return None
     try:
         table = np.loadtxt(
-            Text("", body).lines(),
+            Text("", body).bare_lines(),
             dtype=[(str(position), kinds.get(position, "U1")) for position in range(layout.width)],
             delimiter=None if delimiter == SPACES else delimiter,
             quotechar='"' if quoted else None,
@@ -69,7 +70,7 @@ def load_tidy(layout: Layout, selection: Selection, decimal: str) -> Cells | Non
     labels = table[str(selection.label)].tolist()
     if decimal == ",":
         labels = _swap_marks("\n".join(labels)).split("\n")
-    return Cells(points, list(map(str.strip, labels)))
+    return Cells(points, tuple(map(str.strip, labels)))
 
 
 def load_carefully(layout: Layout, selection: Selection, decimal: str | None) -> Cells:
@@ -88,7 +89,7 @@ def load_carefully(layout: Layout, selection: Selection, decimal: str | None) ->
             labels.append(row[selection.label])
     points = to_numbers(layout.text, layout.delimiter, cells, lines, decimal)
     shape = (len(lines), len(selection.coordinates))
-    return Cells(points.reshape(shape), None if selection.label is None else labels)
+    return Cells(points.reshape(shape), None if selection.label is None else tuple(labels))
 
 
 def to_numbers(
@@ -99,6 +100,9 @@ def to_numbers(
     def line_of(index: int) -> int:
         return lines[index * len(lines) // len(cells)]
 
+    points_are_decimal = decimal == "." or (decimal is None and delimiter != ";")
+    if points_are_decimal and (plain := _parse_plain(cells)) is not None:
+        return plain
     readings = {mark: _parse_while_possible(cells, mark) for mark in decimal or ".,"}
     complete = {mark: numbers for mark, numbers in readings.items() if len(numbers) == len(cells)}
     if not complete:
@@ -109,12 +113,16 @@ def to_numbers(
 
     # Every mark stands before exactly three digits, so it might as well group thousands.
     index = int(np.argmax(np.array(complete["."]) != np.array(complete[","])))
-    mark = "," if "," in cells[index] else "."
+    mark, other = ",." if "," in cells[index] else ".,"
+    if mark == "." and delimiter != ";":
+        return np.array(complete[mark])
     remedy = "say which mark is the decimal one with decimal (--decimal)"
-    if delimiter == ";":
-        text.warn(f"read {cells[index]} as {complete[mark][index]}; or {remedy}", line_of(index))
-    elif mark == ",":
+    padded = any(mark in cell and cell.endswith("0") for cell in cells)
+    if padded and not all(mark in cell for cell in cells):
+        mark = other  # Whoever writes decimals such as 1.250 writes 20.000 too, not 20.
+    elif delimiter != ";":
         raise text.error(f"{excerpt(cells[index])} is ambiguous; {remedy}", line_of(index))
+    text.warn(f"read {cells[index]} as {complete[mark][index]}; or {remedy}", line_of(index))
     return np.array(complete[mark])
 
 
@@ -127,6 +135,17 @@ def _evident_mark(layout: Layout, sample: list[Record], selection: Selection) ->
         if any(parse_number(cell, other) is None for cell in cells if mark in cell):
             return mark
     return None if layout.delimiter == ";" and any("." in cell for cell in cells) else "."
+
+
+def _parse_plain(cells: list[str]) -> NDArray[np.float64] | None:
+    """Parse quickly if every cell is a number as programs write them."""
+    if not _PLAIN.fullmatch("".join(cells)):
+        return None
+    try:
+        numbers = np.fromiter(map(float, cells), np.float64, len(cells))
+    except ValueError:
+        return None
+    return numbers if np.isfinite(numbers).all() else None
 
 
 def _parse_while_possible(cells: Iterable[str], decimal: str) -> list[float]:

@@ -4,7 +4,14 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from tspdpr._api.columns import Column, ColumnOptions, counts_rows, is_header
+from tspdpr._api.columns import (
+    Column,
+    ColumnOptions,
+    counts_rows,
+    is_header,
+    is_label_name,
+    is_varied,
+)
 from tspdpr._files.numbers import is_number, parse_number
 from tspdpr._files.records import (
     SPACES,
@@ -54,7 +61,7 @@ class Layout:
             name = self.header[position] if self.header else ""
             numeric = 2 * sum(map(is_number, filled)) > len(filled)
             ids = numeric and counts_rows([parse_number(cell) for cell in cells])
-            columns.append(Column(name, numeric, ids))
+            columns.append(Column(name, numeric, ids, is_varied(cells)))
         return columns
 
 
@@ -63,7 +70,7 @@ def find_layout(text: Text, options: ColumnOptions) -> Layout:
     delimiter = find_delimiter(text)
     records = sample(text, delimiter)
     numeric = [record.cells for record in records if _holds_point(record)]
-    width = usual_width(map(join_words, numeric) if delimiter == SPACES else numeric)
+    width = usual_width(numeric, delimiter)
 
     header = _named_header(records, options, delimiter, width)
     if header is None:
@@ -77,6 +84,8 @@ def find_layout(text: Text, options: ColumnOptions) -> Layout:
             width = max(len(row) for row in numeric if not any(map(is_number, row[width:])))
     else:
         names, above = _names(header, delimiter, width), header.last_line
+        if len(names) == width - 1 and _starts_with_index(numeric, names):
+            names.insert(0, "")
         width = len(names)
         units = next((record for record in records if record.line > above), None)
         if units and all(not cell or _UNIT.fullmatch(cell) for cell in units.cells):
@@ -90,7 +99,7 @@ def find_layout(text: Text, options: ColumnOptions) -> Layout:
             text.warn(f"took {excerpt(' '.join(record.cells))} for a title", record.line)
     count = next(filter(_is_count, reversed(preamble)), None)
     start = _offset_after(text, above)
-    return Layout(text, delimiter, names, width, start, len(text.content), count)
+    return Layout(text, delimiter, names, width, start, _end_of_rows(text, delimiter), count)
 
 
 def _holds_point(record: Record) -> bool:
@@ -154,6 +163,20 @@ def _names(header: Record, delimiter: str, width: int) -> list[str]:
     if names:
         names[0] = names[0].removeprefix("#").strip() or names[0]
     return names
+
+
+def _starts_with_index(rows: list[list[str]], names: list[str]) -> bool:
+    """R and printed data frames give the column of row names no header, not even an empty one."""
+    firsts = [parse_number(row[0]) for row in rows]
+    return len(rows) > 1 and counts_rows(firsts) and not is_label_name(names[0])
+
+
+def _end_of_rows(text: Text, delimiter: str) -> int:
+    """The end of the last line that holds anything: spreadsheets add rows of empty cells."""
+    content, end = text.content, len(text.content)
+    while end and (content[end - 1].isspace() or content[end - 1] == delimiter):
+        end -= 1
+    return text.end_of_line(end)
 
 
 def _offset_after(text: Text, line_count: int) -> int:

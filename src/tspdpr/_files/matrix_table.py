@@ -2,12 +2,10 @@
 
 import itertools
 
-import numpy as np
-from numpy.typing import NDArray
-
+from tspdpr._api.columns import counts_rows
 from tspdpr._api.problem import Problem
 from tspdpr._files.cells import to_numbers
-from tspdpr._files.numbers import is_number
+from tspdpr._files.numbers import is_number, parse_number
 from tspdpr._files.records import Record, find_delimiter, split
 from tspdpr._files.source import stem
 from tspdpr._files.text import Text, excerpt
@@ -21,26 +19,49 @@ def read_matrix_table(text: Text, decimal: str | None) -> Problem:
     if not rows:
         raise text.error("found no matrix")
 
-    width = len(rows[-1].cells)
-    cornered = len(rows[0].cells) == width - 1 or not is_number(rows[0].cells[0])
-    has_header = len(rows) == width + 1 or (len(rows) == width and cornered)
-    header = rows.pop(0) if has_header else None
+    width = max(len(row.cells) for row in rows)
+    header = rows.pop(0) if _has_header(text, rows, width) else None
     size = len(rows)
-    for row in rows:
-        if len(row.cells) != width or width - size not in (0, 1):
-            raise text.error(
-                f"a matrix of {size} rows must be square, but this has {len(row.cells)} cells",
-                row.line,
-            )
-
-    labels = [row.cells[0] for row in rows] if width > size else None
+    labels: list[str] | None = [row.cells[0] for row in rows]
+    if width == size:
+        labels = None
+    elif width != size + 1 or not (header or _are_labels([row.cells[0] for row in rows])):
+        raise text.error(
+            f"found {size} rows of {width} cells; expected a square of distances, with nothing "
+            "else but labels above it and to its left"
+        )
     if header:
         labels = _agreed_labels(text, header, labels, size)
-    for position, row in enumerate(rows):  # The diagonal is never used, and often a dash.
-        row.cells[width - size + position] = "0"
-    matrix = _parse(text, delimiter, rows, decimal).reshape(size, size)
+    text.doubt_encoding(labels)
+
+    cells = _square(text, rows, skipped=width - size)
+    matrix = to_numbers(text, delimiter, cells, [row.line for row in rows], decimal)
     with text.blamed():
-        return Problem.from_matrix(matrix, name=stem(text.name), labels=labels)
+        return Problem.from_matrix(matrix.reshape(size, size), name=stem(text.name), labels=labels)
+
+
+def _are_labels(cells: list[str]) -> bool:
+    numbers = [parse_number(cell) for cell in cells]
+    return 2 * sum(map(is_number, cells)) < len(cells) or counts_rows(numbers)
+
+
+def _has_header(text: Text, rows: list[Record], width: int) -> bool:
+    top = rows[0].cells
+    if len(rows) == width + 1:
+        return _are_labels(top)
+    if len(rows) != width:
+        return False
+    if len(top) == width - 1:  # R leaves out the corner.
+        return _are_labels(top)
+    if is_number(top[0]):
+        return False
+    if _are_labels(top[1:]):
+        return True
+    # The corner is either above ids such as 17, 23, 40, or the start of a diagonal of dashes.
+    if top[:1] == rows[1].cells[1:2] or not all(map(str.isdecimal, top[1:])):
+        return False
+    text.warn("took the numbers in the first row and column for labels", rows[0].line)
+    return True
 
 
 def _agreed_labels(text: Text, header: Record, labels: list[str] | None, size: int) -> list[str]:
@@ -51,8 +72,14 @@ def _agreed_labels(text: Text, header: Record, labels: list[str] | None, size: i
     return labels or names
 
 
-def _parse(
-    text: Text, delimiter: str, rows: list[Record], decimal: str | None
-) -> NDArray[np.float64]:
-    cells = [cell for row in rows for cell in row.cells[-len(rows) :]]
-    return to_numbers(text, delimiter, cells, [row.line for row in rows], decimal)
+def _square(text: Text, rows: list[Record], skipped: int) -> list[str]:
+    """All the cells, row by row. One that is blank takes its mirror's value, as in a road atlas."""
+    size = len(rows)
+    if 2 * sum(len(row.cells) for row in rows) < size * (size - 1):
+        raise text.error("more than half of the matrix is blank")
+    square = [row.cells[skipped:] + [""] * (size + skipped - len(row.cells)) for row in rows]
+    for position, cells in enumerate(square):
+        cells[position] = "0"  # The diagonal is never used, and often a dash.
+        if "" in cells:
+            cells[:] = [cell or other[position] for cell, other in zip(cells, square, strict=True)]
+    return list(itertools.chain.from_iterable(square))

@@ -22,9 +22,8 @@ def read_npy(name: str, data: bytes, options: ColumnOptions) -> Problem:
         if options.metric == "matrix":
             return Problem.from_matrix(array, name=stem(name))
         if options.columns is not None:
-            array = array[
-                :, select([Column("", True, False)] * array.shape[1], options).coordinates
-            ]
+            columns = [Column("", numeric=True)] * array.shape[1]
+            array = array[:, select(columns, options).coordinates]
         return Problem(array, options.metric or "euclidean", name=stem(name))
     except ValueError as error:
         raise ValueError(f"{name}: {error}") from None

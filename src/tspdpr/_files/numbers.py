@@ -4,7 +4,7 @@ import math
 import re
 import unicodedata
 
-_SPELLINGS = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'"})
+_SPELLINGS = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'", "\u2032": "'"})
 
 
 def _grammar(decimal: str, grouping: str) -> re.Pattern[str]:
@@ -15,7 +15,8 @@ def _grammar(decimal: str, grouping: str) -> re.Pattern[str]:
 
 _GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
 _TO_PLAIN = {".": str.maketrans("", "", ", '"), ",": str.maketrans(",", ".", ". '")}
-_DEGREES = re.compile(r"([0-9.,]+) ?°? ?([NSEW])|([-+0-9.,]+) ?°")
+_PART = "([0-9.,]+) ?"
+_ANGLE = re.compile(rf"([-+]?){_PART}(?:° ?(?:{_PART}' ?(?:{_PART}(?:\"|'') ?)?)?)?([NSEW]?)")
 
 
 def parse_number(cell: str, decimal: str = ".") -> float | None:
@@ -23,18 +24,29 @@ def parse_number(cell: str, decimal: str = ".") -> float | None:
     cell = cell.strip()
     if not cell.isascii():  # full-width digits, no-break spaces, typographic minus signs
         cell = unicodedata.normalize("NFKC", cell).translate(_SPELLINGS)
-    if not _GRAMMARS[decimal].fullmatch(cell):
-        degrees = _DEGREES.fullmatch(cell)
-        if degrees is None:
-            return None
-        sign = "-" if degrees[2] in ("S", "W") else ""
-        cell = sign + (degrees[1] or degrees[3])
-        if not _GRAMMARS[decimal].fullmatch(cell):
-            return None
-    number = float(cell.translate(_TO_PLAIN[decimal]))
-    return number if math.isfinite(number) else None
+    number = _plain(cell.removesuffix("mm").rstrip(), decimal)
+    if number is None:
+        number = _angle(cell, decimal)
+    return number if number is not None and math.isfinite(number) else None
 
 
 def is_number(cell: str) -> bool:
     """Tell whether a cell is a number with either decimal mark."""
     return parse_number(cell, ".") is not None or parse_number(cell, ",") is not None
+
+
+def _plain(cell: str, decimal: str) -> float | None:
+    matches = _GRAMMARS[decimal].fullmatch(cell)
+    return float(cell.translate(_TO_PLAIN[decimal])) if matches else None
+
+
+def _angle(cell: str, decimal: str) -> float | None:
+    """Degrees, from such as 10.7 W or 59°54'50"N."""
+    angle = _ANGLE.fullmatch(cell)
+    if angle is None or (angle[1] and angle[5]):
+        return None
+    degrees, minutes, seconds = (_plain(part or "0", decimal) for part in angle.group(2, 3, 4))
+    if degrees is None or minutes is None or seconds is None or max(minutes, seconds) > 60:
+        return None
+    sign = -1 if angle[1] == "-" or angle[5] in ("S", "W") else 1
+    return sign * (degrees + minutes / 60 + seconds / 3600)

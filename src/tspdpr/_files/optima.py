@@ -1,21 +1,30 @@
 """A list of instances and their optimal lengths."""
 
-from tspdpr._files.numbers import parse_number
-from tspdpr._files.records import split
+import itertools
+
+from tspdpr._files.cells import to_numbers
+from tspdpr._files.numbers import is_number
+from tspdpr._files.records import SPACES, split
 from tspdpr._files.source import Source, load
 from tspdpr._files.text import decode
 
 
 def read_optima(source: Source) -> dict[str, float]:
-    """Read rows of a name and a length, with or without a header."""
+    """Read rows of a name and a length, under any titles and header."""
     text = decode(*load(source))
-    delimiter = next((mark for mark in "\t;,:" if mark in text.content), " ")
-    rows = [record for record in split(text, delimiter) if not record.is_remark()]
-    optima = {}
-    for row in rows:
-        length = parse_number(row.cells[1]) if len(row.cells) > 1 else None
-        if length is not None and length > 0:
-            optima[row.cells[0].removesuffix(".tsp")] = length
-        elif row is not rows[0] or row.count_numbers():
-            raise text.error("expected a name and a positive length", row.line)
-    return optima
+    last_line = text.content.rstrip().rpartition("\n")[2]
+    delimiter = next((mark for mark in "\t;,:" if mark in last_line), SPACES)
+    records = (record for record in split(text, delimiter) if not record.is_remark())
+    rows = list(itertools.dropwhile(lambda record: not record.count_numbers(), records))
+    if not rows:
+        raise text.error("expected rows of a name and a length")
+    pairs = [[*row.cells, ""][:2] for row in rows]
+    if all(is_number(first) and not is_number(second) for first, second in pairs):
+        pairs = [pair[::-1] for pair in pairs]
+    lengths = to_numbers(
+        text, delimiter, [length for _, length in pairs], [row.line for row in rows], None
+    )
+    if lengths.min() <= 0:
+        raise text.error("a length must be positive", rows[lengths.argmin()].line)
+    names = [name.removesuffix(".tsp") for name, _ in pairs]
+    return dict(zip(names, lengths.tolist(), strict=True))

@@ -4,9 +4,10 @@ import csv
 import itertools
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
+from tspdpr._api.columns import SAMPLE_ROWS
 from tspdpr._files.numbers import is_number
 from tspdpr._files.text import Text
 
@@ -17,9 +18,9 @@ SPACES = " "
 _DELIMITERS = ("\t", ";", "|", ",", SPACES)
 _DECLARED = re.compile(r'"?sep=([\t;|,])"?[\t;|,]*\n', re.IGNORECASE)  # Excel's first line
 _WORD = re.compile(r'"[^"]*"(?!\S)|\S+')
+_LATE_REMARK = re.compile(r"\s#\s")
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/?[AVD]\b")
-_RULE = re.compile(r"```\w*|[-=:+]{3,}")
-_SAMPLE_ROWS = 200
+_RULE = re.compile(r"```\w*|[-=:+]{3,}|EOF")
 _SAMPLE_CELLS = 5000
 
 
@@ -34,7 +35,7 @@ class Record(NamedTuple):
         return sum(map(is_number, self.cells))
 
     def is_remark(self) -> bool:
-        """Tell a comment, a ruled line or a code fence from a row whose id starts with #."""
+        """Tell a comment, a ruled line, a code fence or EOF from a row whose id starts with #."""
         first = self.cells[0]
         if first.startswith("#"):
             if first == "#" or first[1].isspace():
@@ -75,7 +76,7 @@ def sample(text: Text, delimiter: str) -> list[Record]:
             remarks += 1
         else:
             cells += len(record.cells)
-        if len(records) - remarks >= _SAMPLE_ROWS or (cells > _SAMPLE_CELLS and len(records) > 3):
+        if len(records) - remarks >= SAMPLE_ROWS or (cells > _SAMPLE_CELLS and len(records) > 3):
             break
     return records
 
@@ -97,9 +98,11 @@ def find_delimiter(text: Text) -> str:
     return best
 
 
-def usual_width(rows: Iterable[list[str]]) -> int:
+def usual_width(rows: list[list[str]], delimiter: str) -> int:
     """Return the commonest number of cells in a row."""
     widths = Counter(map(len, rows))
+    if delimiter == SPACES and len(widths) > 1:
+        widths = Counter(len(join_words(row)) for row in rows)
     return max(widths, key=widths.__getitem__, default=0)
 
 
@@ -113,6 +116,9 @@ def join_words(cells: list[str]) -> list[str]:
 
 
 def _split_words(line: str) -> list[str]:
+    before, *remark = _LATE_REMARK.split(line, 1)
+    if remark and sum(map(is_number, before.split())) >= 2:
+        line = before
     if '"' not in line:
         return line.split()
     words: list[str] = _WORD.findall(line)
@@ -134,4 +140,4 @@ def _score(records: list[Record], delimiter: str) -> int:
 
 def _has_only_decimal_commas(text: Text) -> bool:
     rows = [record.cells for record in sample(text, SPACES) if record.count_numbers() >= 2]
-    return all(is_number(cell) for row in rows for cell in row if "," in cell)
+    return all(is_number(cell) and cell[-1] != "," for row in rows for cell in row if "," in cell)

@@ -6,16 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from tspdpr._api.columns import ColumnOptions, Selection, select
+from tspdpr._api.columns import SAMPLE_ROWS, ColumnOptions, Selection, select
 from tspdpr._api.problem import Problem
 from tspdpr._files.cells import Cells, read_cells
 from tspdpr._files.layout import Layout, find_layout
 from tspdpr._files.numbers import parse_number
 from tspdpr._files.records import Record, split
 from tspdpr._files.source import stem
-from tspdpr._files.text import Text, excerpt
+from tspdpr._files.text import Text
 
-_SAMPLE_ROWS = 200
 _TOTAL = re.compile(r"(?:(?:grand |sub)?totals?|sum|summe|gesamt|somme|totale|totaal):?", re.I)
 
 
@@ -45,20 +44,15 @@ def read_table(text: Text, options: ColumnOptions, decimal: str | None) -> Probl
         )
     if layout.header is None and sample[0].cells == ["0", "1"] and (points[1:] % 1).all():
         text.warn("read 0,1 as a point; remove it if it is a data frame's header", sample[0].line)
-    if text.encoding_is_guess and (
-        odd := next(itertools.filterfalse(str.isascii, labels or ()), "")
-    ):
-        text.warn(
-            f"not UTF-8; if the label {excerpt(odd)} looks wrong, name the encoding (--encoding)"
-        )
+    text.doubt_encoding(labels)
     with text.blamed():
-        problem = TableProblem(points, selection.metric, name=stem(text.name), labels=labels)
-    problem._layout = layout
+        problem = TableProblem(points, selection.metric, name=stem(text.name))
+    problem._layout, problem._labels = layout, labels  # Converting them again would be slow.
     return problem
 
 
 def _sample(layout: Layout) -> list[Record]:
-    return list(itertools.islice(layout.rows(), _SAMPLE_ROWS))
+    return list(itertools.islice(layout.rows(), SAMPLE_ROWS))
 
 
 def _read_above_totals(
@@ -66,10 +60,6 @@ def _read_above_totals(
 ) -> tuple[Layout, Cells]:
     """Read the rows, but not a last one that is called a total and really is one."""
     content, end = layout.text.content, layout.stop
-    while end > layout.start and (
-        content[end - 1].isspace() or content[end - 1] == layout.delimiter
-    ):
-        end -= 1
     begin = content.rfind("\n", 0, end) + 1
     if begin > layout.start and _TOTAL.search(content, begin, end):
         last = next(split(layout.text, layout.delimiter, begin, end))

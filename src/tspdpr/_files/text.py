@@ -5,7 +5,7 @@ import io
 import itertools
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
@@ -24,7 +24,7 @@ _FOREIGN_FORMATS = {
 }
 _CONTROL_BYTES = re.compile(rb"[\x00-\x08\x0e-\x19]")
 _STRAY_BYTES = re.compile("[\udc80-\udcff]")
-_BLOCK = 1 << 18
+_BLOCK = 1 << 16
 
 
 @dataclass(frozen=True)
@@ -40,12 +40,22 @@ class Text:
         """Return the number, from 1, of the line that holds a character."""
         return self.content.count("\n", 0, offset) + 1
 
+    def end_of_line(self, offset: int) -> int:
+        end = self.content.find("\n", offset)
+        return len(self.content) if end < 0 else end
+
     def lines(self, start: int = 0, stop: int | None = None) -> Iterator[str]:
         """Iterate over the lines between two offsets, without copying them all at once."""
-        stop = len(self.content) if stop is None else stop
         return itertools.chain.from_iterable(map(io.StringIO, self._blocks(start, stop)))
 
-    def _blocks(self, start: int, stop: int) -> Iterator[str]:
+    def bare_lines(self, start: int = 0, stop: int | None = None) -> Iterator[str]:
+        """Like `lines` but faster, without the line feeds and with some blank lines added."""
+        return itertools.chain.from_iterable(
+            block.split("\n") for block in self._blocks(start, stop)
+        )
+
+    def _blocks(self, start: int, stop: int | None) -> Iterator[str]:
+        stop = len(self.content) if stop is None else stop
         while start < stop:
             end = self.content.find("\n", start + _BLOCK, stop) + 1 or stop
             yield self.content[start:end]
@@ -58,6 +68,13 @@ class Text:
     def warn(self, message: str, line: int | None = None) -> None:
         """Tell the user of something that was left out or guessed."""
         warnings.warn(self._placed(message, line), stacklevel=2)
+
+    def doubt_encoding(self, labels: Iterable[str] | None) -> None:
+        """Warn if a guess at the code page shows in the labels."""
+        if self.encoding_is_guess and (
+            odd := next(itertools.filterfalse(str.isascii, labels or ()), "")
+        ):
+            self.warn(f"not UTF-8; if {excerpt(odd)} looks wrong, name the encoding (--encoding)")
 
     def _placed(self, message: str, line: int | None) -> str:
         return f"{self.name}: {message}" if line is None else f"{self.name}, line {line}: {message}"
@@ -113,9 +130,13 @@ def _marked_encoding(data: bytes) -> str | None:
 
 def _decode_strictly(name: str, data: bytes, encoding: str) -> str:
     try:
+        "?".encode(encoding, "replace")  # Some codecs, such as idna, are not for files.
+    except (LookupError, ValueError):
+        raise ValueError(
+            f"{name}: unknown encoding {encoding!r}; try utf-8, cp1252 or gbk"
+        ) from None
+    try:
         return data.decode(encoding)
-    except LookupError:
-        raise ValueError(f"unknown encoding {encoding!r}; try utf-8, cp1252 or gbk") from None
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise ValueError(

@@ -33,7 +33,7 @@ def to_json(problem: Problem, tour: Tour) -> str:
 def from_json(text: Text) -> tuple[list[int], dict[str, Any]]:
     """Return the order, and the other arguments of `Tour` but the length."""
     try:
-        record = json.loads(text.content)
+        record = json.loads(text.content, parse_float=_whole_if_possible)
     except json.JSONDecodeError as error:
         raise text.error(f"not valid JSON: {error.msg}", error.lineno) from None
     except (ValueError, RecursionError):
@@ -42,8 +42,8 @@ def from_json(text: Text) -> tuple[list[int], dict[str, Any]]:
         record = {"order": record}
     if record.get("format", FORMAT) != FORMAT:
         raise text.error(f"the format is not {FORMAT!r}")
-    if record.get("version", VERSION) != VERSION:
-        raise text.error(f"this tspdpr reads only version {VERSION} of the format; upgrade it")
+    if (version := record.get("version", VERSION)) != VERSION:
+        raise text.error(f"the version is {version!r:.20}, but this tspdpr reads only {VERSION}")
 
     order = record.get("order")
     if not isinstance(order, list) or not all(
@@ -58,3 +58,9 @@ def from_json(text: Text) -> tuple[list[int], dict[str, Any]]:
     if details["stop_reason"] not in (None, *get_args(StopReason)):
         raise text.error("'stop_reason' is not a known reason")
     return order, details
+
+
+def _whole_if_possible(digits: str) -> int | float:
+    """Tools that know only one kind of number write 12 as 12.0."""
+    number = float(digits)
+    return int(number) if number.is_integer() else number

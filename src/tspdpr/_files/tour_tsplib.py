@@ -1,5 +1,7 @@
 """A tour in TSPLIB's format, or as a bare list of numbers."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -31,9 +33,7 @@ def to_tsplib(problem: Problem, tour: Tour) -> str:
 def from_tsplib(text: Text, size: int) -> tuple[NDArray[np.intp], bool]:
     """Return the rows of a tour of `size` points, and whether it is closed."""
     document = parse(text) if is_tsplib(text) else None
-    section = (
-        document.section("TOUR_SECTION") if document else Section(text, 0, len(text.content), 1)
-    )
+    section = document.section("TOUR_SECTION") if document else _bare_list(text)
     numbers = section.numbers()
 
     begin, end = 0, len(numbers)
@@ -61,3 +61,9 @@ def from_tsplib(text: Text, size: int) -> tuple[NDArray[np.intp], bool]:
         fault = "appears twice" if known[index] else f"is not one of {first} to {first + size - 1}"
         raise text.error(f"node {nodes[index]:.15g} {fault}", section.line_of(begin + index))
     return nodes.astype(np.intp) - first, _OPEN_PATH not in text.content[: section.start]
+
+
+def _bare_list(text: Text) -> Section:
+    if not text.content.lstrip()[:1].isdigit():
+        raise text.error("expected a TSPLIB tour, a JSON result or a list of numbers")
+    return Section(replace(text, content=text.content.replace(",", " ")), 0, len(text.content), 1)

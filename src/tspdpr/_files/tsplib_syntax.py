@@ -58,7 +58,7 @@ class Section:
 
     def table(self, width: int) -> NDArray[np.float64]:
         """Return the numbers of a section that has ``width`` of them on each line."""
-        table = self._load(self.text.lines(self.start, self.stop))
+        table = self._load(self.text.bare_lines(self.start, self.stop))
         if table is not None and table.shape[1] == width:
             return table
         rows = []
@@ -74,7 +74,7 @@ class Section:
 
     def numbers(self) -> NDArray[np.float64]:
         """Return all the numbers, however they are spread over lines."""
-        lines = self.text.lines(self.start, self.stop)
+        lines = self.text.bare_lines(self.start, self.stop)
         column = self._load(word for line in lines for word in line.split())
         if column is not None:
             return column.ravel()
@@ -147,7 +147,7 @@ def parse(text: Text) -> Document:
     while visible := _NOT_BLANK.search(content, position):
         start = visible.start()
         line += content.count("\n", position, start)
-        position = _end_of_line(content, start)
+        position = text.end_of_line(start)
         if _COMMENT.match(content, start):
             continue
         entry = _ENTRY.match(content, start)
@@ -168,11 +168,6 @@ def parse(text: Text) -> Document:
         else:
             document.fields[key] = Field(content[entry.end() : position].strip(), line)
     return document
-
-
-def _end_of_line(content: str, start: int) -> int:
-    end = content.find("\n", start)
-    return len(content) if end < 0 else end
 
 
 def _refuse_data_after_end(text: Text, position: int) -> None:

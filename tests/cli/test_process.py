@@ -1,0 +1,71 @@
+"""What shows only in a real process: terminals, signals and pipes."""
+
+import os
+import select
+import signal
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import tspdpr
+
+COMMAND = [sys.executable, "-m", "tspdpr"]
+posix = pytest.mark.skipif(os.name == "nt", reason="needs a pseudo-terminal and POSIX signals")
+
+
+@pytest.fixture
+def problem():
+    np.save("many.npy", np.random.default_rng(1).random((3000, 2)))
+    return tspdpr.read("many.npy")
+
+
+def test_there_is_no_progress_bar_without_a_terminal(problem):
+    done = subprocess.run([*COMMAND, "solve", "many.npy", "--time-limit=0.8"], capture_output=True)
+    assert (done.returncode, done.stderr) == (0, b"")
+    assert b"3,000 points" in done.stdout
+
+
+@posix
+def test_a_terminal_gets_a_progress_bar_and_ctrl_c_still_writes_the_best_tour(problem):
+    import termios
+
+    screen, terminal = os.openpty()
+    termios.tcsetwinsize(terminal, (24, 80))
+    with subprocess.Popen(
+        [*COMMAND, "solve", "many.npy", "--time-limit=600", "--output=best.json"],
+        stdout=subprocess.PIPE,
+        stderr=terminal,
+        # A shell's background jobs inherit an ignored SIGINT.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        try:
+            shown = b""
+            while b"length" not in shown and select.select([screen], [], [], 60)[0]:
+                shown += os.read(screen, 1000)
+            process.send_signal(signal.SIGINT)
+            out = process.communicate(timeout=60)[0]
+        finally:
+            process.kill()
+            os.close(screen)
+            os.close(terminal)
+    assert b"%|" in shown
+    assert (process.returncode, b"stopped: interrupt" in out) == (130, True)
+    assert tspdpr.read_tour("best.json", problem).stop_reason == "interrupt"
+
+
+@posix
+def test_a_closed_pipe_ends_quietly_and_the_file_is_still_written():
+    reader, writer = os.pipe()
+    os.close(reader)
+    with open(writer) as pipe:
+        command = [*COMMAND, "solve", "line.csv", "--output=a.tour"]
+        done = subprocess.run(command, stdout=pipe, stderr=subprocess.PIPE)
+    assert (done.returncode, done.stderr) == (141, b"")
+    assert tspdpr.read_tour("a.tour", tspdpr.read("line.csv")).length == 8
+
+
+def test_no_optional_library_is_imported_unasked():
+    code = "import sys, tspdpr._cli.main; print({'matplotlib', 'pandas', 'tqdm'} & {*sys.modules})"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
