@@ -1,5 +1,7 @@
 """Solve many problems side by side."""
 
+from __future__ import annotations
+
 import threading
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor, Future, ThreadPoolExecutor

@@ -1,5 +1,7 @@
 """The length of any tour."""
 
+from __future__ import annotations
+
 from numpy.typing import ArrayLike
 
 from tspdpr._api.conversion import as_order

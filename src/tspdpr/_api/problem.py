@@ -1,5 +1,7 @@
 """The points to visit, and how distance between them is measured."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from typing import Any, Self, TypeAlias
 

@@ -1,5 +1,7 @@
 """Find a short tour, or shorten a given one."""
 
+from __future__ import annotations
+
 from numpy.typing import ArrayLike
 
 from tspdpr._api.conversion import as_order

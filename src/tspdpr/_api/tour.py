@@ -1,5 +1,7 @@
 """The result of every function that makes a tour."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, fields
 from typing import Any, Literal, TypeAlias
 

@@ -2,25 +2,22 @@
 
 import math
 
-import numpy as np
-
 from tspdpr._kernels.common.arrays import Indices
-from tspdpr._kernels.insertion.multilevel import multilevel
 from tspdpr._kernels.search.bridges import order_clusters
 from tspdpr._kernels.search.candidates import candidate_table
 from tspdpr._kernels.search.effort import Effort
-from tspdpr._kernels.search.exact import optimal_order
+from tspdpr._kernels.search.first_tour import build, exact_order
 from tspdpr._kernels.search.graph import Graph
-from tspdpr._kernels.search.instance import NOBODY, Instance
+from tspdpr._kernels.search.instance import Instance
 from tspdpr._kernels.search.local import closing_pin, polish
 from tspdpr._kernels.search.pieces import PIECE_POINTS, Pieces
 from tspdpr._kernels.search.population import affordable_members, breed
 
 MOST_EXACT_POINTS = 12
 # Nearest neighbours among the candidates. More of them slow each move, and pay on a longer run.
-_NEAR_BY_DEFAULT = 3
-_NEAR_ON_A_BUDGET = 5
-_KICKS_A_POINT_FOR_MORE_NEAR = 0.5
+_NEAR_ON_A_SHORT_RUN = 3
+_NEAR_ON_A_LONG_RUN = 5
+_LONG_RUN_KICKS_A_POINT = 0.5
 # Descent from a tour this many times as long as a fresh one is slow, and ends no better.
 _HOPELESS_RATIO = 2
 # A large population is slow to overtake the first tour. Some kicks before it cost little beside it,
@@ -37,92 +34,72 @@ class Search:
         self.order = given
         self.relocations = 0
         self.is_exact = instance.metric.size <= MOST_EXACT_POINTS
-        self.was_built = given is None
+        self.was_built = False
         self._effort = effort
+        # One kick to 50 points. Small inputs get more, as all of them take only milliseconds.
+        self._default_kicks = max(
+            instance.size // 50, min(instance.size, 100, 30_000 // instance.size)
+        )
 
     def run(self) -> None:
-        instance, effort = self.instance, self._effort
         if self.is_exact:
-            self.order = _exact_order(instance)
+            self.order = exact_order(self.instance)
             return
         order, table = self._prepare()
-        order_clusters(instance, table, order, _default_kicks(instance.size), effort)
-        first_kicks = effort.allow(_default_kicks(instance.size))
-        pieces = Pieces(instance, table, order, effort)
-        if instance.size > PIECE_POINTS:
-            pieces.descend(first_kicks)
-            pieces.kick(math.inf if effort.is_limited else 0)
-            return
+        order_clusters(self.instance, table, order, self._default_kicks, self._effort)
+        self._effort.watch.raise_if_aborted()
+        if self.instance.size > PIECE_POINTS:
+            self._search_in_pieces(order, table)
+        else:
+            self._search_whole(order, table)
 
+    def _prepare(self) -> tuple[Indices, Indices]:
+        """Settle on the first tour, and choose the candidates."""
+        instance, effort = self.instance, self._effort
+        built = build(instance, effort.crew)
+        length = instance.length(built.order)
+        if self.order is not None and instance.length(self.order) <= _HOPELESS_RATIO * length:
+            effort.length = instance.length(self.order)
+        else:
+            self.order, self.relocations, self.was_built = built.order, built.relocations, True
+            effort.length = length
+        effort.watch.has_result = True
+
+        is_long = (
+            effort.is_limited and effort.kicks_left() > _LONG_RUN_KICKS_A_POINT * instance.size
+        )
+        near_count = _NEAR_ON_A_LONG_RUN if is_long else _NEAR_ON_A_SHORT_RUN
+        spare_rows = instance.size - instance.metric.size
+        table = candidate_table(instance.metric, built.nearest, near_count, effort.crew, spare_rows)
+        return self.order, table
+
+    def _search_in_pieces(self, order: Indices, table: Indices) -> None:
+        effort = self._effort
+        pieces = Pieces(self.instance, table, order, effort)
+        # Against the clock, no piece is kicked until every piece has had its descent.
+        pieces.descend(0 if effort.is_timed else effort.allow(self._default_kicks))
+        if effort.is_limited:
+            pieces.kick(math.inf)
+
+    def _search_whole(self, order: Indices, table: Indices) -> None:
+        instance, effort = self.instance, self._effort
         graph = Graph(instance.metric, table, instance.hub)
         pins = closing_pin(instance.size, instance.pinned)
+        pieces = Pieces(instance, table, order, effort)
+
+        def descend_and_kick(unsettled: Indices, kicks: float) -> None:
+            polish(graph, order, pins, unsettled, effort.allow(kicks), effort.new_seed(), effort)
 
         def kick(kicks: float) -> None:
             # Only a time limit frees the tour from the number of threads.
             if effort.is_timed and pieces.can_busy_a_crew:
                 pieces.kick(kicks)
             elif not effort.is_spent:
-                polish(
-                    graph, order, pins, order[:0], effort.allow(kicks), effort.new_seed(), effort
-                )
+                descend_and_kick(order[:0], kicks)
 
-        polish(graph, order, pins, order, first_kicks, effort.new_seed(), effort)
+        descend_and_kick(order, self._default_kicks)
         if effort.is_limited:
             if affordable_members(instance.size, effort) > _MEMBERS_TO_WAIT_FOR:
                 kick(_EARLY_KICKS_A_POINT * instance.size)
             breed(instance, graph, order, effort)
             kick(math.inf)
-
-    def _prepare(self) -> tuple[Indices, Indices]:
-        """Settle on the first tour, and choose the candidates."""
-        instance, effort = self.instance, self._effort
-        path, relocations, nearest = multilevel(
-            instance.metric, _first_subtour(instance), effort.crew, 1, not instance.closed
-        )
-        built = instance.closed_up(path)
-        length = instance.length(built)
-        if self.order is None or instance.length(self.order) > _HOPELESS_RATIO * length:
-            self.order, self.relocations, self.was_built = built, relocations, True
-        else:
-            length = instance.length(self.order)
-        effort.length = length
-        effort.watch.has_result = True
-        is_long = (
-            effort.is_limited and effort.kicks_left() > _KICKS_A_POINT_FOR_MORE_NEAR * instance.size
-        )
-        near_count = _NEAR_ON_A_BUDGET if is_long else _NEAR_BY_DEFAULT
-        spare_rows = instance.size - instance.metric.size
-        return self.order, candidate_table(
-            instance.metric, nearest, near_count, effort.crew, spare_rows
-        )
-
-
-def _default_kicks(size: int) -> int:
-    """One to 50 points. Small inputs get more, as all of them take only milliseconds."""
-    return max(size // 50, min(size, 100, 30_000 // size))
-
-
-def _first_subtour(instance: Instance) -> Indices:
-    """A path is built between two ends far apart, as a tour cut open can be twice as long."""
-    if instance.closed:
-        return np.zeros(1, np.int32)
-    ends = instance.fixed or [_farthest_from(0, instance)]
-    return np.array(
-        ends if len(ends) == 2 else [*ends, _farthest_from(ends[0], instance)], np.int32
-    )
-
-
-def _farthest_from(point: int, instance: Instance) -> int:
-    others = np.arange(instance.metric.size, dtype=np.int32)
-    distances = instance.metric.between(np.full_like(others, point), others)
-    distances[point] = -1
-    return int(distances.argmax())
-
-
-def _exact_order(instance: Instance) -> Indices:
-    count = instance.metric.size
-    firsts, seconds = np.indices((count, count), np.int32).reshape(2, -1)
-    costs = np.zeros((instance.size, instance.size))
-    costs[:count, :count] = instance.metric.between(firsts, seconds).reshape(count, count)
-    first, last, *_ = (*instance.fixed, instance.hub) if instance.pinned else (0, NOBODY)
-    return optimal_order(costs, first, last)

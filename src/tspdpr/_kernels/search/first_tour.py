@@ -1,0 +1,50 @@
+"""A tour from nothing: the optimum of a few points, or multilevel insertion's for more."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tspdpr._kernels.common.arrays import Indices
+from tspdpr._kernels.common.crew import Crew
+from tspdpr._kernels.insertion.multilevel import multilevel
+from tspdpr._kernels.search.exact import optimal_order
+from tspdpr._kernels.search.instance import NOBODY, Instance
+
+# Moving longer runs makes a shorter first tour, but no shorter a tour after the descent.
+_MAX_FRAGMENT = 1
+
+
+class Built(NamedTuple):
+    order: Indices
+    relocations: int
+    nearest: Indices  # each point's nearest neighbours, found on the way
+
+
+def exact_order(instance: Instance) -> Indices:
+    count = instance.metric.size
+    firsts, seconds = np.indices((count, count), np.int32).reshape(2, -1)
+    costs = np.zeros((instance.size, instance.size))
+    costs[:count, :count] = instance.metric.between(firsts, seconds).reshape(count, count)
+    first, last, *_ = (*instance.fixed, instance.hub) if instance.pinned else (0, NOBODY)
+    return optimal_order(costs, first, last)
+
+
+def build(instance: Instance, crew: Crew) -> Built:
+    subtour = np.array([0] if instance.closed else _path_ends(instance), np.int32)
+    path, relocations, nearest = multilevel(
+        instance.metric, subtour, crew, _MAX_FRAGMENT, not instance.closed
+    )
+    return Built(instance.closed_up(path), relocations, nearest)
+
+
+def _path_ends(instance: Instance) -> list[int]:
+    """Free ends start out far apart: a tour cut open can be twice as long as a good path."""
+    ends = instance.fixed or [_farthest_from(0, instance)]
+    return ends if len(ends) == 2 else [*ends, _farthest_from(ends[0], instance)]
+
+
+def _farthest_from(point: int, instance: Instance) -> int:
+    others = np.arange(instance.metric.size, dtype=np.int32)
+    distances = instance.metric.between(np.full_like(others, point), others)
+    distances[point] = -1
+    return int(distances.argmax())
