@@ -1,4 +1,7 @@
-"""Time `read` beside `numpy.loadtxt` on the same numbers, and the refusal of hostile files."""
+"""Time `read` beside `numpy.loadtxt` on the same numbers, and the refusal of oversized files.
+
+It takes about a minute.
+"""
 
 import gzip
 import statistics
@@ -77,14 +80,14 @@ def refusals(folder: Path) -> list[list[str]]:
         "claims a billion points": billion,
         "gzip that expands to 2 GB": gzip.compress(b"0,0\n" * 2_500_000) * 200,
     }
-    path = folder / "hostile"
+    path = folder / "oversized"
 
     def refuse() -> None:
         try:
             tspdpr.read(path)
         except ValueError:
             return
-        raise SystemExit("a hostile file was accepted")
+        raise SystemExit("an oversized file was accepted")
 
     rows = []
     for name, content in files.items():

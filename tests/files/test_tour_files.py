@@ -92,6 +92,20 @@ def test_a_spreadsheet_runs_none_of_the_users_text():
     assert written == b"'=id,x,y\n'=1+1,-1,+2\n'@A1,3,4\n'-1+A1,5,6\n"
 
 
+def test_a_minus_sign_alone_is_enough_to_make_a_formula():
+    assert rewritten(b"id,x,y\n-1-A1,-1,2\nb-c,3,4", [1, 0]) == b"id,x,y\nb-c,3,4\n'-1-A1,-1,2\n"
+
+
+def test_blank_rows_and_remarks_do_not_shift_the_rows_written():
+    assert rewritten(b"x,y\n1,2\n\n# far\n3,4\n,\n", [1, 0]) == b"x,y\n3,4\n1,2\n"
+
+
+def test_a_label_cannot_start_a_row_of_its_own():
+    problem, file = tspdpr.Problem([(1, 2)], labels=["a\r=1+1"]), io.StringIO()
+    tspdpr.write(file, problem, [0], format="csv")
+    assert file.getvalue() == 'id,x,y\n"a\r=1+1",1,2\n'
+
+
 def test_a_name_cannot_add_lines_to_a_tour_file():
     problem, file = tspdpr.Problem(BOX.points, name="a\nEOF"), io.StringIO()
     tspdpr.write(file, problem, [0, 2, 1, 3], format="tour")

@@ -100,6 +100,10 @@ def check_problem(data, options):
         for format in ("csv", "txt", "json", "tour"):
             file = io.BytesIO()
             tspdpr.write(file, problem, order, format=format)
+            if format == "txt":
+                with mock.patch("tspdpr._files.tour_rows._lines_as_they_are", return_value=None):
+                    tspdpr.write(careful := io.BytesIO(), problem, order, format=format)
+                assert careful.getvalue().count(b"'") == file.getvalue().count(b"'")
             if format in ("json", "tour"):
                 tour = tspdpr.read_tour(io.BytesIO(file.getvalue()), problem)
                 assert tour.order.tolist() == order

@@ -159,8 +159,11 @@ def _by_content(table: Sequence[Column], label: int | None) -> list[int]:
     if len(numeric) < 2:
         raise _unsettled(table, "found no two columns of coordinates")
     if len(numeric) > 2:
-        square = "; for a distance matrix, use metric 'matrix'" if len(numeric) > 3 else ""
-        raise _unsettled(table, f"{len(numeric)} columns could be coordinates{square}")
+        raise _unsettled(
+            table,
+            f"{len(numeric)} columns could be coordinates, "
+            "unless they are distances, which need metric 'matrix' (--metric matrix)",
+        )
     return numeric
 
 

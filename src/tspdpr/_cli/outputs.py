@@ -4,6 +4,7 @@ import argparse
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import ExitStack
 
 from tspdpr._api.presenting import format_length, printable
 from tspdpr._api.problem import Problem
@@ -65,23 +66,28 @@ def check(arguments: argparse.Namespace) -> None:
 def deliver(
     arguments: argparse.Namespace, file: str, problem: Problem, tour: Tour, seconds: float
 ) -> None:
-    """Save and show a tour. What is likeliest to fail comes last, so that little is lost."""
-    if arguments.output not in (None, "-"):
-        write(path_for(arguments.output, file), problem, tour, format=arguments.format)
-    try:
-        if arguments.output == "-":
-            write(sys.stdout.buffer, problem, tour, format=arguments.format or "csv")
-        elif arguments.json:
-            write(sys.stdout, problem, tour, format="json")
-        elif not arguments.quiet:
-            print(
-                _summary(problem, tour, seconds), end="\n\n" if len(arguments.files) > 1 else "\n"
-            )
-        print(end="", flush=True)
-    finally:
+    """Write, print and plot a tour, each even if the one before it failed."""
+    with ExitStack() as steps:  # They run last to first.
         if arguments.plot is not None:
-            with Activity("plotting", quiet=arguments.quiet):
-                save_plot(path_for(arguments.plot, file), problem, tour)
+            steps.callback(_plot, path_for(arguments.plot, file), problem, tour, arguments.quiet)
+        steps.callback(_print, arguments, problem, tour, seconds)
+        if arguments.output not in (None, "-"):
+            write(path_for(arguments.output, file), problem, tour, format=arguments.format)
+
+
+def _print(arguments: argparse.Namespace, problem: Problem, tour: Tour, seconds: float) -> None:
+    if arguments.output == "-":
+        write(sys.stdout.buffer, problem, tour, format=arguments.format or "csv")
+    elif arguments.json:
+        write(sys.stdout, problem, tour, format="json")
+    elif not arguments.quiet:
+        print(_summary(problem, tour, seconds), end="\n\n" if len(arguments.files) > 1 else "\n")
+    print(end="", flush=True)
+
+
+def _plot(path: str, problem: Problem, tour: Tour, quiet: bool) -> None:
+    with Activity("plotting", quiet=quiet):
+        save_plot(path, problem, tour)
 
 
 def _check_paths(patterns: Sequence[str], files: Sequence[str]) -> None:

@@ -1,5 +1,6 @@
 """Numbers as people write them: with a decimal point or comma, and grouped in thousands."""
 
+import functools
 import math
 import re
 import unicodedata
@@ -30,6 +31,7 @@ def parse_number(cell: str, decimal: str = ".") -> float | None:
     return number if number is not None and math.isfinite(number) else None
 
 
+@functools.lru_cache(2048)  # Finding a table's layout asks about the same cells many times.
 def is_number(cell: str) -> bool:
     """Tell whether a cell is a number with either decimal mark."""
     return parse_number(cell, ".") is not None or parse_number(cell, ",") is not None

@@ -41,6 +41,8 @@ class Record(NamedTuple):
             if first == "#" or first[1].isspace():
                 return True
             return not (_SPREADSHEET_ERROR.match(first) or self.count_numbers())
+        if first[:1].isdigit():  # Most rows leave here, which keeps a million of them quick.
+            return False
         return all(not cell or _RULE.fullmatch(cell) for cell in self.cells)
 
 

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 MOST_POINTS = 20_000
 DEFAULT_FRAMES = 150
 _FRAME_MS = 100
+_RELOCATION_MS = 600
 _PAUSE_MS = 2000
 _INSERTED_COLOUR = "#2b9348"
 
@@ -41,17 +42,15 @@ def animate(
     return FuncAnimation(figure, scene.show, scene.frames, interval=_FRAME_MS)
 
 
-def save_animation(
-    path: PathLike, problem: Problem, trace: Trace, frames: int = DEFAULT_FRAMES, dpi: int = 90
-) -> None:
+def save_animation(path: PathLike, problem: Problem, trace: Trace) -> None:
     """Write a GIF. One palette for all frames lets it store only what changes between them."""
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure
     from PIL import Image
 
-    figure = Figure(dpi=dpi)
+    figure = Figure(dpi=90)
     screen: Any = FigureCanvasAgg(figure)
-    scene = _Scene(problem, trace, frames, figure=figure)
+    scene = _Scene(problem, trace, DEFAULT_FRAMES, figure=figure)
 
     def render(frame: Frame) -> Image.Image:
         scene.show(frame)
@@ -63,9 +62,15 @@ def save_animation(
     first, *others = (
         render(frame).quantize(palette=palette, dither=Image.Dither.NONE) for frame in scene.frames
     )
-    durations = [_PAUSE_MS // 2, *[_FRAME_MS] * (len(others) - 1), _PAUSE_MS]
+    steps = [_duration(frame) for frame in scene.frames[1:-1]]
+    durations = [_PAUSE_MS // 2, *steps, _PAUSE_MS]
     with replacing(path) as file:
         first.save(file, "GIF", save_all=True, append_images=others, duration=durations, loop=0)
+
+
+def _duration(frame: Frame) -> int:
+    """Linger on a relocation that has a frame to itself."""
+    return _RELOCATION_MS if frame.relocated and not frame.inserted else _FRAME_MS
 
 
 def check_size(problem: Problem) -> None:

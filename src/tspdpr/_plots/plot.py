@@ -51,9 +51,7 @@ def plot(
             rasterized=len(problem) > _MOST_DOTS,
         )
     if problem.labels and len(problem) <= _MOST_LABELS and ax.name != "3d":
-        for label, position in zip(problem.labels, projection.positions, strict=True):
-            note = ax.annotate("", position, (4, 3), textcoords="offset points", fontsize=8)
-            note.set(**canvas.literal(label[:40]), in_layout=False)
+        _draw_labels(ax, projection, problem.labels)
     canvas.frame(ax, projection)
     ax.set_title("", fontsize=10).set(**canvas.literal(_title(problem, tour)))
     return ax
@@ -89,6 +87,16 @@ def _draw_tour(ax: "Axes", projection: Projection, tour: Tour) -> None:
             markeredgewidth=1.5,
             color=canvas.ACCENT_COLOUR,
         )
+
+
+def _draw_labels(ax: "Axes", projection: Projection, labels: tuple[str, ...]) -> None:
+    """Labels near the right edge go to the left of their points, to stay in the picture."""
+    across = projection.positions[:, 0]
+    margin = across.max() - (across.max() - across.min()) / 6
+    for label, position in zip(labels, projection.positions, strict=True):
+        offset, alignment = (-4, "right") if position[0] > margin else (4, "left")
+        note = ax.annotate("", position, (offset, 3), textcoords="offset points", ha=alignment)
+        note.set(**canvas.literal(label[:40]), fontsize=8, in_layout=False)
 
 
 def _title(problem: Problem, tour: Tour | None) -> str:
