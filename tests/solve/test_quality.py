@@ -90,3 +90,19 @@ def test_a_tour_round_the_date_line_is_as_short_as_anywhere_else():
     shifted = np.column_stack([places[:, 0], places[:, 1] % 360 - 180])
     here, there = (solve(Problem(each, "haversine"), kicks=1000) for each in (places, shifted))
     assert there.length == pytest.approx(here.length)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_lengths_of_wildly_different_sizes_do_not_make_the_search_cycle(seed):
+    rng = np.random.default_rng(seed)
+    values = 10 ** rng.uniform(-100, 100, (150, 150))
+    problem = Problem.from_matrix(np.triu(values) + np.triu(values).T)
+    assert solve(problem, kicks=600).length <= solve(problem, kicks=100).length
+
+
+@pytest.mark.parametrize("forbidden", [1e9, 1e30])
+def test_edges_with_a_huge_cost_are_avoided_and_spoil_nothing(forbidden):
+    distances = distance_matrix(np.random.default_rng(0).random((200, 2)))
+    best = solve(Problem.from_matrix(distances), kicks=2000).length
+    sparse = Problem.from_matrix(np.where(distances < 0.2, distances, forbidden))
+    assert solve(sparse, kicks=2000).length < 1.005 * best

@@ -39,6 +39,7 @@ cdef struct Step:
     Shape shape
     index_t t3, t4, t5, t6
     double gain     # of the chain so far, without the closing edge unless that makes it a success
+    double magnitude    # of the chain's partial sums, which bounds the rounding error in `gain`
 
 
 @cython.final
@@ -115,19 +116,18 @@ cdef inline double try_chain(
     Returns its gain and leaves it as the cycle's trial flips, or returns 0 and leaves none.
     """
     cdef index_t t1 = cycle.nodes[t2].link[side]
-    cdef double gain = cycle.nodes[t2].length[side], magnitude = 0
-    cdef Step step = Step(ONE_FLIP, 0, 0, 0, 0, 0)
+    cdef double first_gain = cycle.nodes[t2].length[side]
+    cdef Step step = Step(ONE_FLIP, 0, 0, 0, 0, first_gain, first_gain)
     cdef int _depth
     cdef bint succeeds
     for _depth in range(most_steps):
-        magnitude += gain
-        succeeds = find_step(cycle, graph, t1, t2, gain, magnitude, &step)
+        succeeds = find_step(cycle, graph, t1, t2, step.gain, step.magnitude, &step)
         if step.t3 == NOBODY:
             break
         take_step(cycle, t1, t2, &step)
         if succeeds:
             return step.gain
-        t2, gain = step.t6, step.gain
+        t2 = step.t6
     if cycle.trial_count:
         cycle.discard()
     return 0
@@ -144,7 +144,7 @@ cdef inline bint find_step(
     cdef const Node* node4
     cdef const Node* node5
     cdef index_t t3, t4, t5, t6, seat3, seat5, rank3
-    cdef double gain4, gain5, gain6, closing, promise, most_promise = -INFINITY
+    cdef double gain4, gain5, gain6, magnitude4, closing, promise, most_promise = -INFINITY
     cdef int onward, side3, side5, choice
     cdef bint inside
     cdef Shape shape
@@ -171,10 +171,11 @@ cdef inline bint find_step(
             side3 = (seat3 ^ mirrored ^ onward ^ 1) & 1
             t4 = node3.link[side3]
             gain4 = gain - second.cost + node3.length[side3]
+            magnitude4 = magnitude + gain4
             if not onward and gain4 > least_closing:
                 closing = cost(graph, t4, t1)
-                if beats_noise(gain4 - closing, magnitude + gain4):
-                    best[0] = Step(ONE_FLIP, t3, t4, NOBODY, NOBODY, gain4 - closing)
+                if beats_noise(gain4 - closing, magnitude4):
+                    best[0] = Step(ONE_FLIP, t3, t4, NOBODY, NOBODY, gain4 - closing, 0)
                     return True
 
             node4 = &cycle.nodes[t4]
@@ -200,13 +201,13 @@ cdef inline bint find_step(
                         continue
                     closing = cost(graph, t6, t1)
                     shape = <Shape>(TWO_FLIPS + onward + choice)
-                    if beats_noise(gain6 - closing, magnitude + gain4 + gain6):
-                        best[0] = Step(shape, t3, t4, t5, t6, gain6 - closing)
+                    if beats_noise(gain6 - closing, magnitude4 + gain6):
+                        best[0] = Step(shape, t3, t4, t5, t6, gain6 - closing, 0)
                         return True
                     promise = gain6 - CLOSING_WEIGHT * closing
                     if promise > most_promise:
                         most_promise = promise
-                        best[0] = Step(shape, t3, t4, t5, t6, gain6)
+                        best[0] = Step(shape, t3, t4, t5, t6, gain6, magnitude4 + gain6)
     return False
 
 

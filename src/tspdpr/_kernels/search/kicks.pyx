@@ -6,6 +6,7 @@ from libc.stdint cimport int64_t, uint64_t
 
 from tspdpr._kernels.common.rng cimport random_below
 from tspdpr._kernels.common.typedefs cimport index_t
+from tspdpr._kernels.insertion.ring cimport beats_noise
 from tspdpr._kernels.search.cycle cimport Cycle, try_flip
 from tspdpr._kernels.search.descent cimport Descent
 from tspdpr._kernels.search.graph cimport cost
@@ -16,6 +17,7 @@ cdef enum:
     SHORTEST_SPAN = 8
     SPAN_DOUBLINGS = 7
     TOURNAMENT_DOUBLINGS = 7
+    HUGE_RATIO = 1_000_000
 
 
 @cython.final
@@ -32,17 +34,17 @@ cdef class Kicker:
         """Kick until that many are done or the watch expires. Return how many, and the gain."""
         cdef Cycle cycle = self.descent.cycle
         cdef int64_t done = 0
-        cdef double total = 0, gain
+        cdef double total = 0, gain, removed = 0, added = 0
         with nogil:
             while done < wanted and not self.descent.watch.expired():
                 done += 1
                 cycle.remember()
-                gain = try_double_bridge(cycle, &self.state)
-                if gain == -INFINITY:
+                if not try_double_bridge(cycle, &self.state, &removed, &added):
                     continue
                 self.descent.accept()
-                gain += self.descent.settle()
-                if gain >= 0:
+                gain = (removed - added) + self.descent.settle()
+                # A tie is kept, to cross plateaus, unless huge edges may have hidden a loss in it.
+                if beats_noise(gain, added) or (gain >= 0 and added <= HUGE_RATIO * removed):
                     total += gain
                 else:
                     cycle.roll_back()
@@ -63,8 +65,10 @@ cdef index_t place_of_slack_edge(Cycle cycle, uint64_t* state) noexcept nogil:
     return cycle.nodes[winner].seat >> 1
 
 
-cdef double try_double_bridge(Cycle cycle, uint64_t* state) noexcept nogil:
-    """Leave a double bridge as trial flips and return its gain, or -inf if it would cut a pin.
+cdef bint try_double_bridge(
+    Cycle cycle, uint64_t* state, double* removed, double* added
+) noexcept nogil:
+    """Leave a double bridge as trial flips and sum its edges, unless it would cut a pinned one.
 
         tail0 - head0 .A. tail1 - head1 .B. tail2 - head2 .C. tail3 - head3
     =>  tail0 - head2 .C. tail3 - head1 .B. tail2 - head0 .A. tail1 - head3
@@ -75,8 +79,8 @@ cdef double try_double_bridge(Cycle cycle, uint64_t* state) noexcept nogil:
     cdef index_t heads[4]
     cdef index_t span = SHORTEST_SPAN << random_below(state, SPAN_DOUBLINGS)
     cdef index_t place = place_of_slack_edge(cycle, state)
-    cdef double gain = 0
     cdef int cut, side
+    removed[0] = added[0] = 0
     span = min(span, (cycle.size - 5) // 3)
     for cut in range(4):
         # Where runs are held rigid, every other edge is pinned.
@@ -84,14 +88,14 @@ cdef double try_double_bridge(Cycle cycle, uint64_t* state) noexcept nogil:
             place = (place + 1) % cycle.size
         tails[cut], side = cycle.seated[place] >> 1, cycle.seated[place] & 1
         heads[cut] = cycle.nodes[tails[cut]].link[side]
-        gain += cycle.nodes[tails[cut]].length[side]
+        removed[0] += cycle.nodes[tails[cut]].length[side]
         place = (place + 1 + random_below(state, span)) % cycle.size
-    if gain == -INFINITY:
-        return gain
+    if removed[0] == -INFINITY:
+        return False
     for cut in range(4):
-        gain -= cost(cycle.graph, tails[cut], heads[(cut + 2) % 4])
+        added[0] += cost(cycle.graph, tails[cut], heads[(cut + 2) % 4])
     try_flip(cycle, tails[0], heads[0], tails[3], heads[3])
     try_flip(cycle, tails[0], tails[3], heads[2], tails[2])
     try_flip(cycle, tails[3], tails[2], heads[1], tails[1])
     try_flip(cycle, tails[2], tails[1], heads[0], heads[3])
-    return gain
+    return True

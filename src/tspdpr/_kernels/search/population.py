@@ -146,11 +146,14 @@ class _Population:
     def _offer_best(self) -> bool:
         """Return whether the best member is the best tour so far."""
         best = self._lengths.argmin()
-        gain = self._best_length - self._lengths[best]
-        if gain <= 0:
+        if self._lengths[best] >= self._best_length:
             return False
         first, last = self._pin if self._instance.pinned else (0, NOBODY)
-        self._order[:] = order_of_links(self._tours[best], first, away_from=last)
-        self._best_length = self._lengths[best]
-        self._effort.report(gain)
+        order = order_of_links(self._tours[best], first, away_from=last)
+        # Measured afresh, as a running total is only noise once a huge edge has left it.
+        self._lengths[best] = length = self._instance.length(order)
+        if length >= self._best_length:
+            return False
+        self._effort.report(self._best_length - length)
+        self._order[:], self._best_length = order, length
         return True
