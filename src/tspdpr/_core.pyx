@@ -1,7 +1,7 @@
 """The thesis's kernels: distance matrix, Graham's scan, and CICH, CHI and CCA with DPR.
 
 This is the readable form of Gale's procedures, on his own data structures. docs/thesis.md states
-them in words, and `_kernels.insertion` builds the same tours without a matrix.
+them in words, and `_kernels.spatial` builds the same tours without a matrix.
 """
 
 cimport cython
@@ -191,6 +191,13 @@ cdef struct Triplet:
     double key
 
 
+cdef struct Edge:
+    index_t start
+    double length
+    const double* to_start  # the rows of the matrix for its two ends
+    const double* to_end
+
+
 def insert_with_matrix(
     const double[:, ::1] matrix, const index_t[::1] subtour, method, bint relocate, list steps,
     Watch watch
@@ -291,6 +298,7 @@ cdef class _ArrayTour:
     cdef int place_after(self, index_t point, index_t start, bint is_move) except -1 nogil:
         cdef index_t end = self.after(start), place
         cdef Triplet* triplet
+        cdef Edge first = self.edge_between(start, point), second = self.edge_between(point, end)
         self.put(point, self.position[start] + 1)
         for place in range(self.outside_count):
             triplet = &self.outside[place]
@@ -300,8 +308,8 @@ cdef class _ArrayTour:
                 triplet.start = NOWHERE
             elif triplet.start == NOWHERE:
                 continue
-            self.consider(triplet, start, point)
-            self.consider(triplet, point, end)
+            self.consider(triplet, first)
+            self.consider(triplet, second)
         if self.steps is not None:
             with gil:
                 self.steps.append((is_move, [point], start))
@@ -310,17 +318,18 @@ cdef class _ArrayTour:
     cdef void take_out(self, index_t point) noexcept nogil:
         cdef index_t start = self.before(point), end = self.after(point), place
         cdef Triplet* triplet
+        cdef Edge bridge = self.edge_between(start, end)
         self.size -= 1
         for place in range(self.position[point], self.size):
             self.order[place], self.edge[place] = self.order[place + 1], self.edge[place + 1]
             self.position[self.order[place]] = place
-        self.edge[self.position[start]] = self.matrix[start, end]
+        self.edge[self.position[start]] = bridge.length
         for place in range(self.outside_count):
             triplet = &self.outside[place]
             if triplet.start == start or triplet.start == point:
                 triplet.start = NOWHERE
             elif triplet.start != NOWHERE:
-                self.consider(triplet, start, end)
+                self.consider(triplet, bridge)
 
     cdef void put(self, index_t point, index_t target) noexcept nogil:
         cdef index_t place
@@ -342,20 +351,22 @@ cdef class _ArrayTour:
             if cost < least:
                 least, best = cost, place
         triplet.cost = least
-        self.consider(triplet, self.order[best], self.after(self.order[best]))
+        self.consider(triplet, self.edge_between(self.order[best], self.after(self.order[best])))
 
-    cdef inline void consider(self, Triplet* triplet, index_t start, index_t end) noexcept nogil:
+    cdef inline void consider(self, Triplet* triplet, Edge edge) noexcept nogil:
         """Adopt an edge that is cheaper than the triplet's, or as cheap and earlier."""
-        cdef double to_start = self.matrix[start, triplet.point]
-        cdef double to_end = self.matrix[end, triplet.point]
-        cdef double edge = self.matrix[start, end]
-        cdef double cost = insertion_cost(to_start, to_end, edge)
+        cdef double to_start = edge.to_start[triplet.point], to_end = edge.to_end[triplet.point]
+        cdef double cost = insertion_cost(to_start, to_end, edge.length)
+        cdef index_t start = edge.start
         if cost < triplet.cost or (
             cost == triplet.cost
             and (triplet.start == NOWHERE or self.position[start] < self.position[triplet.start])
         ):
             triplet.start, triplet.cost = start, cost
-            triplet.key = key_of(self.key, to_start, to_end, edge)
+            triplet.key = key_of(self.key, to_start, to_end, edge.length)
+
+    cdef inline Edge edge_between(self, index_t start, index_t end) noexcept nogil:
+        return Edge(start, self.matrix[start, end], &self.matrix[start, 0], &self.matrix[end, 0])
 
     cdef inline index_t before(self, index_t point) noexcept nogil:
         cdef index_t place = self.position[point]

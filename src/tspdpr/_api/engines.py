@@ -24,7 +24,7 @@ from tspdpr._kernels.spatial.selection import shuffled
 Log: TypeAlias = list[tuple[bool, list[int], int]]
 
 # The most points for which the matrix engine is the faster: see docs/construct-speed.md.
-MATRIX_ENGINE_POINTS = 200
+MATRIX_ENGINE_POINTS = 300
 _SPATIAL_BYTES_A_POINT = 250
 # Points times the longest run. This many take some minutes.
 _MOST_FRAGMENT_WORK = 10**9

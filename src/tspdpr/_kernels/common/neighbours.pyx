@@ -2,13 +2,17 @@
 
 cimport cython
 
-from tspdpr._kernels.common.kdtree cimport ANY_ORTHANT, KdTree
+from tspdpr._kernels.common.kdtree cimport ANY_ORTHANT, LEAF_SIZE, KdTree, leaf_of
+from tspdpr._kernels.common.leafwise cimport BATCH_WANTED, Batch, gather, nearest_in_batch
 from tspdpr._kernels.common.metric cimport Metric, distance
 from tspdpr._kernels.common.shortlist cimport keep_least
 from tspdpr._kernels.common.typedefs cimport index_t
 from tspdpr._kernels.common.watch cimport Watch
 
 import numpy as np
+
+# A leaf's squared reach, over the mean that the leaf before it needed.
+cdef double REACH_TO_SPARE = 1.9
 
 
 def nearest_neighbours(Metric metric, int wanted, crew, index_t stride=1):
@@ -44,17 +48,44 @@ cdef class _Finder:
     def fill(self, index_t begin, index_t end):
         cdef int width = <int>self.rows.shape[1], column
         cdef double[::1] keys = np.empty(width)
-        cdef index_t row
+        cdef index_t first = begin, last, row
+        cdef double reach = 0
         with nogil:
-            for row in range(begin, end):
-                if row % 128 == 0:
+            while first < end:
+                last = min((first // LEAF_SIZE + 1) * LEAF_SIZE, end)
+                if first % 128 == 0:
                     self.watch.check()
                 if self.tree is None:
-                    self.scan_matrix(row, width, &self.rows[row, 0], &keys[0])
+                    for row in range(first, last):
+                        self.scan_matrix(row, width, &self.rows[row, 0], &keys[0])
+                # Constant arguments let the compiler make a tight copy for each case.
+                elif self.tree.dimensions == 2:
+                    reach = self.search_leaf(first, last, reach, &keys[0], 2)
                 else:
-                    self.tree.nearest(row, width, ANY_ORTHANT, &self.rows[row, 0], &keys[0])
-                for column in range(width):
-                    self.rows[row, column] *= self.stride
+                    reach = self.search_leaf(first, last, reach, &keys[0], 3)
+                for row in range(first, last):
+                    for column in range(width):
+                        self.rows[row, column] *= self.stride
+                first = last
+
+    cdef inline double search_leaf(
+        self, index_t begin, index_t end, double reach, double* keys, int dimensions
+    ) noexcept nogil:
+        """Fill the rows of one leaf, and return the squared reach to try on the next."""
+        cdef int width = <int>self.rows.shape[1]
+        cdef double needed, total = 0
+        cdef index_t row
+        cdef Batch batch
+        batch.reach, batch.count = reach, 0
+        if width == BATCH_WANTED and reach > 0:
+            gather(self.tree, leaf_of(self.tree, begin), &batch, dimensions)
+        for row in range(begin, end):
+            needed = nearest_in_batch(self.tree, &batch, row, &self.rows[row, 0], dimensions)
+            if needed < 0:
+                self.tree.nearest(row, width, ANY_ORTHANT, &self.rows[row, 0], keys)
+                needed = keys[width - 1]
+            total += needed
+        return REACH_TO_SPARE * total / (end - begin)
 
     cdef void scan_matrix(
         self, index_t row, int width, index_t* found, double* keys

@@ -11,7 +11,7 @@ from tspdpr._kernels.common.metric cimport Metric, distance
 from tspdpr._kernels.common.typedefs cimport index_t
 from tspdpr._kernels.common.watch cimport Watch
 from tspdpr._kernels.insertion.ring cimport (
-    OUTSIDE, Move, Ring, cosine_in_edge, cosine_in_place, insert, relocate
+    OUTSIDE, Link, Move, Ring, cosine_in_edge, cosine_in_place, insert, relocate
 )
 from tspdpr._kernels.insertion.rules cimport beats_noise
 
@@ -153,41 +153,40 @@ cdef inline void find_run_beside(
                                            =>
         anchor - side                             anchor - near ... far - side
     """
-    cdef index_t sides[2]
-    cdef double opened[2]
+    cdef const Link* links = &ring.links[0]
+    cdef index_t left = links[anchor].previous, right = links[anchor].next, behind, far, beyond
     cdef double tie = distance(ring.metric, anchor, near)
-    cdef double cut, freed, bridge, closing, gain
-    cdef index_t behind, far, beyond
-    cdef int backwards, side, _points
-    sides[0], sides[1] = ring.links[anchor].previous, ring.links[anchor].next
-    opened[0], opened[1] = ring.links[sides[0]].length, ring.links[anchor].length
-
+    # An edge that touches the run is no place for it.
+    cdef double open_left = -INFINITY if left == near else links[left].length
+    cdef double open_right = -INFINITY if right == near else links[anchor].length
+    cdef double cut, freed, bridge, on_left, on_right, gain
+    cdef int backwards, _points
     for backwards in range(2):
-        behind = ring.links[near].next if backwards else ring.links[near].previous
-        cut = ring.links[near if backwards else behind].length
+        behind = links[near].next if backwards else links[near].previous
+        cut = links[near if backwards else behind].length
+        # A move that lengthens the tour at both `anchor` and `near` is rarely worth the search.
+        if tie >= max(cut, open_left, open_right):
+            continue
         far = near
         for _points in range(most_points):
-            beyond = ring.links[far].previous if backwards else ring.links[far].next
-            if far == anchor or beyond == behind:
+            beyond = links[far].previous if backwards else links[far].next
+            freed = cut + links[beyond if backwards else far].length
+            # A run must not carry the pinned edge off.
+            if (far == anchor) | (beyond == behind) | (freed == -INFINITY):
                 break
-            freed = cut + ring.links[beyond if backwards else far].length
             bridge = distance(ring.metric, behind, beyond)
-            for side in range(2):
-                gain = (freed - bridge) + (opened[side] - tie)
-                # An edge that touches the run is no place for it.
-                if gain <= best.gain or sides[side] == near or sides[side] == far:
-                    continue
-                closing = distance(ring.metric, far, sides[side])
-                gain -= closing
-                if gain > best.gain and beats_noise(
-                    gain, fabs(freed) + fabs(opened[side]) + fabs(tie) + fabs(bridge)
-                ):
-                    best.first, best.last = (far, near) if backwards else (near, far)
-                    best.after = anchor if side else sides[0]
-                    best.reverse = backwards == side
-                    best.gain = gain
-            if freed == -INFINITY:
-                break   # a run must not carry the pinned edge off
+            on_left = -INFINITY if far == left else open_left - distance(ring.metric, far, left)
+            on_right = -INFINITY if far == right else open_right - distance(ring.metric, far, right)
+            gain = (freed - bridge) + (max(on_left, on_right) - tie)
+            if gain > best.gain and beats_noise(
+                gain,
+                fabs(freed) + fabs(bridge) + fabs(tie)
+                + fabs(open_left if on_left >= on_right else open_right),
+            ):
+                best.first, best.last = (far, near) if backwards else (near, far)
+                best.after = left if on_left >= on_right else anchor
+                best.reverse = backwards != (on_left >= on_right)
+                best.gain = gain
             far = beyond
         if most_points == 1:
             break   # a single point is the same run in both directions

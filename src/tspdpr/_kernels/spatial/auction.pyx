@@ -131,7 +131,7 @@ cdef class Auction(Selection):
         if self.key == COSINE and key < 1 - 1e-9:
             return max(1 - (1 - key) / 4, self.first_horizon(edge))
         if self.key == RATIO:
-            return max(2 * key, self.first_horizon(edge))
+            return max(key * key, self.first_horizon(edge))
         return INFINITY
 
     cdef void post(self, index_t edge, Bid bid) noexcept nogil:
