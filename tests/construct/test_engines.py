@@ -5,9 +5,9 @@ import re
 
 import pytest
 from hypothesis import given, settings
-from support.layouts import LAYOUTS, layout, layouts
 
 import tspdpr
+from support.layouts import LAYOUTS, layout, layouts
 
 PROCEDURES = list(itertools.product(["cich", "chi", "cca"], [None, "point"]))
 

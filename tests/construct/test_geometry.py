@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from support.layouts import as_tuples, layout, layouts
-from support.thesis_reference import cross, polar_order
 
 import tspdpr
+from support.layouts import as_tuples, layout, layouts
+from support.thesis_reference import cross, polar_order
 from tspdpr import _core
 from tspdpr._kernels.common.watch import Watch
 

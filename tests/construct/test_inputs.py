@@ -4,9 +4,9 @@ import itertools
 
 import numpy as np
 import pytest
-from support.layouts import layout
 
 import tspdpr
+from support.layouts import layout
 from tspdpr._api.recipe import METHODS, RELOCATIONS, SUBTOURS
 
 RECIPES = [

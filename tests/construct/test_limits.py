@@ -10,9 +10,9 @@ import time
 
 import numpy as np
 import pytest
-from support.layouts import layout
 
 import tspdpr
+from support.layouts import layout
 from tspdpr._api import memory
 from tspdpr._api.engines import build
 from tspdpr._api.recipe import checked_recipe

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support.layouts import as_tuples, layout, layouts
-from support.thesis_reference import Construction
 
 import tspdpr
+from support.layouts import as_tuples, layout, layouts
+from support.thesis_reference import Construction
 
 METHODS = ["cich", "chi", "cca", "greatest-angle", "cheapest", "nearest", "farthest", "arbitrary"]
 

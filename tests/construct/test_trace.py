@@ -1,7 +1,7 @@
 import pytest
-from support.layouts import layout
 
 import tspdpr
+from support.layouts import layout
 from tspdpr._api.recipe import METHODS, RELOCATIONS
 
 

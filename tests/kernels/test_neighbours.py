@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support.layouts import layout, layouts
 
+from support.layouts import layout, layouts
 from tspdpr._kernels.common.crew import Crew
 from tspdpr._kernels.common.kdorder import kd_order
 from tspdpr._kernels.common.metric import Metric

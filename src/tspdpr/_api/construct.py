@@ -1,5 +1,7 @@
 """Build a tour by insertion, with relocation as it grows."""
 
+from __future__ import annotations
+
 from tspdpr._api.engines import build
 from tspdpr._api.problem import ProblemLike, as_problem
 from tspdpr._api.recipe import Engine, Method, Relocation, Subtour, checked_recipe

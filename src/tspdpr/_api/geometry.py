@@ -1,5 +1,7 @@
 """The thesis's two building blocks, for use on their own."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import NDArray
 

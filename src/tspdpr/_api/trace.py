@@ -1,5 +1,7 @@
 """A construction, step by step."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
