@@ -24,6 +24,7 @@ DIRECTIVES = {
     "language_level": 3,
     "boundscheck": CHECKED,
     "initializedcheck": CHECKED,
+    "show_performance_hints": not CHECKED,
     "wraparound": False,
     "cdivision": True,
     "auto_pickle": False,
@@ -33,8 +34,7 @@ MACROS = [
     *([("Py_LIMITED_API", "0x030B0000")] if STABLE_ABI else []),
 ]
 # Without errno, sqrt vectorises. Without fused multiply-add, every CPU makes the same tour.
-GCC_FLAGS = ["-O3", "-fno-math-errno", "-ffp-contract=off"]
-GCC_FLAGS += [] if CHECKED else ["-g0"]
+GCC_FLAGS = ["-O1" if CHECKED else "-O3", "-g0", "-fno-math-errno", "-ffp-contract=off"]
 MSVC_FLAGS = ["/O2", "/fp:precise"]
 
 

@@ -14,7 +14,8 @@ import sys
 import tempfile
 import tomllib
 import venv
-from collections.abc import Callable, Sequence
+from argparse import Namespace as Options
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 
@@ -64,19 +65,26 @@ def wheel(name: str = "plain", **variables: str) -> Path:
     return next(folder.glob("*.whl"))
 
 
-def installed(name: str, built: Path, extra: str, *pins: str) -> Environment:
-    environment = Environment(WORK / name / "venv", f"{built}[{extra}]", *pins)
+def installed(name: str, built: Path, extras: str, *pins: str) -> Environment:
+    environment = Environment(WORK / name / "venv", f"{built}[{extras}]", *pins)
     # pip leaves a package alone if its version has not changed.
     environment.install("--force-reinstall", "--no-deps", built)
     return environment
 
 
-def check_tests(pytest_options: Sequence[str]) -> None:
+def run_tests(name: str, built: Path, options: Options, **variables: str) -> None:
+    pins = [each.replace(">=", "==") for each in PROJECT["dependencies"]] if options.oldest else []
+    environment = installed(f"{name}-oldest" if pins else name, built, "test", *pins)
+    # A sanitizer's report must reach the terminal before it ends the process.
+    run(environment.python, "-m", "pytest", "--capture=sys", *options.pytest, **variables)
+
+
+def check_tests(options: Options) -> None:
     """the tests, on a wheel built from the sdist"""
-    run(installed("plain", wheel(), "test").python, "-m", "pytest", *pytest_options)
+    run_tests("plain", wheel(), options)
 
 
-def check_lint(_: Sequence[str]) -> None:
+def check_lint(_: Options) -> None:
     """ruff and cython-lint on all code, and mypy on the source"""
     environment = installed("plain", wheel(), "lint,test")
     kernels = sorted(path for path in (ROOT / "src").rglob("*") if path.suffix in (".pyx", ".pxd"))
@@ -86,17 +94,17 @@ def check_lint(_: Sequence[str]) -> None:
     run(environment.programs / "mypy")
 
 
-def check_install(_: Sequence[str]) -> None:
+def check_install(_: Options) -> None:
     """the main job, from the wheel alone in a clean environment outside the checkout"""
-    _solve_example_with(wheel())
+    solve_example_with(wheel())
 
 
-def check_git(_: Sequence[str]) -> None:
+def check_git(_: Options) -> None:
     """the same, installed from the checkout's git URL"""
-    _solve_example_with(f"git+{ROOT.as_uri()}")
+    solve_example_with(f"git+{ROOT.as_uri()}")
 
 
-def _solve_example_with(requirement: object) -> None:
+def solve_example_with(requirement: object) -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         program = Environment(folder / "venv", requirement).programs / "tspdpr"
@@ -104,29 +112,22 @@ def _solve_example_with(requirement: object) -> None:
         run(program, "construct", "ordered.csv", cwd=folder)
 
 
-def check_oldest(pytest_options: Sequence[str]) -> None:
-    """the tests, with the oldest declared dependencies (needs Python 3.11)"""
-    pins = [requirement.replace(">=", "==") for requirement in PROJECT["dependencies"]]
-    run(installed("oldest", wheel(), "test", *pins).python, "-m", "pytest", *pytest_options)
-
-
-def check_bounds(pytest_options: Sequence[str]) -> None:
+def check_bounds(options: Options) -> None:
     """the tests, with bounds checks and the kernels' assertions"""
-    built = wheel("bounds", TSPDPR_CHECKED="1")
-    run(installed("bounds", built, "test").python, "-m", "pytest", *pytest_options)
+    run_tests("bounds", wheel("bounds", TSPDPR_CHECKED="1"), options)
 
 
-def check_sanitizers(pytest_options: Sequence[str]) -> None:
+def check_sanitizers(options: Options) -> None:
     """the tests, under AddressSanitizer and UBSan (needs GCC on Linux)"""
     flags = f"{SANITIZERS} -fno-wrapv -fno-omit-frame-pointer"
-    built = wheel("sanitizers", CC="gcc", CFLAGS=flags, LDFLAGS=SANITIZERS)
     runtimes = [
         run("gcc", f"-print-file-name={name}", capture=True).strip()
         for name in ("libasan.so", "libstdc++.so")
     ]
-    run(
-        *(installed("sanitizers", built, "test").python, "-m", "pytest", "--capture=sys"),
-        *pytest_options,
+    run_tests(
+        "sanitizers",
+        wheel("sanitizers", CC="gcc", CFLAGS=flags, LDFLAGS=SANITIZERS),
+        options,
         LD_PRELOAD=" ".join(runtimes),
         # Python itself frees little at exit; a test of its own looks for leaks.
         ASAN_OPTIONS="detect_leaks=0:allocator_may_return_null=1",
@@ -134,16 +135,19 @@ def check_sanitizers(pytest_options: Sequence[str]) -> None:
     )
 
 
-def check_clang(pytest_options: Sequence[str]) -> None:
+def check_clang(options: Options) -> None:
     """the tests, compiled by Clang"""
-    built = wheel("clang", CC="clang")
-    run(installed("clang", built, "test").python, "-m", "pytest", *pytest_options)
+    run_tests("clang", wheel("clang", CC="clang"), options)
 
 
-CHECKS: dict[str, Callable[[Sequence[str]], None]] = {
-    name.removeprefix("check_"): check
-    for name, check in list(globals().items())
-    if name.startswith("check_")
+CHECKS: dict[str, Callable[[Options], None]] = {
+    "tests": check_tests,
+    "lint": check_lint,
+    "install": check_install,
+    "git": check_git,
+    "bounds": check_bounds,
+    "sanitizers": check_sanitizers,
+    "clang": check_clang,
 }
 
 
@@ -155,10 +159,14 @@ def main() -> None:
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("checks", nargs="+", choices=CHECKS, metavar="CHECK")
+    parser.add_argument(
+        "--oldest", action="store_true", help="test with the oldest dependencies (Python 3.11)"
+    )
     words = sys.argv[1:]
     split = words.index("--") if "--" in words else len(words)
-    for name in parser.parse_args(words[:split]).checks:
-        CHECKS[name](words[split + 1 :])
+    options = parser.parse_args(words[:split], Options(pytest=words[split + 1 :]))
+    for name in options.checks:
+        CHECKS[name](options)
         print(f"passed: {name}", flush=True)
 
 

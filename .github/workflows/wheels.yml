@@ -16,7 +16,7 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        checks: [tests lint install oldest, bounds, sanitizers, clang git]
+        checks: [tests lint install, bounds --oldest, sanitizers, clang git]
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5

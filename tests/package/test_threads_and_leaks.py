@@ -16,7 +16,7 @@ def calls_on(size):
     return [
         partial(tspdpr.solve, problem),
         partial(tspdpr.solve, problem, kicks=4 * size, closed=False),
-        partial(tspdpr.solve, matrix, kicks=5, progress=bool),
+        partial(tspdpr.solve, matrix, kicks=5, progress=lambda _: None),
         partial(tspdpr.solve, points[:6]),
         partial(tspdpr.improve, problem, range(size), kicks=5),
         partial(tspdpr.construct, problem, engine="matrix"),
