@@ -160,7 +160,9 @@ def test_compare_prints_the_thesis_figures(run, tsplib):
 def test_compare_gives_an_excess_only_where_it_has_an_optimum(run, optima):
     Path("optima.csv").write_text(optima)
     flags = "--optima optima.csv --method farthest --relocate fragment --json"
-    line, random = json.loads(run(f"compare line.csv random.csv {flags}").out)["rows"]
+    _, out, err = run(f"compare line.csv random.csv {flags}")
+    line, random = json.loads(out)["rows"]
+    assert err == "tspdpr: warning: optima.csv has no optimum for random\n"
     assert (line["excess"], random["excess"]) == (25, None)
     tour = tspdpr.construct(tspdpr.read("random.csv"), "farthest", relocate="fragment")
     assert (random["length"], random["relocations"]) == (tour.length, tour.relocations)

@@ -10,7 +10,7 @@ from tspdpr._api.recipe import METHODS, RELOCATIONS, THESIS_METHODS
 from tspdpr._cli import inputs
 from tspdpr._cli.activity import Activity
 from tspdpr._cli.comparison import Row, measure, table
-from tspdpr._cli.console import Exit
+from tspdpr._cli.console import Exit, show_warning
 from tspdpr._cli.each import for_each_problem
 from tspdpr._files.optima import read_optima
 from tspdpr._files.source import stem
@@ -55,12 +55,14 @@ def run(arguments: argparse.Namespace) -> Exit:
             raise ValueError("--optimum is for a single file; list several with --optima")
         if not 0 < arguments.optimum < math.inf:
             raise ValueError(f"--optimum must be a positive length, not {arguments.optimum}")
-    optima = {} if arguments.optima is None else read_optima(arguments.optima)
+    optima = {} if arguments.optima is None else read_optima(arguments.optima, arguments.decimal)
     rows: list[Row] = []
 
     def compare(file: str, problem: Problem) -> None:
         name = (None if file == "-" else stem(file)) or problem.name or "stdin"
         optimum = optima.get(name, arguments.optimum)
+        if optima and optimum is None:
+            show_warning(f"{arguments.optima} has no optimum for {name}")
         for method in dict.fromkeys(arguments.method or THESIS_METHODS):
             with Activity(f"constructing by {method}", quiet=arguments.quiet):
                 rows.append(measure(name, problem, method, arguments.relocate, optimum))

@@ -2,7 +2,6 @@
 
 import argparse
 import time
-import warnings
 from functools import partial
 
 from tspdpr._api.presenting import format_length
@@ -11,7 +10,7 @@ from tspdpr._api.progress import Progress
 from tspdpr._api.solve import improve, solve
 from tspdpr._cli import inputs, outputs
 from tspdpr._cli.activity import Activity
-from tspdpr._cli.console import Exit
+from tspdpr._cli.console import Exit, show_warning
 from tspdpr._cli.each import for_each_problem
 from tspdpr._files.read_tour import read_tour
 
@@ -108,9 +107,8 @@ def _row_of(problem: Problem, flag: str, point: str | None) -> int | None:
     if point.removeprefix("-").isdecimal():
         row = int(point)
         if point in labels and labels.index(point) != row:
-            warnings.warn(
-                f"{flag} {point} counts rows from 0; for the point of that name, say label:{point}",
-                stacklevel=1,
+            show_warning(
+                f"{flag} {point} counts rows from 0; for the point of that name, say label:{point}"
             )
         return row
     label = point.removeprefix("label:")

@@ -19,6 +19,7 @@ def read_matrix_table(text: Text, decimal: str | None) -> Problem:
     if not rows:
         raise text.error("found no matrix")
 
+    rows = _with_labels_first(rows)
     width = max(len(row.cells) for row in rows)
     header = rows.pop(0) if _has_header(text, rows, width) else None
     size = len(rows)
@@ -38,6 +39,26 @@ def read_matrix_table(text: Text, decimal: str | None) -> Problem:
     matrix = to_numbers(text, delimiter, cells, [row.line for row in rows], decimal)
     with text.blamed():
         return Problem.from_matrix(matrix.reshape(size, size), name=stem(text.name), labels=labels)
+
+
+def _with_labels_first(rows: list[Record]) -> list[Record]:
+    """Move the first column of text to the left, and leave out any others, which are notes."""
+    body = [row.cells for row in rows[1:]]
+    texts = [
+        at
+        for at in range(min(map(len, body)) if len(body) > 1 else 0)
+        if all(cells[at] and not is_number(cells[at]) for cells in body)
+    ]
+    if texts in ([], [0]):
+        return rows
+    left_out = set(texts)
+    return [
+        row._replace(
+            cells=(row.cells[texts[0] : texts[0] + 1] or [""])
+            + [cell for at, cell in enumerate(row.cells) if at not in left_out]
+        )
+        for row in rows
+    ]
 
 
 def _are_labels(cells: list[str]) -> bool:

@@ -9,7 +9,7 @@ from tspdpr._files.source import Source, load
 from tspdpr._files.text import decode
 
 
-def read_optima(source: Source) -> dict[str, float]:
+def read_optima(source: Source, decimal: str | None = None) -> dict[str, float]:
     """Read rows of a name and a length, under any titles and header."""
     text = decode(*load(source))
     last_line = text.content.rstrip().rpartition("\n")[2]
@@ -22,7 +22,7 @@ def read_optima(source: Source) -> dict[str, float]:
     if all(is_number(first) and not is_number(second) for first, second in pairs):
         pairs = [pair[::-1] for pair in pairs]
     lengths = to_numbers(
-        text, delimiter, [length for _, length in pairs], [row.line for row in rows], None
+        text, delimiter, [length for _, length in pairs], [row.line for row in rows], decimal
     )
     if lengths.min() <= 0:
         raise text.error("a length must be positive", rows[lengths.argmin()].line)

@@ -1,5 +1,7 @@
 """One function that reads a problem in any format."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import Any
 

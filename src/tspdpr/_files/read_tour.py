@@ -1,5 +1,7 @@
 """One function that reads a tour in any format."""
 
+from __future__ import annotations
+
 from typing import Any
 
 from numpy.typing import ArrayLike

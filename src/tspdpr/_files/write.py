@@ -1,5 +1,7 @@
 """One function that writes a tour in any format."""
 
+from __future__ import annotations
+
 import gzip
 import io
 import os

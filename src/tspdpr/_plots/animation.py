@@ -1,5 +1,7 @@
 """A construction as a film: the first subtour grows, and each relocation is marked."""
 
+from __future__ import annotations
+
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -28,8 +30,8 @@ _INSERTED_COLOUR = "#2b9348"
 
 
 def animate(
-    problem: ProblemLike, trace: Trace, *, ax: "Axes | None" = None, frames: int = DEFAULT_FRAMES
-) -> "FuncAnimation":
+    problem: ProblemLike, trace: Trace, *, ax: Axes | None = None, frames: int = DEFAULT_FRAMES
+) -> FuncAnimation:
     """Play back `trace(problem, ...)` on `ax`, or on a new figure, in at most `frames` frames.
 
     Returns Matplotlib's animation: `save` it, show it, or embed it with `to_jshtml`.
@@ -90,8 +92,8 @@ class _Scene:
         trace: Trace,
         frames: int,
         *,
-        ax: "Axes | None" = None,
-        figure: "Figure | None" = None,
+        ax: Axes | None = None,
+        figure: Figure | None = None,
     ) -> None:
         if not isinstance(trace, Trace):
             raise TypeError(f"expected what tspdpr.trace returns, not {type(trace).__name__}")

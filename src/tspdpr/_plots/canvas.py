@@ -1,5 +1,7 @@
 """What every picture shares: its axes, its style, and saving it."""
 
+from __future__ import annotations
+
 import importlib.util
 import math
 import warnings
@@ -29,7 +31,7 @@ def require_matplotlib() -> None:
         raise ImportError('pictures need matplotlib: pip install "tspdpr[plot]"')
 
 
-def new_axes(projection: Projection, figure: "Figure | None" = None) -> "Axes":
+def new_axes(projection: Projection, figure: Figure | None = None) -> Axes:
     """Add axes of the projection's shape to a figure; by default a new one of pyplot's."""
     if figure is None:
         from matplotlib import pyplot
@@ -45,7 +47,7 @@ def new_axes(projection: Projection, figure: "Figure | None" = None) -> "Axes":
     return figure.add_subplot(projection="3d" if solid else None)
 
 
-def frame(ax: "Axes", projection: Projection) -> None:
+def frame(ax: Axes, projection: Projection) -> None:
     """Fit the axes round the points, true to scale."""
     if len(projection.positions):
         low, high = projection.positions.min(axis=0), projection.positions.max(axis=0)
@@ -88,7 +90,7 @@ def ignoring_missing_glyphs() -> Iterator[None]:
         yield
 
 
-def save_image(figure: "Figure", path: PathLike, dpi: int) -> None:
+def save_image(figure: Figure, path: PathLike, dpi: int) -> None:
     import matplotlib
 
     format = format_of(path, IMAGE_FORMATS)

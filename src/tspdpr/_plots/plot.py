@@ -1,5 +1,7 @@
 """A still picture of a tour."""
 
+from __future__ import annotations
+
 from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
@@ -23,8 +25,8 @@ _PIECE = 5_000
 
 
 def plot(
-    problem: ProblemLike, tour: Tour | ArrayLike | None = None, *, ax: "Axes | None" = None
-) -> "Axes":
+    problem: ProblemLike, tour: Tour | ArrayLike | None = None, *, ax: Axes | None = None
+) -> Axes:
     """Draw the points and a tour of them on `ax`, or on a new figure, and return the axes.
 
     Latitudes and longitudes make a map. 3-D points get 3-D axes, or are seen from above on flat
@@ -67,7 +69,7 @@ def save_plot(path: PathLike, problem: Problem, tour: Tour) -> None:
     canvas.save_image(figure, path, dpi)
 
 
-def _draw_tour(ax: "Axes", projection: Projection, tour: Tour) -> None:
+def _draw_tour(ax: Axes, projection: Projection, tour: Tour) -> None:
     vertices = projection.polyline(tour.order, closed=tour.closed)
     for begin in range(0, len(vertices) - 1, _PIECE):
         ax.plot(
@@ -89,7 +91,7 @@ def _draw_tour(ax: "Axes", projection: Projection, tour: Tour) -> None:
         )
 
 
-def _draw_labels(ax: "Axes", projection: Projection, labels: tuple[str, ...]) -> None:
+def _draw_labels(ax: Axes, projection: Projection, labels: tuple[str, ...]) -> None:
     """Labels near the right edge go to the left of their points, to stay in the picture."""
     across = projection.positions[:, 0]
     margin = across.max() - (across.max() - across.min()) / 6
