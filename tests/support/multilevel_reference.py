@@ -11,11 +11,16 @@ class Multilevel:
         self.max_fragment, self.by_angle = max_fragment, by_angle
         latest = start[0]
         for self.neighbours in rounds:
+            scan = len(self.neighbours) * (len(self.neighbours) + len(start))
+            scans_ring = len(start) > 2 and scan // 64 <= len(d)
             for point in self.neighbours:
                 if point not in self.tour:
+                    nears = self.near(point) or [latest]
+                    if scans_ring:
+                        nears = (self.tour + self.tour[:1])[1::2]
                     edges = [
                         (near, side)
-                        for near in self.near(point) or [latest]
+                        for near in nears
                         for side in (self.step(near, -1), self.step(near, 1))
                     ]
                     costs = [d[point][a] + d[point][b] - d[a][b] for a, b in edges]

@@ -22,6 +22,7 @@ from tspdpr._kernels.common.neighbours import nearest_neighbours
 
 cdef enum:
     NEIGHBOURS = 8
+    SCAN_BUDGET = 64    # edges a point, for the coarse rounds that price the whole ring
 
 
 def multilevel(
@@ -39,7 +40,10 @@ def multilevel(
         level += 1
     for level in range(level, -1, -1):
         neighbours = nearest_neighbours(metric, NEIGHBOURS, crew, 1 << level)
-        builder.insert_round(neighbours, level)
+        # No neighbour list leads to a hull's long edges, so the coarse rounds try every edge.
+        scan = len(neighbours) * (len(neighbours) + len(subtour))
+        scans_ring = len(subtour) > 2 and scan // SCAN_BUDGET <= metric.size
+        builder.insert_round(neighbours, level, scans_ring)
     return builder.ring.order(), builder.ring.relocations, neighbours
 
 
@@ -62,25 +66,31 @@ cdef class _Builder:
         self.unsettled = np.empty(ring.metric.size, np.int32)
         self.is_unsettled = np.zeros(ring.metric.size, np.uint8)
 
-    def insert_round(self, const index_t[:, ::1] neighbours, int level):
+    def insert_round(self, const index_t[:, ::1] neighbours, int level, bint scans_ring):
         cdef index_t row, point
         self.neighbours, self.level = neighbours, level
         with nogil:
             for row in range(neighbours.shape[0]):
-                if row % 256 == 0:
+                if row % 256 == 0 or scans_ring:
                     self.watch.check()
                 point = row << level
                 if self.ring.links[point].next == OUTSIDE:
-                    insert(self.ring, point, self.cheapest_edge(point))
+                    insert(self.ring, point, self.cheapest_edge(point, scans_ring))
                     if self.max_fragment:
                         self.relocate_around(point)
                 self.latest = point
 
-    cdef index_t cheapest_edge(self, index_t point) noexcept nogil:
+    cdef index_t cheapest_edge(self, index_t point, bint scans_ring) noexcept nogil:
         """Of the edges at the point's neighbours, or failing those at the latest point."""
         cdef double least = INFINITY
-        cdef index_t after = OUTSIDE, near
+        cdef index_t after = OUTSIDE, near = self.ring.head, _pair
         cdef int column
+        if scans_ring:
+            for _pair in range((self.ring.size + 1) // 2):
+                near = self.ring.links[near].next
+                price_edges_at(self.ring, point, near, &least, &after)
+                near = self.ring.links[near].next
+            return after
         for column in range(self.neighbours.shape[1]):
             near = self.neighbours[point >> self.level, column]
             if self.ring.links[near].next != OUTSIDE:
