@@ -1,5 +1,6 @@
 """Runs that would never end, stopped from outside."""
 
+import gc
 import signal
 import threading
 from contextlib import contextmanager
@@ -24,11 +25,14 @@ def uniform(size):
 def ctrl_c_after(seconds):
     timer = threading.Timer(seconds, signal.raise_signal, [signal.SIGINT])
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    # An interrupt that lands in a callback of the collector's, such as Hypothesis's, is lost.
+    gc.disable()
     timer.start()
     try:
         yield
     finally:
         timer.cancel()
+        gc.enable()
         signal.signal(signal.SIGINT, previous)
 
 
@@ -71,10 +75,20 @@ def test_ctrl_c_hands_over_the_best_tour(size, workers):
 
 @each_crew
 def test_ctrl_c_reaches_a_run_with_no_callback(workers):
-    points = uniform(200_000)
-    with ctrl_c_after(0.1), pytest.raises(KeyboardInterrupt) as caught:
-        improve(points, range(len(points)), workers=workers, **ENDLESS)
+    points, order = uniform(200_000), np.arange(200_000)
+    with ctrl_c_after(0.3), pytest.raises(KeyboardInterrupt) as caught:
+        improve(points, order, workers=workers, **ENDLESS)
     assert_valid(points, caught.value.tour)
+
+
+def test_ctrl_c_before_there_is_a_tour_hands_over_none():
+    class SlowToConvert:
+        def __array__(self, *args, **kwargs):
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt) as caught:
+        solve(SlowToConvert())
+    assert caught.value.tour is None
 
 
 @each_crew

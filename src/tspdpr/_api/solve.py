@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 
 from tspdpr._api.conversion import as_order
 from tspdpr._api.ends import checked_ends, with_ends
+from tspdpr._api.job import Job
 from tspdpr._api.problem import ProblemLike, as_problem, metric_of
 from tspdpr._api.progress import ProgressCallback
 from tspdpr._api.run import Run
@@ -50,9 +51,9 @@ def solve(
     >>> solve(points, start=4, end=0, closed=False).order.tolist()
     [4, 2, 1, 3, 0]
     """
-    run = Run(time_limit, kicks, seed, workers, progress)
-    problem = as_problem(problem)
-    return run.shorten(problem, checked_ends(len(problem), closed, start, end))
+    with Run(time_limit, kicks, seed, workers, progress) as run:
+        problem = as_problem(problem)
+        return run.complete(Job(metric_of(problem), checked_ends(len(problem), closed, start, end)))
 
 
 def improve(
@@ -77,11 +78,12 @@ def improve(
     >>> improve([(0, 0), (4, 3), (4, 0), (0, 3)], [0, 1, 2, 3]).length
     14.0
     """
-    run = Run(time_limit, kicks, seed, workers, progress)
-    problem = as_problem(problem)
-    if not isinstance(tour, Tour):
-        tour = Tour(as_order(tour, len(problem)), 0, "given")
-    ends = checked_ends(len(problem), tour.closed if closed is None else closed, start, end)
-    rows = with_ends(as_order(tour.order, len(problem)), ends)
-    length = metric_of(problem).length(rows, ends.closed)
-    return run.shorten(problem, ends, Tour(rows, length, tour.method, tour.relocations))
+    with Run(time_limit, kicks, seed, workers, progress) as run:
+        problem = as_problem(problem)
+        if not isinstance(tour, Tour):
+            tour = Tour(as_order(tour, len(problem)), 0, "given")
+        ends = checked_ends(len(problem), tour.closed if closed is None else closed, start, end)
+        metric, rows = metric_of(problem), with_ends(as_order(tour.order, len(problem)), ends)
+        length = metric.length(rows, ends.closed)
+        given = Tour(rows, length, tour.method, tour.relocations, ends.closed)
+        return run.complete(Job(metric, ends, given))

@@ -31,13 +31,11 @@ class Crew:
             self._pool.shutdown()
 
     def map(self, work: Callable[[Task], Result], tasks: Sequence[Task]) -> list[Result]:
-        """Return `work(task)` for each task, in order. No task outlives the call."""
+        """Each `work(task)`, in order. No task outlives it, and an error ends the crew."""
         if self._pool is None or len(tasks) < 2:
             return [work(task) for task in tasks]
-        futures = []
         try:
-            for task in tasks:
-                futures.append(self._pool.submit(work, task))
+            futures = [self._pool.submit(work, task) for task in tasks]
             while (state := wait(futures, _WAIT_SECONDS, FIRST_EXCEPTION)).not_done:
                 self.watch.raise_if_aborted()
                 for future in state.done:
@@ -45,7 +43,7 @@ class Crew:
             return [future.result() for future in futures]
         except BaseException as error:
             self.watch.abort(error)
-            wait([future for future in futures if not future.cancel()])
+            self._pool.shutdown(cancel_futures=True)
             raise
 
     def over_range(self, work: Callable[[int, int], object], count: int) -> None:

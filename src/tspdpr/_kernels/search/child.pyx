@@ -5,7 +5,7 @@ from libc.math cimport INFINITY
 from libc.string cimport memcpy
 
 from tspdpr._kernels.common.typedefs cimport index_t
-from tspdpr._kernels.insertion.ring cimport beats_noise
+from tspdpr._kernels.insertion.rules cimport beats_noise
 from tspdpr._kernels.search.graph cimport NOBODY, Candidate, Graph, cost
 
 import numpy as np

@@ -10,7 +10,7 @@ from libc.math cimport INFINITY
 
 from tspdpr._kernels.common.typedefs cimport index_t
 from tspdpr._kernels.common.watch cimport Watch
-from tspdpr._kernels.insertion.ring cimport beats_noise
+from tspdpr._kernels.insertion.rules cimport beats_noise
 from tspdpr._kernels.search.cycle cimport (
     MOST_TRIALS, Cycle, Flip, Node, seat_of, try_flip, were_linked
 )

@@ -20,8 +20,6 @@ _GROWTH = 3
 _MOST_MEMBERS = 300
 # Founders need not be as short as a full descent would make them.
 _FOUNDER_STEPS = 10
-# Breeding is charged to the budget as the kicks that would take as long.
-_FOUNDER_KICKS_A_POINT = 1 / 6
 # A generation is idle if the mean length closed less than this share of its gap to the best.
 _IDLE_SHARE = 0.02
 _MOST_IDLE_GENERATIONS = 6
@@ -33,7 +31,7 @@ _LEAST_TASK_KICKS = 25
 
 
 def affordable_members(size: int, effort: Effort) -> float:
-    return _founding_share(size) * effort.kicks_left() / (size * _FOUNDER_KICKS_A_POINT)
+    return _founding_share(size) * effort.kicks_left() / _founder_kicks(size)
 
 
 def breed(instance: Instance, graph: Graph, order: Indices, effort: Effort) -> None:
@@ -47,21 +45,30 @@ def breed(instance: Instance, graph: Graph, order: Indices, effort: Effort) -> N
         wanted = min(_GROWTH * wanted, _MOST_MEMBERS)
 
 
+# What follows are curves fitted to runs from 100 to 20,000 points.
+
+
 def _least_members(size: int) -> float:
+    """Below this, the same budget does more in kicks."""
     return 6 + size / 4000
+
+
+def _children_a_mating(size: int) -> int:
+    return min(30 + size // 300, 45)
 
 
 def _founding_share(size: int) -> float:
     """Of a population's whole cost. Longer tours need more generations."""
-    return 1 / (1.3 + size / 1500)
+    return 1 / (1 + math.sqrt(size) / 33)
 
 
-def _children_a_mating(size: int) -> int:
-    return min(30 + size // 100, 80)
+def _founder_kicks(size: int) -> float:
+    """Breeding is charged to the budget as the kicks that would take as long."""
+    return size * (0.15 + size / 130_000)
 
 
 def _mating_kicks(size: int) -> float:
-    return 0.5 + size / 300
+    return 0.5 + size / 370
 
 
 class _Population:
@@ -90,7 +97,7 @@ class _Population:
 
     def _found(self, most_members: int) -> None:
         effort, size = self._effort, self._instance.size
-        share, price = _founding_share(size), size * _FOUNDER_KICKS_A_POINT
+        share, price = _founding_share(size), _founder_kicks(size)
         count = int(min(most_members - 1, share * (effort.kick_limit - effort.kicks) / price))
         share_spent = effort.gauge()
 
