@@ -46,3 +46,8 @@ def test_kicks_in_pieces_shorten_the_tour():
 def test_a_time_limit_shares_one_tour_among_the_workers(ends):
     points = np.random.default_rng(0).random((6000, 2))
     assert_valid(points, solve(points, time_limit=0.1, workers=2, **ends), **ends)
+
+
+def test_a_really_long_tour_does_not_depend_on_the_workers():
+    points = np.random.default_rng(0).random((70_000, 2))
+    assert solve(points, workers=2) == solve(points)

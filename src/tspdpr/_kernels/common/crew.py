@@ -1,7 +1,8 @@
 """The threads that share out one call's kernels."""
 
-from collections.abc import Callable, Sequence
-from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from typing import Self, TypeVar
 
 from tspdpr._kernels.common.watch import Watch
@@ -31,20 +32,22 @@ class Crew:
             self._pool.shutdown()
 
     def map(self, work: Callable[[Task], Result], tasks: Sequence[Task]) -> list[Result]:
-        """Each `work(task)`, in order. No task outlives it, and an error ends the crew."""
+        """Return `work(task)` for each task, in order."""
         if self._pool is None or len(tasks) < 2:
             return [work(task) for task in tasks]
-        try:
-            futures = [self._pool.submit(work, task) for task in tasks]
-            while (state := wait(futures, _WAIT_SECONDS, FIRST_EXCEPTION)).not_done:
-                self.watch.raise_if_aborted()
-                for future in state.done:
-                    future.result()
-            return [future.result() for future in futures]
-        except BaseException as error:
-            self.watch.abort(error)
-            self._pool.shutdown(cancel_futures=True)
-            raise
+        with self._ending_on_error(self._pool):
+            return self._results([self._pool.submit(work, task) for task in tasks])
+
+    def both(self, lone: Callable[[], object], other: Callable[[], Result], points: int) -> Result:
+        """Run a job for one thread beside one that may use the crew. Return the second's result."""
+        if self._pool is None or points < _CHUNK_POINTS:
+            lone()
+            return other()
+        with self._ending_on_error(self._pool):
+            future = self._pool.submit(lone)
+            result = other()
+            self._results([future])
+            return result
 
     def over_range(self, work: Callable[[int, int], object], count: int) -> None:
         """Call `work(begin, end)` on pieces that together cover `range(count)`."""
@@ -52,3 +55,20 @@ class Crew:
             lambda begin: work(begin, min(begin + _CHUNK_POINTS, count)),
             range(0, count, _CHUNK_POINTS),
         )
+
+    def _results(self, futures: list[Future[Result]]) -> list[Result]:
+        while (state := wait(futures, _WAIT_SECONDS, FIRST_EXCEPTION)).not_done:
+            self.watch.raise_if_aborted()
+            for future in state.done:
+                future.result()
+        return [future.result() for future in futures]
+
+    @contextmanager
+    def _ending_on_error(self, pool: ThreadPoolExecutor) -> Iterator[None]:
+        """No task may outlive the call that started it."""
+        try:
+            yield
+        except BaseException as error:
+            self.watch.abort(error)
+            pool.shutdown(cancel_futures=True)
+            raise

@@ -1,3 +1,5 @@
+from collections.abc import Callable
+
 from tspdpr._kernels.common.arrays import Indices
 from tspdpr._kernels.common.crew import Crew
 from tspdpr._kernels.common.metric import Metric
@@ -11,4 +13,5 @@ def multilevel(
     pinned: bool = False,
     by_angle: bool = False,
     steps: _Steps | None = None,
+    meanwhile: Callable[[Indices], object] | None = None,
 ) -> tuple[Indices, int, Indices]: ...

@@ -15,6 +15,8 @@ from tspdpr._kernels.insertion.ring cimport (
 )
 from tspdpr._kernels.insertion.rules cimport beats_noise
 
+from functools import partial
+
 import numpy as np
 
 from tspdpr._kernels.common.neighbours import nearest_neighbours
@@ -27,23 +29,33 @@ cdef enum:
 
 def multilevel(
     Metric metric, subtour, crew, int max_fragment, bint pinned=False, bint by_angle=False,
-    list steps=None
+    list steps=None, meanwhile=None
 ):
     """Grow `subtour` into a tour. Return it, the moves made, and the last round's neighbours.
 
     Points with coordinates must be in k-d order. `max_fragment` is 0 for no relocation. If
     `pinned`, the tour starts and ends as the subtour does. `steps` is as for `Ring`.
+    `meanwhile(neighbours)` gives the rest of the crew work during the last round.
     """
     builder = _Builder(Ring(metric, subtour, pinned, steps), max_fragment, by_angle, crew.watch)
     level = 0
     while metric.size >> level > 2 * NEIGHBOURS:
         level += 1
+    following = nearest_neighbours(metric, NEIGHBOURS, crew, 1 << level)
     for level in range(level, -1, -1):
-        neighbours = nearest_neighbours(metric, NEIGHBOURS, crew, 1 << level)
+        neighbours = following
         # No neighbour list leads to a hull's long edges, so the coarse rounds try every edge.
         scan = len(neighbours) * (len(neighbours) + len(subtour))
         scans_ring = len(subtour) > 2 and scan // SCAN_BUDGET <= metric.size
-        builder.insert_round(neighbours, level, scans_ring)
+        this_round = partial(builder.insert_round, neighbours, level, scans_ring)
+        # Insertion keeps only one thread busy, so the others prepare what comes next.
+        if level:
+            prepare = partial(nearest_neighbours, metric, NEIGHBOURS, crew, 1 << (level - 1))
+            following = crew.both(this_round, prepare, len(neighbours))
+        elif meanwhile is not None:
+            crew.both(this_round, partial(meanwhile, neighbours), len(neighbours))
+        else:
+            this_round()
     return builder.ring.order(), builder.ring.relocations, neighbours
 
 

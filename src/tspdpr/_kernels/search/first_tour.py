@@ -1,5 +1,6 @@
 """A tour from nothing: the optimum of a few points, or multilevel insertion's for more."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -29,10 +30,10 @@ def exact_order(instance: Instance) -> Indices:
     return optimal_order(costs, first, last)
 
 
-def build(instance: Instance, crew: Crew) -> Built:
+def build(instance: Instance, crew: Crew, meanwhile: Callable[[Indices], object] | None) -> Built:
     subtour = np.array([0] if instance.closed else _path_ends(instance), np.int32)
     path, relocations, nearest = multilevel(
-        instance.metric, subtour, crew, _MAX_FRAGMENT, not instance.closed
+        instance.metric, subtour, crew, _MAX_FRAGMENT, not instance.closed, meanwhile=meanwhile
     )
     return Built(instance.closed_up(path), relocations, nearest)
 

@@ -56,7 +56,13 @@ class Search:
     def _prepare(self) -> tuple[Indices, Indices]:
         """Settle on the first tour, and choose the candidates."""
         instance, effort = self.instance, self._effort
-        built = build(instance, effort.crew)
+        tables: list[Indices] = []
+
+        def choose_early(nearest: Indices) -> None:
+            tables.append(self._candidates(nearest))
+
+        # Spare threads start on the candidates. A lone one must not hold up the first tour.
+        built = build(instance, effort.crew, choose_early if effort.crew.size > 1 else None)
         length = instance.length(built.order)
         if self.order is not None and instance.length(self.order) <= _HOPELESS_RATIO * length:
             effort.length = instance.length(self.order)
@@ -64,14 +70,16 @@ class Search:
             self.order, self.relocations, self.was_built = built.order, built.relocations, True
             effort.length = length
         effort.watch.has_result = True
+        return self.order, tables[0] if tables else self._candidates(built.nearest)
 
+    def _candidates(self, nearest: Indices) -> Indices:
+        instance, effort = self.instance, self._effort
         is_long = (
             effort.is_limited and effort.kicks_left() > _LONG_RUN_KICKS_A_POINT * instance.size
         )
         near_count = _NEAR_ON_A_LONG_RUN if is_long else _NEAR_ON_A_SHORT_RUN
         spare_rows = instance.size - instance.metric.size
-        table = candidate_table(instance.metric, built.nearest, near_count, effort.crew, spare_rows)
-        return self.order, table
+        return candidate_table(instance.metric, nearest, near_count, effort.crew, spare_rows)
 
     def _search_in_pieces(self, order: Indices, table: Indices) -> None:
         effort = self._effort
