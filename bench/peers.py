@@ -90,7 +90,6 @@ def linkern(problem: tspdpr.Problem, kicks: int | None = None) -> Outcome:
         _write_problem(problem, Path(folder, "in.tsp"))
         budget = [] if kicks is None else ["-R", str(kicks)]
         command = ["linkern", "-s", "1", *budget, "-o", "out.tour", "in.tsp"]
-
         wall, log = _run(command, folder)
         reported = float(re.findall(r"Total Running Time: ([\d.]+)", log)[-1])
         order = np.loadtxt(Path(folder, "out.tour"), int, skiprows=1, usecols=0)

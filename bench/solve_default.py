@@ -7,6 +7,7 @@ from statistics import mean, median
 from bench import peers
 from bench.harness import parser, report, verdict, yardstick
 from bench.instances import Instance, from_tsplib, uniform_instance
+from bench.losses import Losses
 
 HEADER = [
     *("input", "excess", "worst", "seconds", "in Y"),
@@ -18,7 +19,9 @@ def median_run(solver: Callable[[], peers.Outcome], repeats: int) -> peers.Outco
     return sorted((solver() for _ in range(repeats)), key=lambda run: run.seconds)[repeats // 2]
 
 
-def compare(title: str, instances: list[Instance], in_yardsticks: bool) -> list[object]:
+def compare(
+    title: str, instances: list[Instance], losses: Losses, in_yardsticks: bool
+) -> list[object]:
     has_peer = peers.is_installed("linkern")
     ours, theirs = [], []
     for each in instances:
@@ -26,6 +29,7 @@ def compare(title: str, instances: list[Instance], in_yardsticks: bool) -> list[
         if has_peer:
             repeats = 3 if len(each.problem) < 500_000 else 1
             theirs.append(median_run(partial(peers.linkern, each.problem, 0), repeats))
+            losses.note(each, "`linkern -R 0`", ours[-1], theirs[-1])
     excesses = [each.excess(run.length) for each, run in zip(instances, ours, strict=True)]
     seconds = sum(run.seconds for run in ours)
     is_met = mean(excesses) <= 2 and max(excesses) <= 5
@@ -52,12 +56,16 @@ def compare(title: str, instances: list[Instance], in_yardsticks: bool) -> list[
 
 def main() -> None:
     options = parser(__doc__).parse_args()
+    losses = Losses()
     planar = [each for each in from_tsplib(options.tsplib, 1000) if each.is_planar]
-    rows = [compare(f"TSPLIB's {len(planar)} of 1,000+ points", planar, in_yardsticks=False)]
+    rows = [
+        compare(f"TSPLIB's {len(planar)} of 1,000+ points", planar, losses, in_yardsticks=False)
+    ]
     for count in 100_000, 1_000_000:
         instance = uniform_instance(count)
-        rows.append(compare(instance.name, [instance], in_yardsticks=True))
+        rows.append(compare(instance.name, [instance], losses, in_yardsticks=True))
     report("solve-default", HEADER, rows, publish=options.publish)
+    report("solve-default-losses", losses.HEADER, losses.rows, publish=options.publish)
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ from statistics import mean
 from bench import peers
 from bench.harness import DOCS, parser, report, verdict
 from bench.instances import Instance, from_tsplib, named
+from bench.losses import Losses
 
 LIMITS = (0.01, 0.1, 1)
 CLASSES = (200, 1000, 5000, 20_000)
@@ -19,7 +20,7 @@ PLOTTED = ["pr1002", "pcb3038"]
 Row = list[object]
 
 
-def beside_fast_tsp(instances: list[Instance], threads: int, losses: list[Row]) -> list[Row]:
+def beside_fast_tsp(instances: list[Instance], threads: int, losses: Losses) -> list[Row]:
     rows = []
     for least, most in zip((0, *CLASSES), CLASSES, strict=False):
         members = [each for each in instances if least < len(each.problem) <= most]
@@ -48,18 +49,8 @@ def beside_fast_tsp(instances: list[Instance], threads: int, losses: list[Row]) 
                 ]
             )
             for each, (own, other) in zip(members, runs, strict=True):
-                note_loss(losses, each, "fast-tsp", own, other)
+                losses.note(each, "fast-tsp", own, other)
     return rows
-
-
-def note_loss(
-    losses: list[Row], instance: Instance, peer: str, own: peers.Outcome, other: peers.Outcome
-) -> None:
-    if own.length > other.length:
-        figures = [
-            f"{instance.excess(run.length):.3f}% in {run.seconds:.2f} s" for run in (own, other)
-        ]
-        losses.append([instance.name, figures[0], peer, figures[1]])
 
 
 def at_one_second(instances: list[Instance], thesis_tables: Path) -> list[Row]:
@@ -78,12 +69,12 @@ def at_one_second(instances: list[Instance], thesis_tables: Path) -> list[Row]:
     return rows
 
 
-def in_linkerns_time(instances: list[Instance], losses: list[Row]) -> list[Row]:
+def in_linkerns_time(instances: list[Instance], losses: Losses) -> list[Row]:
     rows, pairs = [], []
     for each in instances:
         other = peers.linkern(each.problem)
         own = peers.ours(each.problem, other.seconds)
-        note_loss(losses, each, "linkern", own, other)
+        losses.note(each, "linkern", own, other)
         pairs.append([each.excess(run.length) for run in (own, other)])
         rows.append([each.name, f"{other.seconds:.1f}", *(f"{over:.3f}%" for over in pairs[-1])])
     ours, theirs = (mean(column) for column in zip(*pairs, strict=True))
@@ -109,7 +100,7 @@ def peer_runs(instance: Instance, threads: int) -> dict[str, list[Callable[[], p
     return runs
 
 
-def draw_curves(instances: list[Instance], threads: int, losses: list[Row], path: Path) -> None:
+def draw_curves(instances: list[Instance], threads: int, losses: Losses, path: Path) -> None:
     """Each peer's run is also met by one of `solve` in the same time."""
     from matplotlib.figure import Figure
 
@@ -123,7 +114,7 @@ def draw_curves(instances: list[Instance], threads: int, losses: list[Row], path
                 earlier = [run for run in curves["tspdpr"] if run.seconds <= other.seconds]
                 if all(run.length > other.length for run in earlier):
                     own = peers.ours(each.problem, other.seconds, threads)
-                    note_loss(losses, each, peer, own, other)
+                    losses.note(each, peer, own, other)
         for name, outcomes in curves.items():
             outcomes.sort(key=lambda run: run.seconds)
             colour = ["tspdpr", "fast-tsp", "OR-Tools", "elkai", "linkern", "LKH"].index(name)
@@ -148,7 +139,7 @@ def main() -> None:
     arguments.add_argument("--threads", type=int, default=1, help="for tspdpr and fast-tsp alike")
     options = arguments.parse_args()
     publish = partial(report, publish=options.publish)
-    instances, losses = from_tsplib(options.tsplib, most=CLASSES[-1]), []
+    instances, losses = from_tsplib(options.tsplib, most=CLASSES[-1]), Losses()
 
     header = ["points", "limit, s", "tspdpr", "took, s", "fast-tsp", "took, s", ""]
     publish("solve-fast-tsp", header, beside_fast_tsp(instances, options.threads, losses))
@@ -160,7 +151,7 @@ def main() -> None:
         publish("solve-linkern", ["instance", "seconds", "tspdpr", "linkern"], rows)
     folder = DOCS / "images" if options.publish else Path()
     draw_curves(named(options.tsplib, PLOTTED), options.threads, losses, folder / "peers.png")
-    publish("solve-losses", ["instance", "tspdpr", "loses to", "with"], losses)
+    publish("solve-losses", losses.HEADER, losses.rows)
 
 
 if __name__ == "__main__":

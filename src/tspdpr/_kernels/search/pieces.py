@@ -23,6 +23,9 @@ _SEAM_MARGIN = 4
 _LEAST_POINTS = 8
 # A piece smaller than this is mostly seam, and not worth a thread.
 _LEAST_SHARE = 2000
+# Once the insides of the pieces have little left to give, longer pieces are worth their slowness.
+_KICKS_A_POINT_TO_GROW = 3
+_MOST_GROWTH = 4
 
 
 class Pieces:
@@ -61,7 +64,8 @@ class Pieces:
             planned = effort.allow(min(kicks, size // 2, max(effort.kicks_left(), size // 20)))
             if not self._instance.pinned:
                 self._order[:] = np.roll(self._order, effort.random.randrange(size))
-            self.sweep(places, settled, planned, min(share, PIECE_POINTS))
+            growth = min(1 + effort.kicks // (_KICKS_A_POINT_TO_GROW * size), _MOST_GROWTH)
+            self.sweep(places, settled, planned, min(share, growth * PIECE_POINTS))
             kicks -= planned
 
     def sweep(self, places: Indices, unsettled: Flags, kicks: int, piece_points: int = 0) -> Flags:
