@@ -106,6 +106,7 @@ def test_a_z_column_makes_three_dimensions():
         ("x,y\nmm,mm\n1250,20\n3,4", "line 2: left out a row of units"),
         ("id,x,y\na,1250,20\nb,3,4\nTotal,1253,24", "line 4: left out a row of totals"),
         ("x y\n1250 20\n# 8 9\n3 4", "line 3: left out a row that starts with #"),
+        ("A,,\nB,1250,20\nC,3,4", "line 1: took 'A' for a title"),
         ("Plan 7 of 9\nx y\n1250 20\n3 4", "line 1: took 'Plan 7 of 9' for a title"),
         ("x;y\n1.250;20\n3;4", "line 2: read 1.250 as 1250.0"),
         ('x,y\n"1,250",20\n3,4', "line 2: read 1,250 as 1250.0"),

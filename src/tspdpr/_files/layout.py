@@ -93,8 +93,11 @@ def find_layout(text: Text, options: ColumnOptions) -> Layout:
             above = units.last_line
 
     preamble = [record for record in records if record.line <= above and record is not header]
+    # Right above rows that start with a name, a title could be a name without coordinates.
+    named_rows = header is None and not is_number(numeric[0][0])
     for record in preamble:
         suspect = record.count_numbers() >= (1 if header is None else 2)
+        suspect |= named_rows and record.last_line == above
         if suspect and not (record.is_remark() or _is_count(record)):
             text.warn(f"took {excerpt(' '.join(record.cells))} for a title", record.line)
     count = next(filter(_is_count, reversed(preamble)), None)
