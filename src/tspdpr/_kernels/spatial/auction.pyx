@@ -123,8 +123,8 @@ cdef class Auction(Selection):
 
     cdef inline double first_horizon(self, index_t edge) noexcept nogil:
         if self.key == COSINE:
-            return 0.5
-        return 2 if self.key == RATIO else 2 * self.tour.links[edge].length
+            return 0.8
+        return 3 if self.key == RATIO else 5 * self.tour.links[edge].length
 
     cdef inline double next_horizon(self, index_t edge) noexcept nogil:
         cdef double key = self.bids[edge].key
