@@ -36,9 +36,11 @@ def distance_matrix(Metric metric, Watch watch):
     cdef index_t begin = 0, end, row, column
     with nogil:
         while begin < metric.size:
-            watch.check()
             end = min(begin + BAND, metric.size)
             for column in range(begin, metric.size):
+                # The first band touches every row, and the system may take seconds to map them.
+                if column % 64 == 0:
+                    watch.check()
                 for row in range(begin, min(end, column)):
                     out[row, column] = out[column, row] = distance(metric, row, column)
             for row in range(begin, end):

@@ -72,9 +72,10 @@ cdef inline int relocate(Ring ring, const Move* move) except -1 nogil:
     added += join(ring, last, ring.links[move.after].next)
     added += join(ring, move.after, first)
     assert added < removed, "a relocation must shorten the tour"
-    assert not beats_noise(fabs(removed - added - move.gain), fabs(removed) + fabs(added)), (
-        "a relocation must gain what was computed"
-    )
+    # Under 1e-150, squares underflow and distances lose the triangle inequality.
+    assert not beats_noise(
+        fabs(removed - added - move.gain) - 1e-150, fabs(removed) + fabs(added)
+    ), "a relocation must gain what was computed"
     ring.relocations += 1
     return 0 if ring.steps is None else ring.record(True, move.after, last)
 
