@@ -1,6 +1,7 @@
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from tspdpr import Problem, Tour, solve, tour_length
@@ -124,3 +125,21 @@ def test_a_tour_cannot_be_changed():
 def test_an_order_must_be_a_permutation(order, kind, message):
     with pytest.raises(kind, match=message):
         tour_length(POINTS[:3], order)
+
+
+def test_a_problem_unpickled_from_unaligned_buffers_is_realigned():
+    buffers = []
+    pickled = pickle.dumps(Problem(POINTS), 5, buffer_callback=buffers.append)
+    unaligned = [memoryview(b"x" + buffer.raw().tobytes())[1:] for buffer in buffers]
+    problem = pickle.loads(pickled, buffers=unaligned)
+    assert buffers
+    assert problem.points.flags.aligned
+    assert np.array_equal(problem.points, POINTS)
+
+
+def test_a_frame_of_distances_keeps_its_labels_and_must_agree_with_them():
+    distances = [[0, 1, 2], [1, 0, 3], [2, 3, 0]]
+    frame = pd.DataFrame(distances, index=list("ABC"), columns=list("ABC"))
+    assert Problem.from_matrix(frame).labels == ("A", "B", "C")
+    with pytest.raises(ValueError, match="column 'A' is not in the same place as its row"):
+        Problem.from_matrix(frame.set_axis(list("BAC")))

@@ -115,7 +115,7 @@ def test_pictures_are_written(run):
         ("construct line.csv --metric haversine", 1, "multilevel"),
         ("compare line.csv random.csv --optimum 3", 1, "--optima"),
         # These would run for an hour if the destination were not checked first.
-        ("solve random.csv --time-limit 3600 --output absent/a.tour", 1, "absent/a.tour: No such"),
+        ("solve random.csv --time-limit 3600 --output absent/a.tour", 1, "a.tour: its folder"),
         ("solve random.csv --time-limit 3600 --output a.doc", 1, "must end in"),
         ("solve random.csv --time-limit 3600 --plot a.bmp", 1, "must end in"),
         ("solve random.csv --time-limit 3600 --output random.csv", 1, "overwrite the input"),

@@ -190,3 +190,22 @@ def test_a_pickled_table_still_writes_its_own_rows():
     file = io.StringIO()
     tspdpr.write(file, pickle.loads(pickle.dumps(read(TOWNS))), [0, 1, 2], format="csv")
     assert file.getvalue() == TOWNS
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "a,b\n74.0 W,40.7 N\n10.7 E,59.9 N",
+        "NY,40.7 N,74.0 W,12\nOslo,59.9 N,10.7 E,23",
+        "lon1,lat1\n-74,40.7\n10.7,59.9",
+        "INTPTLAT,INTPTLONG\n40.7,-74\n59.9,10.7",
+    ],
+)
+def test_compass_letters_and_parts_of_names_tell_latitude_from_longitude(content):
+    problem = read(content)
+    assert (problem.metric, problem.points.tolist()) == ("haversine", [[40.7, -74], [59.9, 10.7]])
+
+
+def test_a_first_row_of_placeholders_is_not_silently_taken_for_the_header():
+    with pytest.warns(UserWarning, match="line 1: took 'TBD' for a column's name"):
+        read("A,TBD,TBD\nB,1.5,2\nC,3,4")

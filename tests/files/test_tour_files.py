@@ -140,3 +140,23 @@ def test_a_wrong_tour_or_extension_writes_nothing(tmp_path):
     with pytest.raises(ValueError, match=r"must end in one of \.tour"):
         tspdpr.write(tmp_path / "a.xlsx", BOX, PATH)
     assert not os.listdir(tmp_path)
+
+
+def test_a_json_tour_follows_its_labels_to_reordered_rows():
+    reordered = tspdpr.Problem(BOX.points[::-1], labels="dcba")
+    tour = tspdpr.read_tour(STORED / "version1.json", reordered)
+    assert (tour.order.tolist(), tour.length) == ([0, 3, 1, 2], PATH.length)
+    with pytest.warns(UserWarning, match="labels are not the problem's"):
+        tspdpr.read_tour(STORED / "version1.json", tspdpr.Problem(BOX.points, labels="wxyz"))
+
+
+@pytest.mark.skipif(not os.path.isdir("/dev/fd"), reason="needs /dev/fd")
+def test_a_stream_redirected_to_a_file_is_added_to_and_not_replaced(tmp_path):
+    log = tmp_path / "log"
+    log.write_text("before\n")
+    with log.open("a") as stream:
+        tspdpr.write(f"/dev/fd/{stream.fileno()}", BOX, PATH, format="csv")
+        stream.write("after\n")
+    assert log.read_text().splitlines() == [
+        *("before", "id,x,y", "d,0,3", "a,0,0", "c,4,0", "b,4,3", "after")
+    ]

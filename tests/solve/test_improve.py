@@ -70,3 +70,9 @@ def test_duplicates_that_the_tour_visits_apart_are_all_kept():
 def test_a_non_permutation_is_refused():
     with pytest.raises(ValueError, match="repeats row 0 and leaves out row 399"):
         improve(POINTS, [0, *range(399)])
+
+
+def test_against_the_clock_the_search_starts_from_the_shorter_tour():
+    built = construct(POINTS, "cich", relocate=None)
+    assert improve(POINTS, built, kicks=0).method == "cich+lk"
+    assert improve(POINTS, built, kicks=0, time_limit=600).method == "multilevel+point+lk"

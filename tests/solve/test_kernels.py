@@ -88,7 +88,7 @@ def test_children_are_tours_that_gain_what_they_report_and_keep_the_pin(kind, si
     instance, table = prepared(kind, size, seed, ends)
     graph = Graph(instance.metric, table, instance.hub)
     first, last = 3, instance.size - 1
-    orders = [random_walk(graph, first, last, seed + member) for member in range(6)]
+    orders = [random_walk(graph, first, last, seed + member, Watch()) for member in range(6)]
     parents = np.empty((6, instance.size, 2), np.int32)
     for links, order in zip(parents, orders, strict=True):
         links[order] = np.column_stack([np.roll(order, 1), np.roll(order, -1)])

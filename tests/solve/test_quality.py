@@ -106,3 +106,19 @@ def test_edges_with_a_huge_cost_are_avoided_and_spoil_nothing(forbidden):
     best = solve(Problem.from_matrix(distances), kicks=2000).length
     sparse = Problem.from_matrix(np.where(distances < 0.2, distances, forbidden))
     assert solve(sparse, kicks=2000).length < 1.005 * best
+
+
+@each_kind_of_ends
+def test_copies_in_a_matrix_are_merged(ends):
+    points = np.tile(np.random.default_rng(0).random((10, 2)), (20, 1))
+    problem = Problem.from_matrix(distance_matrix(points))
+    tour = solve(problem, **ends)
+    assert_valid(problem, tour, **ends)
+    assert (tour.method, tour.length) == ("held-karp", pytest.approx(solve(points, **ends).length))
+
+
+def test_copies_in_a_matrix_stay_apart_where_they_are_short_cuts():
+    # Ten places, far from each other and near ten copies of one junction.
+    matrix = np.ones((20, 20))
+    matrix[:10, :10], matrix[10:, 10:] = 0, 100
+    assert solve(Problem.from_matrix(matrix)).length == 20

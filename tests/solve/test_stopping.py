@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from support.validity import assert_valid
-from tspdpr import improve, solve, solve_many
+from tspdpr import Problem, distance_matrix, improve, solve, solve_many
 
 ENDLESS = {"kicks": 10**15}
 # Bred whole, and kicked in pieces.
@@ -104,3 +104,18 @@ def test_ctrl_c_stops_a_batch_and_hands_over_what_is_finished():
     with ctrl_c_after(0.5), pytest.raises(KeyboardInterrupt) as caught:
         solve_many(problems, workers=1, **ENDLESS)
     assert caught.value.tours == [solve(problems[0]), None, None]
+
+
+@pytest.mark.parametrize(("forbidden", "offset"), [(1e100, 0), (None, -5)])
+def test_progress_gives_the_true_length_with_huge_or_negative_costs(forbidden, offset):
+    distances = distance_matrix(uniform(300))
+    if forbidden:
+        distances[distances > 0.15] = forbidden
+    lengths = []
+
+    def progress(report):
+        lengths.append(report.length)
+        return report.kicks > 3000
+
+    tour = solve(Problem.from_matrix(distances + offset), progress=progress, **ENDLESS)
+    assert lengths[-1] == pytest.approx(tour.length, abs=0.2)

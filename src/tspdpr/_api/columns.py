@@ -20,6 +20,7 @@ _SPELLINGS = {
     "lengtegraad долгота 经度 経度 경도",
 }
 _AXES = {word: axis for axis, words in _SPELLINGS.items() for word in words.split()}
+_PARTS = {"lat": "lat", "lon": "lon", "lng": "lon"}
 _FILLER = {"coord", "coordinate", "pos", "position", "deg", "degrees", "mm", "cm", "m", "km", "in"}
 # In order of preference as labels.
 _LABEL_WORDS = ("label", "name", "id", "designator", "ref", "node", "index", "no", "nr")
@@ -38,6 +39,8 @@ class Column:
     """Whether it starts 0, 1, 2 or 1, 2, 3."""
     varied: bool = False
     """Whether it tells most rows apart, as names do and categories don't."""
+    compass: str | None = None
+    """Is "lat" if its numbers end in N or S, and "lon" if in E or W."""
 
 
 @dataclass(frozen=True)
@@ -67,7 +70,7 @@ def select(table: Sequence[Column], options: ColumnOptions) -> Selection:
     else:
         chosen = _as_given(table, options.columns)
 
-    axes = [_axis(table[position].name, loosely=True) for position in chosen]
+    axes = _axes_of([table[position] for position in chosen])
     degrees = set(axes) == {"lat", "lon"}
     # Maps call the longitude x, but geographic metrics take the latitude first.
     if axes == ["lon", "lat"] or (geographic and axes == ["x", "y"] and options.columns is None):
@@ -113,6 +116,17 @@ def _axis(name: str, *, loosely: bool) -> str | None:
     return axes[0] if len(axes) == 1 and (loosely or len(words) == 1) else None
 
 
+def _axes_of(chosen: Sequence[Column]) -> list[str | None]:
+    axes = [_axis(column.name, loosely=True) or column.compass for column in chosen]
+    if any(axes):
+        return axes
+    # Parts of words, as in INTPTLAT or lon1, are evidence only as a pair.
+    return [
+        next((axis for part, axis in _PARTS.items() if part in _fold(column.name)), None)
+        for column in chosen
+    ]
+
+
 def _label_rank(name: str) -> int | None:
     words = _words(name)
     if not words:
@@ -128,7 +142,7 @@ def _by_name(table: Sequence[Column], metric: str | None, geographic: bool) -> l
     for loosely in (False, True):
         found: dict[str | None, list[int]] = {}
         for position, column in enumerate(table):
-            axis = _axis(column.name, loosely=loosely)
+            axis = _axis(column.name, loosely=loosely) or (column.compass if loosely else None)
             if column.numeric or not (loosely or axis == "z"):
                 found.setdefault(axis, []).append(position)
         systems = [axes for axes in (("x", "y"), ("lat", "lon")) if found.keys() >= set(axes)]

@@ -1,5 +1,7 @@
 """Turn users' coordinates, matrices and orders into the arrays that kernels trust."""
 
+import os
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -90,7 +92,7 @@ def _as_floats(values: ArrayLike, what: str) -> Floats:
     except ValueError as error:
         raise ValueError(f"the rows of {what} must all have the same length") from error
     if array.ndim == 0:
-        hint = "; tspdpr.read() opens a file" if isinstance(values, str) else ""
+        hint = "; tspdpr.read() opens a file" if isinstance(values, str | os.PathLike) else ""
         raise TypeError(f"{what} must be rows of numbers, not {type(values).__name__}{hint}")
     if array.dtype.kind not in "iufO":
         raise TypeError(f"{what} must hold real numbers, not {array.dtype}")

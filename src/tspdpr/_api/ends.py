@@ -11,9 +11,11 @@ def checked_ends(size: int, closed: bool, start: int | None, end: int | None) ->
     closed = check_flag("closed", closed)
     start, end = _checked_row("start", start, size), _checked_row("end", end, size)
     if closed and end is not None:
-        raise ValueError("a closed tour has no end: for a path that ends there, pass closed=False")
+        raise ValueError("a closed tour has no end: for a path, use closed=False (--open)")
     if start == end is not None and size > 1:
-        raise ValueError(f"start and end are both row {start}: for a round trip, pass closed=True")
+        raise ValueError(
+            f"start and end are both row {start}: a round trip is closed, and has no end"
+        )
     return Ends(closed, start, end)
 
 

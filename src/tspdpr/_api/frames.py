@@ -27,6 +27,16 @@ def unpack_frame(frame: Any, options: ColumnOptions) -> tuple[NDArray[Any], str,
     return points, selection.metric, index.tolist() if index.dtype.kind in "OU" else None
 
 
+def matrix_labels(frame: Any) -> list[Any]:
+    """The names of a square frame's columns, which its rows must not list in another order."""
+    names, index = list(frame.columns), list(getattr(frame, "index", ()))
+    if set(map(str, names)) == set(map(str, index)):
+        for name, row in zip(names, index, strict=False):
+            if str(name) != str(row):
+                raise ValueError(f"column {name!r} is not in the same place as its row")
+    return names
+
+
 def _describe(name: object, values: NDArray[Any]) -> Column:
     sample = values[:SAMPLE_ROWS]
     if values.dtype.kind == "O":

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from numpy.typing import ArrayLike
 
+from tspdpr._api.checks import check_flag
 from tspdpr._api.conversion import as_order
 from tspdpr._api.problem import ProblemLike, as_problem, metric_of
 from tspdpr._api.tour import Tour
@@ -26,4 +27,4 @@ def tour_length(
     if closed is None:
         closed = order.closed if isinstance(order, Tour) else True
     rows = as_order(order.order if isinstance(order, Tour) else order, len(problem))
-    return metric_of(problem).length(rows, closed)
+    return metric_of(problem).length(rows, check_flag("closed", closed))

@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any, Self, TypeAlias
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from tspdpr._api.checks import check_choice
 from tspdpr._api.columns import ColumnOptions
 from tspdpr._api.conversion import as_coordinates, as_matrix
-from tspdpr._api.frames import is_frame, unpack_frame
+from tspdpr._api.frames import is_frame, matrix_labels, unpack_frame
 from tspdpr._kernels.common.arrays import Floats
 from tspdpr._kernels.common.metric import DIMENSIONS, Metric, metric_for
 
@@ -45,6 +46,8 @@ class Problem:
             metric = "euclidean"
         elif isinstance(metric, str):
             metric = _METRIC_NAMES.get(metric.lower(), metric)
+            if metric.lower() == "matrix":
+                raise ValueError("a distance matrix comes as Problem.from_matrix(matrix)")
         check_choice("metric", metric, DIMENSIONS)
         self._fill(as_coordinates(points, metric), metric, name, labels)
 
@@ -60,10 +63,14 @@ class Problem:
         """A problem given by its symmetric distances, which may break the triangle inequality.
 
         The diagonal is ignored. `display` places the points in plots, and affects no distance.
+        A data frame's column names are the default labels.
 
         >>> Problem.from_matrix([[0, 2, 9], [2, 0, 4], [9, 4, 0]])
         <Problem: 3 points, matrix>
         """
+        if is_frame(matrix):
+            own_labels = matrix_labels(matrix)
+            labels = own_labels if labels is None else labels
         problem = cls.__new__(cls)
         problem._fill(as_matrix(matrix), "matrix", name, labels)
         if display is not None:
@@ -121,10 +128,11 @@ class Problem:
         return f"<Problem{name}: {len(self):,} points, {self._metric}>"
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        # Pickling forgets that an array was read-only.
         self.__dict__.update(state)
-        for array in (self._rows, self._display):
-            if array is not None:
+        # Pickling forgets that an array was read-only, and Dask leaves it unaligned in a message.
+        for name in ("_rows", "_display"):
+            if state[name] is not None:
+                array = self.__dict__[name] = np.require(state[name], requirements=["C", "A"])
                 array.flags.writeable = False
 
 

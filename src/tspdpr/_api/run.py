@@ -64,7 +64,7 @@ class Run:
             self._search = job.new_search(self._effort)
             self._search.run()
             # A kernel that was interrupted hands over its tour, and leaves the error here.
-            self._watch.raise_if_aborted()
+            self._watch.raise_if_over()
         tour = self._best_tour(self._stop_reason())
         assert tour is not None
         return tour

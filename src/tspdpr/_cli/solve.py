@@ -22,7 +22,7 @@ examples:
   tspdpr solve usa13509.tsp --tour usa.tour --kicks 100000 --output usa.tour
   tspdpr solve towns.csv --open --start Oslo --end Rome
   tspdpr solve minutes.csv --metric matrix --json
-  tspdpr solve boards/*.csv --metric chebyshev --output "ordered/{name}.csv"
+  tspdpr solve boards/*.csv --metric chebyshev --output "{name}-ordered.csv"
 
 Ctrl-C stops the search, and still writes the best tour so far.
 """

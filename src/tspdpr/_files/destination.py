@@ -2,6 +2,7 @@
 
 import errno
 import os
+import re
 import shutil
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
@@ -9,6 +10,8 @@ from pathlib import Path
 from typing import IO, TypeAlias
 
 PathLike: TypeAlias = str | os.PathLike[str]
+
+_OPEN_STREAM = re.compile(r"/dev/std(out|err)|/(dev|proc/\w+)/fd/\d+")
 
 
 def format_of(path: PathLike, formats: Collection[str]) -> str:
@@ -32,7 +35,7 @@ def check_destination(path: PathLike) -> None:
 def replacing(path: PathLike) -> Iterator[IO[bytes]]:
     """Open a draft that takes the place of `path` once it is complete."""
     if _is_device(path):
-        with open(path, "wb") as device:
+        with open(path, "ab") as device:
             yield device
         return
     draft, file = _open_draft(path)
@@ -53,6 +56,9 @@ def replacing(path: PathLike) -> Iterator[IO[bytes]]:
 
 def _is_device(path: PathLike) -> bool:
     """Pipes and devices such as /dev/stdout must be written to, not replaced."""
+    # These lead to an ordinary file when the stream is redirected to one.
+    if _OPEN_STREAM.fullmatch(os.path.abspath(path)):
+        return os.path.exists(path)
     return os.path.exists(path) and not (os.path.isfile(path) or os.path.isdir(path))
 
 
@@ -61,6 +67,8 @@ def _open_draft(path: PathLike) -> tuple[Path, IO[bytes]]:
     try:
         if target.is_dir():
             raise OSError(errno.EISDIR, os.strerror(errno.EISDIR))
+        if not target.parent.exists():
+            raise OSError(errno.ENOENT, "its folder does not exist")
         if target.exists():  # It may be read-only, or locked by a spreadsheet.
             target.open("ab").close()
         # Unlike tempfile's, this file gets the permissions that any new file would.

@@ -12,7 +12,7 @@ from tspdpr._api.columns import (
     is_label_name,
     is_varied,
 )
-from tspdpr._files.numbers import is_number, parse_number
+from tspdpr._files.numbers import compass_of, is_number, parse_number
 from tspdpr._files.records import (
     SPACES,
     Record,
@@ -61,7 +61,7 @@ class Layout:
             name = self.header[position] if self.header else ""
             numeric = 2 * sum(map(is_number, filled)) > len(filled)
             ids = numeric and counts_rows([parse_number(cell) for cell in cells])
-            columns.append(Column(name, numeric, ids, is_varied(cells)))
+            columns.append(Column(name, numeric, ids, is_varied(cells), compass_of(filled)))
         return columns
 
 
@@ -152,7 +152,9 @@ def _other_header(text: Text, records: list[Record], width: int, delimiter: str)
         size = len(_names(record, delimiter, width))
         if not record.is_remark() and (size == width or (size > width and delimiter != SPACES)):
             full.append(record)
-    if len(full) > 1:
+    # A row whose coordinates are both "TBD" has a name twice, which headers seldom do.
+    names = [cell for record in full[-1:] for cell in record.cells if cell]
+    if len(full) > 1 or len(set(names)) < len(names):
         text.warn(f"took {excerpt(full[-1].cells[-1])} for a column's name", full[-1].line)
     return full[-1] if full else None
 

@@ -37,6 +37,13 @@ def is_number(cell: str) -> bool:
     return parse_number(cell, ".") is not None or parse_number(cell, ",") is not None
 
 
+def compass_of(cells: list[str]) -> str | None:
+    """Return "lat" or "lon" if the cells are angles that all end in a letter of that axis."""
+    letters = {cell.rstrip()[-1:] if is_number(cell) else "" for cell in cells}
+    axes = {"lat": {"N", "S"}, "lon": {"E", "W"}}
+    return next((axis for axis, own in axes.items() if letters and letters <= own), None)
+
+
 def _plain(cell: str, decimal: str) -> float | None:
     matches = _GRAMMARS[decimal].fullmatch(cell)
     return float(cell.translate(_TO_PLAIN[decimal])) if matches else None

@@ -44,6 +44,8 @@ def read(
     check_choice("decimal", decimal, (None, ".", ","))
     if not isinstance(metric, str | None):
         raise TypeError(f"metric must be a name, not {metric!r}")
+    if str(metric).lower() == "matrix":
+        metric = "matrix"
     options = ColumnOptions(columns, label, metric)
     if is_frame(source):
         return _read_frame(source, options)
@@ -62,6 +64,6 @@ def read(
 
 def _read_frame(frame: Any, options: ColumnOptions) -> Problem:
     if options.metric == "matrix":
-        return Problem.from_matrix(frame, labels=frame.columns)
+        return Problem.from_matrix(frame)
     points, metric, labels = unpack_frame(frame, options)
     return Problem(points, metric, labels=labels)

@@ -30,7 +30,7 @@ def read_tour(source: Source, problem: ProblemLike) -> Tour:
     order: ArrayLike
     details: dict[str, Any]
     if text.content.lstrip().startswith(("{", "[")):
-        order, details = from_json(text)
+        order, details = from_json(text, problem.labels)
     else:
         order, closed = from_tsplib(text, len(problem))
         details = {"method": "file", "closed": closed}

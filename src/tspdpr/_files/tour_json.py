@@ -30,7 +30,7 @@ def to_json(problem: Problem, tour: Tour) -> str:
     return json.dumps(record) + "\n"
 
 
-def from_json(text: Text) -> tuple[list[int], dict[str, Any]]:
+def from_json(text: Text, labels: tuple[str, ...] | None) -> tuple[list[int], dict[str, Any]]:
     """Return the order, and the other arguments of `Tour` but the length."""
     try:
         record = json.loads(text.content, parse_float=_whole_if_possible)
@@ -57,7 +57,23 @@ def from_json(text: Text) -> tuple[list[int], dict[str, Any]]:
     details["stop_reason"] = record.get("stop_reason")
     if details["stop_reason"] not in (None, *get_args(StopReason)):
         raise text.error("'stop_reason' is not a known reason")
-    return order, details
+    return _following_labels(text, order, record.get("labels"), labels), details
+
+
+def _following_labels(
+    text: Text, order: list[int], stored: object, labels: tuple[str, ...] | None
+) -> list[int]:
+    """The problem's rows may have been reordered since, if only by writing them in tour order."""
+    if not labels or not isinstance(stored, list) or sorted(order) != list(range(len(labels))):
+        return order
+    names = list(map(str, stored))
+    if names == [labels[row] for row in order]:
+        return order
+    row_of = {label: row for row, label in enumerate(labels)}
+    if len(row_of) == len(labels) == len(names) and row_of.keys() == set(names):
+        return [row_of[name] for name in names]
+    text.warn("its labels are not the problem's, so it may be a tour of other rows")
+    return order
 
 
 def _whole_if_possible(digits: str) -> int | float:

@@ -58,7 +58,7 @@ class Crew:
 
     def _results(self, futures: list[Future[Result]]) -> list[Result]:
         while (state := wait(futures, _WAIT_SECONDS, FIRST_EXCEPTION)).not_done:
-            self.watch.raise_if_aborted()
+            self.watch.raise_if_over()
             for future in state.done:
                 future.result()
         return [future.result() for future in futures]

@@ -64,8 +64,9 @@ cdef class Metric:
 
     def take(self, rows):
         """The metric among `rows` alone, which are numbered afresh from 0."""
-        values = self.values.take(rows, axis=0)
-        return Metric(self.name, values.take(rows, axis=1) if self.formula == LOOKUP else values)
+        if self.formula == LOOKUP:
+            return Metric(self.name, self.values[np.ix_(rows, rows)])
+        return Metric(self.name, self.values.take(rows, axis=0))
 
     def places(self):
         """Coordinates in which near points are near by a straight line; None for a matrix."""

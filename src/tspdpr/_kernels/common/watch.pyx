@@ -40,7 +40,8 @@ cdef class Watch:
     def has_expired(self):
         return self.expired()
 
-    def raise_if_aborted(self):
+    def raise_if_over(self):
+        """Raise what aborted the call, or `Expired` if it should wind up and has a result."""
         self.check()
 
     def abort(self, error):

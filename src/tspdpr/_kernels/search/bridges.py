@@ -39,7 +39,7 @@ def order_clusters(
     count = _count_bridges(instance, table, order, lengths)
     while count >= _LEAST_BRIDGES and not effort.watch.has_expired():
         longest = _longest(lengths, count)
-        if lengths[longest].sum() <= _LEAST_SHARE * effort.length:
+        if lengths[longest].sum() <= _LEAST_SHARE * lengths.sum():
             return
         hub = np.flatnonzero(order == instance.hub)
         ends = np.concatenate([longest, longest + 1, hub - 1, hub, hub + 1, [0, -1]])

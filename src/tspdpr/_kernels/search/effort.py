@@ -11,6 +11,7 @@ from tspdpr._kernels.common.crew import Crew
 _TYPICAL_KICK_SECONDS = 3e-5
 _KICKS_TO_TRUST = 100
 _MOST_KICKS = 2**62
+_SWAMPING_RATIO = 1000
 
 
 class Effort:
@@ -21,7 +22,8 @@ class Effort:
         self.watch = crew.watch
         self.kick_limit = math.inf if kick_limit is None else kick_limit
         self.kicks = 0
-        self.length = math.nan  # of the best tour; only for show, as it gathers rounding errors
+        self.length = math.nan  # of the best tour, as a running total that is only for show
+        self._measure: Callable[[], float] = lambda: math.nan
         self.random = random.Random(seed)
         self._timed_kicks = _KICKS_TO_TRUST
         self._kick_seconds = _KICKS_TO_TRUST * _TYPICAL_KICK_SECONDS
@@ -60,10 +62,22 @@ class Effort:
     def new_seed(self) -> int:
         return self.random.getrandbits(64)
 
-    def report(self, gain: float = 0, kicks: int = 0, seconds: float | None = None) -> None:
+    def follow(self, measure: Callable[[], float]) -> None:
+        """Keep `length` from now on, for the tour that this function measures."""
+        self._measure = measure
+        self.remeasure()
+
+    def remeasure(self) -> None:
+        self.length = self._measure()
+
+    def report(self, gain: float = 0, kicks: int = 0, seconds: float | None = None) -> bool:
+        """Return false if the gain swamps the running total, which must then be remeasured."""
         with self._lock:
-            self.length -= gain
             self.kicks += kicks
             if seconds is not None:
                 self._timed_kicks += kicks
                 self._kick_seconds += seconds
+            if gain > _SWAMPING_RATIO * abs(self.length - gain):
+                return False
+            self.length -= gain
+            return True

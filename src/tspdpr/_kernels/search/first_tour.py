@@ -15,7 +15,7 @@ from tspdpr._kernels.search.instance import NOBODY, Instance
 _MAX_FRAGMENT = 1
 
 
-class Built(NamedTuple):
+class FirstTour(NamedTuple):
     order: Indices
     relocations: int
     nearest: Indices  # each point's nearest neighbours, found on the way
@@ -30,12 +30,14 @@ def exact_order(instance: Instance) -> Indices:
     return optimal_order(costs, first, last)
 
 
-def build(instance: Instance, crew: Crew, meanwhile: Callable[[Indices], object] | None) -> Built:
+def build(
+    instance: Instance, crew: Crew, meanwhile: Callable[[Indices], object] | None
+) -> FirstTour:
     subtour = np.array([0] if instance.closed else _path_ends(instance), np.int32)
     path, relocations, nearest = multilevel(
         instance.metric, subtour, crew, _MAX_FRAGMENT, not instance.closed, meanwhile=meanwhile
     )
-    return Built(instance.closed_up(path), relocations, nearest)
+    return FirstTour(instance.closed_up(path), relocations, nearest)
 
 
 def _path_ends(instance: Instance) -> list[int]:

@@ -8,9 +8,13 @@ from tspdpr._kernels.common.arrays import Floats, Indices
 from tspdpr._kernels.common.crew import Crew
 from tspdpr._kernels.common.kdorder import kd_order
 from tspdpr._kernels.common.metric import Metric
+from tspdpr._kernels.common.neighbours import nearest_neighbours
 from tspdpr._kernels.search.copies import first_copies, with_copies
 
 NOBODY = -1
+_SHORT_CUT_NEIGHBOURS = 8
+# Above what rounding the distances to whole numbers can do to all but the shortest.
+_SHORT_CUT_RATIO = 1.5
 
 
 class Ends(NamedTuple):
@@ -39,20 +43,16 @@ class Instance:
     def __init__(self, metric: Metric, ends: Ends, crew: Crew, *, merge_copies: bool) -> None:
         self._ends = ends
         self._row_count = metric.size
-        self._firsts: Indices | None = None
+        metric, self._shift = _without_negatives(metric)
+        self._firsts = _copies_to_merge(metric, ends.fixed, crew) if merge_copies else None
         self._rows = np.arange(metric.size, dtype=np.int32)
-        places = metric.places()
-        if places is None:
-            self.metric = _without_negatives(metric)
-        else:
-            if merge_copies:
-                self._firsts = first_copies(places, np.array(ends.fixed, np.int32), crew.watch)
-            if self._firsts is None:
-                self._rows = kd_order(places, crew)
-            else:
-                distinct = self._rows[self._firsts == self._rows]
-                self._rows = distinct[kd_order(places.take(distinct, axis=0), crew)]
-            self.metric = metric.take(self._rows)
+        if self._firsts is not None:
+            self._rows = self._rows[self._firsts == self._rows]
+            metric = metric.take(self._rows)
+        if (places := metric.places()) is not None:
+            order = kd_order(places, crew)
+            self._rows, metric = self._rows[order], metric.take(order)
+        self.metric = metric
         self.closed = ends.closed
         self.fixed = [int((self._rows == row).argmax()) for row in ends.fixed]
         self.pinned = bool(self.fixed)
@@ -65,6 +65,10 @@ class Instance:
 
     def length(self, order: Indices) -> float:
         return self.metric.length(self._opened(order), self.closed)
+
+    def true_length(self, order: Indices) -> float:
+        """As the caller measures it."""
+        return self.length(order) - self._shift * (self._row_count - (not self.closed))
 
     def edge_lengths(self, order: Indices) -> Floats:
         """From each place to the next."""
@@ -98,11 +102,30 @@ class Instance:
         return np.concatenate([order[place + 1 :], order[:place]])
 
 
-def _without_negatives(metric: Metric) -> Metric:
-    """Adding one amount to every edge leaves the best tour the best."""
-    least = metric.values.min()
-    if least >= 0:
-        return metric
-    shifted = metric.values - least
+def _without_negatives(metric: Metric) -> tuple[Metric, float]:
+    """Adding one amount to every edge leaves the best tour the best. Return the amount too."""
+    shift = -float(metric.values.min()) if metric.places() is None else 0
+    if shift <= 0:
+        return metric, 0
+    shifted = metric.values + shift
     np.fill_diagonal(shifted, 0)
-    return Metric(metric.name, shifted)
+    return Metric(metric.name, shifted), shift
+
+
+def _copies_to_merge(metric: Metric, kept_apart: list[int], crew: Crew) -> Indices | None:
+    """For each row, the first that is the same; None if none should be merged."""
+    is_matrix = metric.places() is None
+    if is_matrix and np.count_nonzero(metric.values) == metric.size * (metric.size - 1):
+        return None
+    firsts = first_copies(metric.values, np.array(kept_apart, np.int32), crew.watch)
+    if firsts is None or not is_matrix:
+        return firsts
+    # Without the triangle inequality, a spare copy can be a short cut between its neighbours.
+    rows, copies = np.unique(firsts, return_counts=True)
+    distinct = metric.take(rows)
+    shared = np.flatnonzero(copies > 1)
+    near = nearest_neighbours(distinct, _SHORT_CUT_NEIGHBOURS, crew)[shared]
+    spokes = distinct.values[shared[:, None], near]
+    direct = distinct.values[near[:, :, None], near[:, None, :]]
+    is_short_cut = direct > _SHORT_CUT_RATIO * (spokes[:, :, None] + spokes[:, None, :])
+    return None if is_short_cut.any() else firsts

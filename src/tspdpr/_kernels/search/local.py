@@ -35,15 +35,24 @@ def polish(
     Its first point stays first, and so does its last if the closing edge is pinned.
     """
     cycle = Cycle(graph, order, pins)
+
+    def hand_over() -> None:
+        order[:] = cycle.order(order[0], away_from=order[-1])
+
+    def report(gain: float, kicks: int = 0, seconds: float | None = None) -> None:
+        if not effort.report(gain, kicks, seconds):
+            hand_over()
+            effort.remeasure()
+
     try:
         descent = Descent(cycle, effort.watch)
-        effort.report(descent.run(unsettled))
+        report(descent.run(unsettled))
         kicker = Kicker(descent, seed)
         while kicks and not effort.watch.has_expired():
             started = time.perf_counter()
             done, gain = kicker.run(min(kicks, _BATCH))
-            effort.report(gain, done, time.perf_counter() - started)
+            report(gain, done, time.perf_counter() - started)
             kicks -= done
     finally:
         # Also after Ctrl-C, which must not cost the work so far.
-        order[:] = cycle.order(order[0], away_from=order[-1])
+        hand_over()

@@ -39,7 +39,9 @@ class Pieces:
 
     @property
     def can_busy_a_crew(self) -> bool:
-        return self._effort.crew.size > 1 and len(self._order) >= 2 * _LEAST_SHARE
+        # Each piece of a matrix is a copy, which takes longer to make than the threads save.
+        has_points = self._instance.metric.places() is not None
+        return has_points and self._effort.crew.size > 1 and len(self._order) >= 2 * _LEAST_SHARE
 
     def descend(self, kicks: int) -> None:
         """Search from every point, and spread the kicks over the tour."""
@@ -47,7 +49,7 @@ class Pieces:
         unsettled = self.sweep(places, np.ones(len(places), np.bool_), kicks)
         piece_points = PIECE_POINTS
         while unsettled.any():
-            self._effort.watch.raise_if_aborted()
+            self._effort.watch.raise_if_over()
             before, places = len(places), self._places_around(unsettled)
             # Seams that do not dwindle need longer pieces, to bring their two sides together.
             if 2 * len(places) > before:
@@ -81,7 +83,7 @@ class Pieces:
 
         def search(task: tuple[int, int, int]) -> None:
             begin, end, seed = task
-            self._effort.watch.raise_if_aborted()
+            self._effort.watch.raise_if_over()
             own = points[begin:end]
             table, on_seam[own] = piece_table(self._table, own, slot_of, begin)
             pins = np.append(np.diff(places[begin:end]) > 1, True)
@@ -99,6 +101,7 @@ class Pieces:
             self._effort.crew.map(search, tasks)
         finally:
             self._order[:] = splice(self._order, places, slots)
+        self._effort.remeasure()
         return on_seam
 
     def _cuts(self, size: int, count: int) -> list[int]:

@@ -97,16 +97,18 @@ class _Population:
 
     def _found(self, most_members: int) -> None:
         effort, size = self._effort, self._instance.size
-        share, price = _founding_share(size), _founder_kicks(size)
+        share, price = _founding_share(size), int(_founder_kicks(size))
         count = int(min(most_members - 1, share * (effort.kick_limit - effort.kicks) / price))
         share_spent = effort.gauge()
 
         def founder(seed: int) -> Indices | None:
-            return self._founder(seed) if share_spent() < share and not effort.is_spent else None
+            if share_spent() >= share or effort.is_spent:
+                return None
+            effort.report(kicks=price)
+            return self._founder(seed)
 
         made = effort.crew.map(founder, [effort.new_seed() for _ in range(count)])
         orders = np.array([self._order, *(order for order in made if order is not None)])
-        effort.report(kicks=effort.allow(len(orders) * price))
         self._lengths = np.array([self._instance.length(order) for order in orders])
         self._tours = np.empty((*orders.shape, 2), np.int32)
         for side, shift in enumerate([1, -1]):
@@ -116,7 +118,7 @@ class _Population:
     def _founder(self, seed: int) -> Indices:
         size, pinned = self._instance.size, self._instance.pinned
         first, last = self._pin if pinned else (seed % size, NOBODY)
-        order = random_walk(self._graph, first, last, seed)
+        order = random_walk(self._graph, first, last, seed, self._effort.watch)
         cycle = Cycle(self._graph, order, closing_pin(size, pinned))
         Descent(cycle, self._effort.watch, _FOUNDER_STEPS).run(order)
         return cycle.order(first, away_from=last)
@@ -161,6 +163,6 @@ class _Population:
         self._lengths[best] = length = self._instance.length(order)
         if length >= self._best_length:
             return False
-        self._effort.report(self._best_length - length)
         self._order[:], self._best_length = order, length
+        self._effort.remeasure()
         return True

@@ -1,6 +1,7 @@
 """Decide how to spend a budget: build a tour, descend, and then kick or breed."""
 
 import math
+from functools import partial
 
 from tspdpr._kernels.common.arrays import Indices
 from tspdpr._kernels.search.bridges import order_clusters
@@ -18,8 +19,8 @@ MOST_EXACT_POINTS = 12
 _NEAR_ON_A_SHORT_RUN = 3
 _NEAR_ON_A_LONG_RUN = 5
 _LONG_RUN_KICKS_A_POINT = 0.5
-# Descent from a tour this many times as long as a fresh one is slow, and ends no better.
-_HOPELESS_RATIO = 2
+# Descent from a tour this many times as long as a fresh one is slower, and ends no better.
+_HOPELESS_RATIO = 1.2
 # A large population is slow to overtake the first tour. Some kicks before it cost little beside it,
 # and serve whoever stops the run early.
 _MEMBERS_TO_WAIT_FOR = 20
@@ -47,7 +48,7 @@ class Search:
             return
         order, table = self._prepare()
         order_clusters(self.instance, table, order, self._default_kicks, self._effort)
-        self._effort.watch.raise_if_aborted()
+        self._effort.watch.raise_if_over()
         if self.instance.size > PIECE_POINTS:
             self._search_in_pieces(order, table)
         else:
@@ -61,14 +62,13 @@ class Search:
         def choose_early(nearest: Indices) -> None:
             tables.append(self._candidates(nearest))
 
-        # Spare threads start on the candidates. A lone one must not hold up the first tour.
-        built = build(instance, effort.crew, choose_early if effort.crew.size > 1 else None)
-        length = instance.length(built.order)
-        if self.order is not None and instance.length(self.order) <= _HOPELESS_RATIO * length:
-            effort.length = instance.length(self.order)
-        else:
+        # Spare threads start on the candidates, unless that could overrun a time limit.
+        built = build(instance, effort.crew, None if effort.is_timed else choose_early)
+        # Against the clock there may be no time to make up any ground.
+        allowed = (1 if effort.is_timed else _HOPELESS_RATIO) * instance.length(built.order)
+        if self.order is None or instance.length(self.order) > allowed:
             self.order, self.relocations, self.was_built = built.order, built.relocations, True
-            effort.length = length
+        effort.follow(partial(instance.true_length, self.order))
         effort.watch.has_result = True
         return self.order, tables[0] if tables else self._candidates(built.nearest)
 

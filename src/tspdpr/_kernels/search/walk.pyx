@@ -5,6 +5,7 @@ from libc.stdint cimport uint64_t
 
 from tspdpr._kernels.common.rng cimport random_below
 from tspdpr._kernels.common.typedefs cimport index_t
+from tspdpr._kernels.common.watch cimport Watch
 from tspdpr._kernels.search.graph cimport NOBODY, Candidate, Graph, cost
 
 import numpy as np
@@ -14,7 +15,7 @@ cdef enum:
     WHIM = 8    # one time in this many, the walk passes over a candidate
 
 
-def random_walk(Graph graph, index_t first, index_t last, uint64_t seed):
+def random_walk(Graph graph, index_t first, index_t last, uint64_t seed, Watch watch):
     """From `first`, mostly to the nearest point left, and to `last` at the end unless it is -1."""
     order = np.arange(graph.size, dtype=np.int32)
     # The points left are the tail of `order`.
@@ -27,6 +28,8 @@ def random_walk(Graph graph, index_t first, index_t last, uint64_t seed):
         for count in range(1, end):
             chosen = free_candidate(graph, points[count - 1], place_of, count, end, &seed)
             if chosen == NOBODY:
+                if watch.expired():
+                    break
                 chosen = nearest_among(graph, points[count - 1], &points[count], end - count)
             move(points, place_of, chosen, count)
     return order
