@@ -17,14 +17,25 @@ settings.load_profile("seeded")
 BESIDE_THE_CHECKOUT = Path(__file__).resolve().parents[2] / "shared" / "tsplib"
 
 
+def give_up(reason):
+    (pytest.fail if os.environ.get("REQUIRE_TSPLIB") else pytest.skip)(reason)
+
+
 @pytest.fixture(scope="session")
 def tsplib():
     """The TSPLIB folder. Without it a test skips, or fails if REQUIRE_TSPLIB is set."""
     folder = Path(os.environ.get("TSPLIB_DIR", BESIDE_THE_CHECKOUT))
     if not (folder / "optima.csv").is_file():
-        give_up = pytest.fail if os.environ.get("REQUIRE_TSPLIB") else pytest.skip
         give_up("TSPLIB not found: set TSPLIB_DIR to a folder of its files and optima.csv")
     return folder
+
+
+@pytest.fixture(scope="session")
+def thesis_tables(tsplib):
+    path = tsplib.parent / "thesis-tables.csv"
+    if not path.is_file():
+        give_up("thesis-tables.csv is not beside the TSPLIB folder")
+    return path
 
 
 @pytest.fixture(scope="session")

@@ -9,7 +9,7 @@ from libc.math cimport INFINITY, fabs
 from libc.string cimport memmove
 
 from tspdpr._kernels.common.metric cimport Metric, distance
-from tspdpr._kernels.common.typedefs cimport index_t
+from tspdpr._kernels.common.typedefs cimport NOBODY, index_t
 from tspdpr._kernels.common.watch cimport Watch
 from tspdpr._kernels.insertion.predicates cimport LEFT, RIGHT, UNDECIDED, Turn, orientation
 from tspdpr._kernels.insertion.rules cimport (
@@ -24,7 +24,6 @@ import numpy as np
 cdef enum:
     BAND = 16               # rows of the matrix filled together, to keep their mirror in cache
     CHECK_EVERY = 1024      # small steps between looks at the watch
-    NOWHERE = -1
 
 
 # The distance matrix (section 3.3.1)
@@ -188,7 +187,7 @@ cdef struct Triplet:
     # An outside point and its cheapest edge. Gale finds every triplet afresh for each insertion,
     # which takes cubic time in all. Keeping them takes quadratic time in practice.
     index_t point
-    index_t start       # of the edge; NOWHERE if it has to be found again
+    index_t start       # of the edge; NOBODY if it has to be found again
     double cost
     double key
 
@@ -238,13 +237,13 @@ cdef class _ArrayTour:
         self.matrix, self.key, self.steps = matrix, key, steps
         self.order = np.empty(count, np.int32)
         self.edge = np.empty(count)
-        self.position = np.full(count, NOWHERE, np.int32)
+        self.position = np.full(count, NOBODY, np.int32)
         self.outside = np.empty(count, "i4, i4, f8, f8")
         for point in subtour:
             self.put(point, self.size)
         for point in range(count):
-            if self.position[point] == NOWHERE:
-                self.outside[self.outside_count] = Triplet(point, NOWHERE, 0, 0)
+            if self.position[point] == NOBODY:
+                self.outside[self.outside_count] = Triplet(point, NOBODY, 0, 0)
                 self.outside_count += 1
 
     cdef index_t insert_best(self, Watch watch) except -1 nogil:
@@ -252,7 +251,7 @@ cdef class _ArrayTour:
         cdef index_t place, best = 0
         cdef double least = INFINITY
         for place in range(self.outside_count):
-            if self.outside[place].start == NOWHERE:
+            if self.outside[place].start == NOBODY:
                 watch.check()
                 self.find_cheapest_edge(&self.outside[place])
             if self.outside[place].key < least:
@@ -307,8 +306,8 @@ cdef class _ArrayTour:
             if triplet.start == start:
                 # The new edges stand where the old one stood, so they still win if they cost no
                 # more than it did.
-                triplet.start = NOWHERE
-            elif triplet.start == NOWHERE:
+                triplet.start = NOBODY
+            elif triplet.start == NOBODY:
                 continue
             self.consider(triplet, first)
             self.consider(triplet, second)
@@ -329,8 +328,8 @@ cdef class _ArrayTour:
         for place in range(self.outside_count):
             triplet = &self.outside[place]
             if triplet.start == start or triplet.start == point:
-                triplet.start = NOWHERE
-            elif triplet.start != NOWHERE:
+                triplet.start = NOBODY
+            elif triplet.start != NOBODY:
                 self.consider(triplet, bridge)
 
     cdef void put(self, index_t point, index_t target) noexcept nogil:
@@ -362,7 +361,7 @@ cdef class _ArrayTour:
         cdef index_t start = edge.start
         if cost < triplet.cost or (
             cost == triplet.cost
-            and (triplet.start == NOWHERE or self.position[start] < self.position[triplet.start])
+            and (triplet.start == NOBODY or self.position[start] < self.position[triplet.start])
         ):
             triplet.start, triplet.cost = start, cost
             triplet.key = key_of(self.key, to_start, to_end, edge.length)

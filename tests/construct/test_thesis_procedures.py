@@ -60,12 +60,9 @@ def test_kroa100_gives_the_thesis_figures(tsplib, method, plain, with_dpr, moves
 
 
 @pytest.fixture(scope="module")
-def table(tsplib):
+def table(tsplib, thesis_tables):
     """The rows of the thesis's tables, each with its instance's points."""
-    path = tsplib.parent / "thesis-tables.csv"
-    if not path.is_file():
-        pytest.skip("thesis-tables.csv is not beside the TSPLIB folder")
-    with path.open(newline="") as file:
+    with thesis_tables.open(newline="") as file:
         rows = list(csv.DictReader(file))
     points = {
         name: tspdpr.read(tsplib / f"{name}.tsp").points for name in {r["instance"] for r in rows}

@@ -8,12 +8,12 @@ cimport cython
 from libc.math cimport INFINITY, fabs
 
 from tspdpr._kernels.common.metric cimport Metric, distance
+from tspdpr._kernels.common.noise cimport beats_noise
 from tspdpr._kernels.common.typedefs cimport index_t
 from tspdpr._kernels.common.watch cimport Watch
 from tspdpr._kernels.insertion.ring cimport (
     OUTSIDE, Link, Move, Ring, cosine_in_edge, cosine_in_place, insert, relocate
 )
-from tspdpr._kernels.insertion.rules cimport beats_noise
 
 from functools import partial
 

@@ -3,8 +3,9 @@ cimport cython
 from libc.math cimport fabs
 
 from tspdpr._kernels.common.metric cimport Metric, distance
+from tspdpr._kernels.common.noise cimport beats_noise
 from tspdpr._kernels.common.typedefs cimport index_t
-from tspdpr._kernels.insertion.rules cimport beats_noise, cosine
+from tspdpr._kernels.insertion.rules cimport cosine
 
 
 cdef enum:

@@ -11,6 +11,8 @@
 # would rank the points along a straight line, and only a scan of them all could find the least.
 from libc.math cimport INFINITY
 
+from tspdpr._kernels.common.noise cimport beats_noise
+
 
 cdef enum Key:
     COST        # the length that an insertion adds
@@ -51,11 +53,6 @@ cdef inline double key_of(Key key, double to_start, double to_end, double edge) 
 
 cdef inline double least_key(Key key) noexcept nogil:
     return key_of(key, 0, 1, 1)
-
-
-cdef inline bint beats_noise(double gain, double magnitude) noexcept nogil:
-    """Whether a gain is more than the rounding error in a sum of lengths of this magnitude."""
-    return gain > 1e-12 * magnitude
 
 
 cdef inline bint worth_moving(

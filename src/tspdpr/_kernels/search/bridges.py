@@ -8,13 +8,13 @@ among themselves and the runs between them held rigid.
 import numpy as np
 from numpy.typing import NDArray
 
-from tspdpr._kernels.common.arrays import Floats, Indices
+from tspdpr._kernels.common.arrays import NOBODY, Floats, Indices
 from tspdpr._kernels.common.crew import Crew
 from tspdpr._kernels.common.kdorder import kd_order
 from tspdpr._kernels.common.neighbours import nearest_neighbours
 from tspdpr._kernels.search.candidates import candidate_table
 from tspdpr._kernels.search.effort import Effort
-from tspdpr._kernels.search.instance import NOBODY, Instance
+from tspdpr._kernels.search.instance import Instance
 from tspdpr._kernels.search.pieces import Pieces
 
 # A bridge is this many times as long as the way from one of its ends to its third neighbour.

@@ -9,9 +9,8 @@ from libc.math cimport INFINITY
 
 from tspdpr._kernels.common.kdtree cimport KdTree, orthant_of
 from tspdpr._kernels.common.metric cimport Metric
-from tspdpr._kernels.common.typedefs cimport index_t
+from tspdpr._kernels.common.typedefs cimport NOBODY, index_t
 from tspdpr._kernels.common.watch cimport Watch
-from tspdpr._kernels.search.graph cimport NOBODY
 
 import numpy as np
 

@@ -3,8 +3,7 @@
 A sweep works on some of the tour's points, which it numbers in tour order: those are the *slots*.
 """
 
-from tspdpr._kernels.common.typedefs cimport index_t
-from tspdpr._kernels.search.graph cimport NOBODY
+from tspdpr._kernels.common.typedefs cimport NOBODY, index_t
 
 import numpy as np
 

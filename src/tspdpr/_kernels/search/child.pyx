@@ -4,9 +4,9 @@ cimport cython
 from libc.math cimport INFINITY
 from libc.string cimport memcpy
 
-from tspdpr._kernels.common.typedefs cimport index_t
-from tspdpr._kernels.insertion.rules cimport beats_noise
-from tspdpr._kernels.search.graph cimport NOBODY, Candidate, Graph, cost
+from tspdpr._kernels.common.noise cimport beats_noise
+from tspdpr._kernels.common.typedefs cimport NOBODY, index_t
+from tspdpr._kernels.search.graph cimport Candidate, Graph, cost
 
 import numpy as np
 

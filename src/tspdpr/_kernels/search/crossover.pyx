@@ -10,10 +10,10 @@ from libc.math cimport log
 from libc.stdint cimport uint64_t
 
 from tspdpr._kernels.common.rng cimport random_below, random_bits
-from tspdpr._kernels.common.typedefs cimport index_t
+from tspdpr._kernels.common.typedefs cimport NOBODY, index_t
 from tspdpr._kernels.common.watch cimport Watch
 from tspdpr._kernels.search.child cimport Child, Links, leads_to
-from tspdpr._kernels.search.graph cimport NOBODY, Graph
+from tspdpr._kernels.search.graph cimport Graph
 
 import numpy as np
 

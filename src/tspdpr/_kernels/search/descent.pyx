@@ -8,13 +8,13 @@ removing the closing edge.
 cimport cython
 from libc.math cimport INFINITY
 
-from tspdpr._kernels.common.typedefs cimport index_t
+from tspdpr._kernels.common.noise cimport beats_noise
+from tspdpr._kernels.common.typedefs cimport NOBODY, index_t
 from tspdpr._kernels.common.watch cimport Watch
-from tspdpr._kernels.insertion.rules cimport beats_noise
 from tspdpr._kernels.search.cycle cimport (
     MOST_TRIALS, Cycle, Flip, Node, seat_of, try_flip, were_linked
 )
-from tspdpr._kernels.search.graph cimport NOBODY, Candidate, Graph, cost
+from tspdpr._kernels.search.graph cimport Candidate, Graph, cost
 
 import numpy as np
 

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tspdpr._kernels.common.arrays import Indices
+from tspdpr._kernels.common.arrays import NOBODY, Indices
 from tspdpr._kernels.common.crew import Crew
 from tspdpr._kernels.insertion.multilevel import multilevel
 from tspdpr._kernels.search.exact import optimal_order
-from tspdpr._kernels.search.instance import NOBODY, Instance
+from tspdpr._kernels.search.instance import Instance
 
 # Moving longer runs makes a shorter first tour, but no shorter a tour after the descent.
 _MAX_FRAGMENT = 1

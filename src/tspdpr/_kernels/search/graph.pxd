@@ -4,10 +4,6 @@ from tspdpr._kernels.common.metric cimport Metric, distance
 from tspdpr._kernels.common.typedefs cimport index_t
 
 
-cdef enum:
-    NOBODY = -1
-
-
 cdef struct Candidate:
     double cost
     index_t point

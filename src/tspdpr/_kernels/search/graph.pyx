@@ -4,7 +4,7 @@ cimport cython
 from libc.math cimport INFINITY
 
 from tspdpr._kernels.common.metric cimport Metric
-from tspdpr._kernels.common.typedefs cimport index_t
+from tspdpr._kernels.common.typedefs cimport NOBODY, index_t
 
 import numpy as np
 

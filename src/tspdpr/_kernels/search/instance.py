@@ -4,14 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tspdpr._kernels.common.arrays import Floats, Indices
+from tspdpr._kernels.common.arrays import NOBODY, Floats, Indices
 from tspdpr._kernels.common.crew import Crew
 from tspdpr._kernels.common.kdorder import kd_order
 from tspdpr._kernels.common.metric import Metric
 from tspdpr._kernels.common.neighbours import nearest_neighbours
 from tspdpr._kernels.search.copies import first_copies, with_copies
 
-NOBODY = -1
 _SHORT_CUT_NEIGHBOURS = 8
 # Above what rounding the distances to whole numbers can do to all but the shortest.
 _SHORT_CUT_RATIO = 1.5

@@ -4,9 +4,9 @@ cimport cython
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t, uint64_t
 
+from tspdpr._kernels.common.noise cimport beats_noise
 from tspdpr._kernels.common.rng cimport random_below
 from tspdpr._kernels.common.typedefs cimport index_t
-from tspdpr._kernels.insertion.rules cimport beats_noise
 from tspdpr._kernels.search.cycle cimport Cycle, try_flip
 from tspdpr._kernels.search.descent cimport Descent
 from tspdpr._kernels.search.graph cimport cost

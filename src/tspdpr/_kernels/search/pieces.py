@@ -10,11 +10,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from tspdpr._kernels.common.arrays import Flags, Indices
+from tspdpr._kernels.common.arrays import NOBODY, Flags, Indices
 from tspdpr._kernels.search.carving import piece_table, splice
 from tspdpr._kernels.search.effort import Effort
 from tspdpr._kernels.search.graph import Graph
-from tspdpr._kernels.search.instance import NOBODY, Instance
+from tspdpr._kernels.search.instance import Instance
 from tspdpr._kernels.search.local import polish
 
 PIECE_POINTS = 1 << 15

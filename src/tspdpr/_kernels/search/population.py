@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from tspdpr._kernels.common.arrays import Floats, Indices
+from tspdpr._kernels.common.arrays import NOBODY, Floats, Indices
 from tspdpr._kernels.search.crossover import Breeder, order_of_links
 from tspdpr._kernels.search.cycle import Cycle
 from tspdpr._kernels.search.descent import Descent
 from tspdpr._kernels.search.effort import Effort
 from tspdpr._kernels.search.graph import Graph
-from tspdpr._kernels.search.instance import NOBODY, Instance
+from tspdpr._kernels.search.instance import Instance
 from tspdpr._kernels.search.local import closing_pin
 from tspdpr._kernels.search.walk import random_walk
 

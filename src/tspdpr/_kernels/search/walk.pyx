@@ -4,9 +4,9 @@ from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
 
 from tspdpr._kernels.common.rng cimport random_below
-from tspdpr._kernels.common.typedefs cimport index_t
+from tspdpr._kernels.common.typedefs cimport NOBODY, index_t
 from tspdpr._kernels.common.watch cimport Watch
-from tspdpr._kernels.search.graph cimport NOBODY, Candidate, Graph, cost
+from tspdpr._kernels.search.graph cimport Candidate, Graph, cost
 
 import numpy as np
 

@@ -9,13 +9,13 @@ cimport cython
 from libc.math cimport INFINITY
 
 from tspdpr._kernels.common.kdtree cimport LEAF_SIZE, ROOT, first_in, leaf_of
-from tspdpr._kernels.common.typedefs cimport index_t
+from tspdpr._kernels.common.typedefs cimport NOBODY, index_t
 from tspdpr._kernels.insertion.rules cimport COSINE, COST, NEARNESS, RATIO, Key
 from tspdpr._kernels.spatial.market cimport Market
 from tspdpr._kernels.spatial.parking cimport Parking, Ticket, cancel_tickets
 from tspdpr._kernels.spatial.selection cimport LAST_RANK, Bid, Choice, Selection, outbids
 from tspdpr._kernels.spatial.subtour cimport (
-    NOBODY, Subtour, is_outside, pop_changed, stands_before
+    Subtour, is_outside, pop_changed, stands_before
 )
 
 import numpy as np

@@ -4,7 +4,7 @@ cimport cython
 from libc.math cimport INFINITY
 
 from tspdpr._kernels.common.kdtree cimport LEAF_SIZE, ROOT, first_in, leaf_of
-from tspdpr._kernels.common.typedefs cimport index_t
+from tspdpr._kernels.common.typedefs cimport NOBODY, index_t
 from tspdpr._kernels.insertion.rules cimport NEARNESS, Key, key_of, least_key
 from tspdpr._kernels.spatial.parking cimport Parking
 from tspdpr._kernels.spatial.patches cimport (
@@ -16,7 +16,7 @@ from tspdpr._kernels.spatial.regions cimport (
 )
 from tspdpr._kernels.spatial.selection cimport LAST_RANK, Bid, outbids
 from tspdpr._kernels.spatial.subtour cimport (
-    NOBODY, Placement, Subtour, is_cheaper, is_outside, placement_in
+    Placement, Subtour, is_cheaper, is_outside, placement_in
 )
 
 import numpy as np

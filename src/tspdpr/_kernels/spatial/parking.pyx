@@ -7,8 +7,7 @@ and come up for review when it goes.
 
 cimport cython
 
-from tspdpr._kernels.common.typedefs cimport index_t
-from tspdpr._kernels.spatial.subtour cimport NOBODY
+from tspdpr._kernels.common.typedefs cimport NOBODY, index_t
 
 import numpy as np
 

@@ -4,13 +4,14 @@ cimport cython
 from libc.math cimport INFINITY
 
 from tspdpr._kernels.common.kdtree cimport LEAF_SIZE, ROOT, first_in, leaf_of
-from tspdpr._kernels.common.typedefs cimport index_t
+from tspdpr._kernels.common.noise cimport beats_noise
+from tspdpr._kernels.common.typedefs cimport NOBODY, index_t
 from tspdpr._kernels.insertion.ring cimport Link, Move, cosine_in_edge, cosine_in_place
-from tspdpr._kernels.insertion.rules cimport beats_noise, insertion_cost, worth_moving
+from tspdpr._kernels.insertion.rules cimport insertion_cost, worth_moving
 from tspdpr._kernels.spatial.regions cimport (
     Box, Point, apart, box_of, frame_of, may_cost_under, merged, noise, squared_gap, too_far
 )
-from tspdpr._kernels.spatial.subtour cimport NOBODY, Subtour, stands_before
+from tspdpr._kernels.spatial.subtour cimport Subtour, stands_before
 
 
 cdef class Relocation:

@@ -6,9 +6,9 @@ from libc.stdint cimport uint64_t
 
 from tspdpr._kernels.common.kdtree cimport LEAF_SIZE, ROOT, first_in
 from tspdpr._kernels.common.rng cimport random_below
-from tspdpr._kernels.common.typedefs cimport index_t
+from tspdpr._kernels.common.typedefs cimport NOBODY, index_t
 from tspdpr._kernels.spatial.regions cimport Box, apart, box_of, squared_gap
-from tspdpr._kernels.spatial.subtour cimport NOBODY, Subtour, is_outside
+from tspdpr._kernels.spatial.subtour cimport Subtour, is_outside
 
 import numpy as np
 

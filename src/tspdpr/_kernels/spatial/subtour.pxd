@@ -9,10 +9,6 @@ from tspdpr._kernels.insertion.rules cimport insertion_cost
 from tspdpr._kernels.spatial.regions cimport Box, Point, apart
 
 
-cdef enum:
-    NOBODY = -1
-
-
 # Which points relocation may want: only one whose cost in an edge is under its *slack*.
 cdef enum Slack:
     FIXED       # none: nothing moves

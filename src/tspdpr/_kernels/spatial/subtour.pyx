@@ -5,11 +5,11 @@ from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
 
 from tspdpr._kernels.common.kdtree cimport LEAF_SIZE, ROOT, KdTree, first_in, leaf_of
-from tspdpr._kernels.common.typedefs cimport index_t
+from tspdpr._kernels.common.noise cimport beats_noise
+from tspdpr._kernels.common.typedefs cimport NOBODY, index_t
 from tspdpr._kernels.common.watch cimport Watch
 from tspdpr._kernels.insertion cimport ring as moves
 from tspdpr._kernels.insertion.ring cimport Link, Move, Ring
-from tspdpr._kernels.insertion.rules cimport beats_noise
 from tspdpr._kernels.spatial.regions cimport (
     Box, Point, apart, box_of, coincide, merged, squared_gap, too_far
 )
