@@ -1,5 +1,7 @@
 import csv
+import gc
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -43,3 +45,14 @@ def optima(tsplib):
     """Each TSPLIB instance's name and optimal length."""
     with (tsplib / "optima.csv").open(newline="") as file:
         return {row["instance"]: int(row["optimum"]) for row in csv.DictReader(file)}
+
+
+@pytest.fixture
+def interruptible():
+    """Let Ctrl-C through. A shell's background job ignores it, and it is lost if it lands in a
+    callback of the garbage collector's, such as Hypothesis's."""
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    gc.disable()
+    yield
+    gc.enable()
+    signal.signal(signal.SIGINT, previous)

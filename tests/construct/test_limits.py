@@ -1,7 +1,6 @@
 """Work that is too big is refused or can be stopped, and memory runs out cleanly."""
 
 import _thread
-import gc
 import os
 import subprocess
 import sys
@@ -42,11 +41,8 @@ def test_runs_too_long_for_the_input_are_refused():
     ("count", "method", "engine"),
     [(6000, "cca", "matrix"), (100_000, "cca", "spatial"), (600_000, "multilevel", "auto")],
 )
-def test_ctrl_c_stops_a_kernel_part_of_the_way(count, method, engine, request):
-    # Hypothesis hooks the collector, and an interrupt that lands in such a hook is lost.
-    gc.disable()
-    request.addfinalizer(gc.enable)
-
+@pytest.mark.usefixtures("interruptible")
+def test_ctrl_c_stops_a_kernel_part_of_the_way(count, method, engine):
     def interrupt_once_it_is_inserting():
         while not log:
             time.sleep(0.001)

@@ -1,6 +1,5 @@
 """Runs that would never end, stopped from outside."""
 
-import gc
 import signal
 import threading
 from contextlib import contextmanager
@@ -10,6 +9,8 @@ import pytest
 
 from support.validity import assert_valid
 from tspdpr import Problem, distance_matrix, improve, solve, solve_many
+
+pytestmark = pytest.mark.usefixtures("interruptible")
 
 ENDLESS = {"kicks": 10**15}
 # Bred whole, and kicked in pieces.
@@ -24,16 +25,11 @@ def uniform(size):
 @contextmanager
 def ctrl_c_after(seconds):
     timer = threading.Timer(seconds, signal.raise_signal, [signal.SIGINT])
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
-    # An interrupt that lands in a callback of the collector's, such as Hypothesis's, is lost.
-    gc.disable()
     timer.start()
     try:
         yield
     finally:
         timer.cancel()
-        gc.enable()
-        signal.signal(signal.SIGINT, previous)
 
 
 @each_size
@@ -66,7 +62,7 @@ def test_ctrl_c_hands_over_the_best_tour(size, workers):
             lengths.append(report.length)
             signal.raise_signal(signal.SIGINT)
 
-    with ctrl_c_after(600), pytest.raises(KeyboardInterrupt) as caught:
+    with pytest.raises(KeyboardInterrupt) as caught:
         solve(points, progress=progress, workers=workers, **ENDLESS)
     assert_valid(points, caught.value.tour)
     assert caught.value.tour.stop_reason == "interrupt"
