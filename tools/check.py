@@ -90,7 +90,9 @@ def check_lint(_: Options) -> None:
     kernels = sorted(path for path in (ROOT / "src").rglob("*") if path.suffix in (".pyx", ".pxd"))
     run(environment.programs / "ruff", "check")
     run(environment.programs / "ruff", "format", "--check")
-    run(environment.programs / "cython-lint", *(path.relative_to(ROOT) for path in kernels))
+    # It looks for pycodestyle on the PATH.
+    search_path = os.pathsep.join([str(environment.programs), os.environ["PATH"]])
+    run(environment.programs / "cython-lint", *kernels, PATH=search_path)
     run(environment.programs / "mypy")
 
 
