@@ -46,9 +46,9 @@ def test_ten_thousand_calls_leak_nothing():
     # NumPy owns all of the kernels' memory, and reports it to tracemalloc.
     tracemalloc.start()
     try:
-        warm = bytes_held_after(500)
-        growth = bytes_held_after(10_000) - warm
+        held = [bytes_held_after(2000) for _ in range(5)]
     finally:
         tracemalloc.stop()
-    # The least leak, one float at one of the calls, would come to 24,000 bytes.
-    assert growth < 20_000
+    # The interpreter's caches grow now and then, but a leak grows in every round. The least, one
+    # float at one of the calls, would come to 4,800 bytes a round.
+    assert np.diff(held).min() < 4000
