@@ -5,6 +5,7 @@ import csv
 import math
 import os
 import re
+import signal
 import statistics
 import time
 from collections.abc import Callable, Iterable, Sequence
@@ -19,6 +20,8 @@ Result = TypeVar("Result")
 
 
 def parser(description: str | None) -> argparse.ArgumentParser:
+    # Some benchmarks interrupt themselves, and a shell's background job would ignore that.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     options = argparse.ArgumentParser(description=description)
     options.add_argument(
         "--tsplib",

@@ -47,8 +47,12 @@ class Search:
             self.order = exact_order(self.instance)
             return
         order, table = self._prepare()
-        order_clusters(self.instance, table, order, self._default_kicks, self._effort)
-        self._effort.watch.raise_if_over()
+        effort = self._effort
+        # With no budget, the clusters' kicks come out of the default ones.
+        kicks_a_round = self._default_kicks // (1 if effort.is_limited else 3)
+        order_clusters(self.instance, table, order, kicks_a_round, effort)
+        self._default_kicks = max(0, self._default_kicks - effort.kicks)
+        effort.watch.raise_if_over()
         if self.instance.size > PIECE_POINTS:
             self._search_in_pieces(order, table)
         else:
