@@ -1,6 +1,6 @@
 """`solve` on two threads, on ten million points, on awkward inputs, and how promptly it stops.
 
-About 6 minutes, on Linux or macOS.
+About 10 minutes, on Linux or macOS.
 """
 
 import multiprocessing
