@@ -43,7 +43,8 @@ def order_clusters(
             return
         hub = np.flatnonzero(order == instance.hub)
         ends = np.concatenate([longest, longest + 1, hub - 1, hub, hub + 1, [0, -1]])
-        places = np.unique(ends % len(order)).astype(np.int32)
+        # Not by np.unique, whose first call imports numpy.ma and so can take a whole time limit.
+        places = np.flatnonzero(np.bincount(ends % len(order))).astype(np.int32)
         among = _table_among(instance, order[places], effort.crew)
         kicks = effort.allow(min(count, most_kicks))
         Pieces(instance, among, order, effort).sweep(places, np.ones(len(order), np.bool_), kicks)

@@ -120,9 +120,10 @@ def _copies_to_merge(metric: Metric, kept_apart: list[int], crew: Crew) -> Indic
     if firsts is None or not is_matrix:
         return firsts
     # Without the triangle inequality, a spare copy can be a short cut between its neighbours.
-    rows, copies = np.unique(firsts, return_counts=True)
+    copies = np.bincount(firsts)
+    rows = np.flatnonzero(copies).astype(np.int32)
     distinct = metric.take(rows)
-    shared = np.flatnonzero(copies > 1)
+    shared = np.flatnonzero(copies[rows] > 1)
     near = nearest_neighbours(distinct, _SHORT_CUT_NEIGHBOURS, crew)[shared]
     spokes = distinct.values[shared[:, None], near]
     direct = distinct.values[near[:, :, None], near[:, None, :]]
