@@ -69,8 +69,8 @@ class Search:
         # Spare threads start on the candidates, unless that could overrun a time limit.
         built = build(instance, effort.crew, None if effort.is_timed else choose_early)
         # Against the clock there may be no time to make up any ground.
-        allowed = (1 if effort.is_timed else _HOPELESS_RATIO) * instance.length(built.order)
-        if self.order is None or instance.length(self.order) > allowed:
+        ratio = 1 if effort.is_timed else _HOPELESS_RATIO
+        if self.order is None or instance.length(self.order) > ratio * instance.length(built.order):
             self.order, self.relocations, self.was_built = built.order, built.relocations, True
         effort.follow(partial(instance.true_length, self.order))
         effort.watch.has_result = True
