@@ -8,6 +8,7 @@ import numpy as np
 
 import tspdpr
 from bench.harness import excess, optima, parser, report, timed, uniform, verdict
+from bench.peers import or_tools_order
 from bench.thesis_data import METHODS, label
 
 ENGINES = ("matrix", "spatial")
@@ -17,23 +18,6 @@ def in_turns(calls: list[Callable[[], object]], rounds: int) -> list[float]:
     """Median seconds. Taking turns spreads the machine's slow spells over all the calls."""
     seconds = [[timed(call, 1)[0] for call in calls] for _ in range(rounds)]
     return [statistics.median(column) for column in zip(*seconds, strict=True)]
-
-
-def or_tools_insertion(matrix: list[list[int]]) -> list[int]:
-    from ortools.constraint_solver import pywrapcp, routing_enums_pb2
-
-    manager = pywrapcp.RoutingIndexManager(len(matrix), 1, 0)
-    model = pywrapcp.RoutingModel(manager)
-    model.SetArcCostEvaluatorOfAllVehicles(model.RegisterTransitMatrix(matrix))
-    options = pywrapcp.DefaultRoutingSearchParameters()
-    strategies = routing_enums_pb2.FirstSolutionStrategy
-    options.first_solution_strategy = strategies.PARALLEL_CHEAPEST_INSERTION
-    options.solution_limit = 1
-    solution = model.SolveWithParameters(options)
-    order = [model.Start(0)]
-    while len(order) < len(matrix):
-        order.append(solution.Value(model.NextVar(order[-1])))
-    return [manager.IndexToNode(index) for index in order]
 
 
 def beside_peers(problem: tspdpr.Problem, optimum: int):
@@ -50,7 +34,9 @@ def beside_peers(problem: tspdpr.Problem, optimum: int):
         "random-insertion": partial(
             lambda single: tsp_random_insertion(single)[0], points.astype(np.float32)
         ),
-        "OR-Tools, parallel cheapest insertion": partial(or_tools_insertion, matrix),
+        "OR-Tools, parallel cheapest insertion": partial(
+            or_tools_order, matrix, "PARALLEL_CHEAPEST_INSERTION"
+        ),
     }
     *quick, slow = calls.values()
     seconds = [*in_turns(quick, 31), timed(slow, 5)[0]]

@@ -53,18 +53,26 @@ def fast_tsp(problem: tspdpr.Problem, seconds: float, threads: int = 1) -> Outco
     return _outcome(problem, order, time.perf_counter() - started)
 
 
-def or_tools(problem: tspdpr.Problem, seconds: float | None) -> Outcome:
-    """Its default descent, or with a limit its guided local search."""
+def or_tools(problem: tspdpr.Problem, seconds: float) -> Outcome:
+    """Its guided local search."""
+    started = time.perf_counter()
+    matrix = tspdpr.distance_matrix(problem).astype(int).tolist()
+    order = or_tools_order(matrix, "PATH_CHEAPEST_ARC", seconds)
+    return _outcome(problem, order, time.perf_counter() - started)
+
+
+def or_tools_order(matrix: list[list[int]], first: str, seconds: float | None = None) -> list[int]:
+    """The tour of this first-solution strategy, improved only if there is time for that."""
     from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
-    started = time.perf_counter()
-    manager = pywrapcp.RoutingIndexManager(len(problem), 1, 0)
+    manager = pywrapcp.RoutingIndexManager(len(matrix), 1, 0)
     model = pywrapcp.RoutingModel(manager)
-    matrix = tspdpr.distance_matrix(problem).astype(int).tolist()
     model.SetArcCostEvaluatorOfAllVehicles(model.RegisterTransitMatrix(matrix))
     options = pywrapcp.DefaultRoutingSearchParameters()
-    options.first_solution_strategy = routing_enums_pb2.FirstSolutionStrategy.PATH_CHEAPEST_ARC
-    if seconds is not None:
+    options.first_solution_strategy = getattr(routing_enums_pb2.FirstSolutionStrategy, first)
+    if seconds is None:
+        options.solution_limit = 1
+    else:
         guided = routing_enums_pb2.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
         options.local_search_metaheuristic = guided
         options.time_limit.FromMilliseconds(round(1000 * seconds))
@@ -73,7 +81,7 @@ def or_tools(problem: tspdpr.Problem, seconds: float | None) -> Outcome:
     while not model.IsEnd(index):
         order.append(manager.IndexToNode(index))
         index = solution.Value(model.NextVar(index))
-    return _outcome(problem, order, time.perf_counter() - started)
+    return order
 
 
 def elkai(problem: tspdpr.Problem, runs: int) -> Outcome:
