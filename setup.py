@@ -50,7 +50,7 @@ def extension(name, source):
     return Extension(
         name,
         [source.as_posix()],
-        include_dirs=["src/tspdpr/_kernels/common"],
+        include_dirs=["src/tspdpr/_kernels/base"],
         define_macros=MACROS,
         py_limited_api=STABLE_ABI,
     )

@@ -1,20 +1,20 @@
 """The thesis's kernels: distance matrix, Graham's scan, and CICH, CHI and CCA with DPR.
 
 This is the readable form of Gale's procedures, on his own data structures. docs/thesis.md states
-them in words, and `_kernels.spatial` builds the same tours without a matrix.
+them in words, and `_kernels.insertion` builds the same tours with no matrix.
 """
 
 cimport cython
 from libc.math cimport INFINITY, fabs
 from libc.string cimport memmove
 
-from tspdpr._kernels.common.metric cimport Metric, distance
-from tspdpr._kernels.common.typedefs cimport NOBODY, index_t
-from tspdpr._kernels.common.watch cimport Watch
-from tspdpr._kernels.insertion.predicates cimport LEFT, RIGHT, UNDECIDED, Turn, orientation
-from tspdpr._kernels.insertion.rules cimport (
+from tspdpr._kernels.base.metric cimport Metric, distance
+from tspdpr._kernels.base.stop_token cimport StopToken
+from tspdpr._kernels.base.typedefs cimport NOBODY, index_t
+from tspdpr._kernels.construct.rules cimport (
     COSINE, COST, RATIO, Key, insertion_cost, key_of, worth_moving
 )
+from tspdpr._kernels.geometry.predicates cimport LEFT, RIGHT, UNDECIDED, Turn, orientation
 
 from fractions import Fraction
 
@@ -23,12 +23,12 @@ import numpy as np
 
 cdef enum:
     BAND = 16               # rows of the matrix filled together, to keep their mirror in cache
-    CHECK_EVERY = 1024      # small steps between looks at the watch
+    CHECK_EVERY = 1024      # small steps between looks at the token
 
 
 # The distance matrix (section 3.3.1)
 
-def distance_matrix(Metric metric, Watch watch):
+def distance_matrix(Metric metric, StopToken token):
     """Every distance, each pair computed once."""
     matrix = np.empty((metric.size, metric.size))
     cdef double[:, ::1] out = matrix
@@ -39,7 +39,7 @@ def distance_matrix(Metric metric, Watch watch):
             for column in range(begin, metric.size):
                 # The first band touches every row, and the system may take seconds to map them.
                 if column % 64 == 0:
-                    watch.check()
+                    token.check()
                 for row in range(begin, min(end, column)):
                     out[row, column] = out[column, row] = distance(metric, row, column)
             for row in range(begin, end):
@@ -57,7 +57,7 @@ cdef struct Ray:
 cdef double BEARING_ERROR = 1e-15
 
 
-def polar_order(const double[:, ::1] points, Watch watch):
+def polar_order(const double[:, ::1] points, StopToken token):
     """The rows by angle about the lowest point; on one ray the nearer first, then by row."""
     cdef index_t count = <index_t>points.shape[0], row, pivot = 0
     order = np.empty(count, np.int32)
@@ -76,24 +76,24 @@ def polar_order(const double[:, ::1] points, Watch watch):
             rays[row].row = row
             # The pivot and its copies have no angle, and come before the first ray's -1.
             rays[row].bearing = -across / (fabs(across) + up) if across or up else -2
-        heapsort(rays, count, &points[0, 0], &points[pivot, 0], watch)
+        heapsort(rays, count, &points[0, 0], &points[pivot, 0], token)
         for row in range(count):
             rows[row] = rays[row].row
     return order
 
 
 cdef int heapsort(
-    Ray* rays, index_t count, const double* points, const double* pivot, Watch watch
+    Ray* rays, index_t count, const double* points, const double* pivot, StopToken token
 ) except -1 nogil:
     cdef index_t place
     cdef Ray last
     for place in range(count // 2 - 1, -1, -1):
         if place % CHECK_EVERY == 0:
-            watch.check()
+            token.check()
         sift(rays, place, count, rays[place], points, pivot)
     for place in range(count - 1, 0, -1):
         if place % CHECK_EVERY == 0:
-            watch.check()
+            token.check()
         last = rays[place]
         rays[place] = rays[0]
         sift(rays, 0, place, last, points, pivot)
@@ -145,7 +145,7 @@ cdef Turn turn(const double* a, const double* b, const double* c) except UNDECID
         return <Turn><int>((area > 0) - (area < 0))
 
 
-def graham_scan(const double[:, ::1] points, double tolerance, Watch watch):
+def graham_scan(const double[:, ::1] points, double tolerance, StopToken token):
     """The hull of `points`, which are in polar order; with a tolerance, the superhull (6.2.1)."""
     hull = np.empty(points.shape[0], np.int32)
     cdef index_t[::1] stack = hull
@@ -153,7 +153,7 @@ def graham_scan(const double[:, ::1] points, double tolerance, Watch watch):
     with nogil:
         for point in range(<index_t>points.shape[0]):
             if point % CHECK_EVERY == 0:
-                watch.check()
+                token.check()
             while height >= 2 and not stays_on_stack(
                 &points[stack[height - 2], 0],
                 &points[stack[height - 1], 0],
@@ -201,7 +201,7 @@ cdef struct Edge:
 
 def insert_with_matrix(
     const double[:, ::1] matrix, const index_t[::1] subtour, method, bint relocate, list steps,
-    Watch watch
+    StopToken token
 ):
     """Grow `subtour` into a tour of points in polar order; return it and the number of moves.
 
@@ -212,8 +212,8 @@ def insert_with_matrix(
     cdef index_t point
     with nogil:
         while tour.outside_count:
-            watch.check()
-            point = tour.insert_best(watch)
+            token.check()
+            point = tour.insert_best(token)
             if relocate:
                 tour.relocate_towards(point)
     return np.asarray(tour.order), tour.moves
@@ -246,13 +246,13 @@ cdef class _ArrayTour:
                 self.outside[self.outside_count] = Triplet(point, NOBODY, 0, 0)
                 self.outside_count += 1
 
-    cdef index_t insert_best(self, Watch watch) except -1 nogil:
+    cdef index_t insert_best(self, StopToken token) except -1 nogil:
         """Insert the point of the triplet with the least key, the first on a tie."""
         cdef index_t place, best = 0
         cdef double least = INFINITY
         for place in range(self.outside_count):
             if self.outside[place].start == NOBODY:
-                watch.check()
+                token.check()
                 self.find_cheapest_edge(&self.outside[place])
             if self.outside[place].key < least:
                 least, best = self.outside[place].key, place

@@ -6,7 +6,7 @@ import tspdpr
 from support.layouts import as_tuples, layout, layouts
 from support.thesis_reference import cross, polar_order
 from tspdpr import _core
-from tspdpr._kernels.common.watch import Watch
+from tspdpr._kernels.base.stop_token import StopToken
 
 
 def exact_hull(points):
@@ -28,7 +28,7 @@ def exact_hull(points):
 @given(layouts(1, 40))
 def test_the_hull_and_the_polar_order_are_exact(points):
     assert as_tuples(points[tspdpr.convex_hull(points)]) == exact_hull(as_tuples(points))
-    assert _core.polar_order(points, Watch()).tolist() == polar_order(as_tuples(points))
+    assert _core.polar_order(points, StopToken()).tolist() == polar_order(as_tuples(points))
 
 
 def test_the_hull_is_exact_one_ulp_from_a_line():

@@ -6,22 +6,22 @@ from hypothesis import strategies as st
 import tspdpr
 from support.layouts import layout, layouts
 from support.multilevel_reference import Multilevel
-from tspdpr._kernels.common.crew import Crew
-from tspdpr._kernels.common.kdorder import kd_order
-from tspdpr._kernels.common.metric import Metric
-from tspdpr._kernels.common.neighbours import nearest_neighbours
-from tspdpr._kernels.common.watch import Watch
-from tspdpr._kernels.insertion.multilevel import multilevel
+from tspdpr._kernels.base.metric import Metric
+from tspdpr._kernels.base.stop_token import StopToken
+from tspdpr._kernels.construct.multilevel import multilevel
+from tspdpr._kernels.geometry.kdorder import kd_order
+from tspdpr._kernels.geometry.neighbours import nearest_neighbours
+from tspdpr._solver.workers import Workers
 
 RELOCATIONS = [None, "point", "angle", "fragment"]
 
 
-def rounds_of(metric, crew):
+def rounds_of(metric, workers):
     strides = [1]
     while metric.size // strides[0] > 16:
         strides.insert(0, 2 * strides[0])
     for stride in strides:
-        rows = nearest_neighbours(metric, 8, crew, stride).tolist()
+        rows = nearest_neighbours(metric, 8, workers, stride).tolist()
         yield dict(zip(range(0, metric.size, stride), rows, strict=True))
 
 
@@ -29,23 +29,23 @@ def rounds_of(metric, crew):
 @settings(max_examples=25)
 @given(points=layouts(2, 90), from_hull=st.booleans())
 def test_multilevel_is_its_literal_form(most, by_angle, points, from_hull):
-    crew = Crew(Watch())
-    points = points[kd_order(points, crew)]
+    workers = Workers(StopToken())
+    points = points[kd_order(points, workers)]
     metric = Metric("euclidean", points)
     start = np.array(tspdpr.convex_hull(points) if from_hull else [0], np.int32)
-    order, moves, _ = multilevel(metric, start, crew, most, by_angle=by_angle)
+    order, moves, _ = multilevel(metric, start, workers, most, by_angle=by_angle)
     matrix = tspdpr.distance_matrix(points).tolist()
-    reference = Multilevel(matrix, rounds_of(metric, crew), start.tolist(), most, by_angle)
+    reference = Multilevel(matrix, rounds_of(metric, workers), start.tolist(), most, by_angle)
     assert (order.tolist(), moves) == (reference.tour, reference.moves)
 
 
 @pytest.mark.parametrize("most", [0, 1, 5])
 def test_a_pinned_edge_stays_at_the_ends(most):
-    crew = Crew(Watch())
+    workers = Workers(StopToken())
     for seed in range(40):
         points = layout("uniform", 40, seed)
-        metric = Metric("euclidean", points[kd_order(points, crew)])
-        order, _, _ = multilevel(metric, np.array([7, 6], np.int32), crew, most, True)
+        metric = Metric("euclidean", points[kd_order(points, workers)])
+        order, _, _ = multilevel(metric, np.array([7, 6], np.int32), workers, most, True)
         assert (order[0], order[-1]) == (7, 6)
         assert sorted(order) == list(range(40))
 

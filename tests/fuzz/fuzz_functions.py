@@ -17,7 +17,8 @@ from contextlib import suppress
 import numpy as np
 
 import tspdpr
-from tspdpr._kernels.search import pieces, strategy
+from tspdpr._solver import plan as strategy
+from tspdpr._solver import segments as pieces
 
 HANG_SECONDS = 60
 METRICS = ["euclidean", "manhattan", "chebyshev", "haversine", "EUC_2D", "CEIL_2D", "ATT", "GEO"]

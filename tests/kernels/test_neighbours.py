@@ -6,13 +6,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from support.layouts import layout, layouts
-from tspdpr._kernels.common.crew import Crew
-from tspdpr._kernels.common.kdorder import kd_order
-from tspdpr._kernels.common.metric import Metric
-from tspdpr._kernels.common.neighbours import nearest_neighbours
-from tspdpr._kernels.common.watch import Watch
+from tspdpr._kernels.base.metric import Metric
+from tspdpr._kernels.base.stop_token import StopToken
+from tspdpr._kernels.geometry.kdorder import kd_order
+from tspdpr._kernels.geometry.neighbours import nearest_neighbours
+from tspdpr._solver.workers import Workers
 
-ALONE = Crew(Watch())
+ALONE = Workers(StopToken())
 
 
 @st.composite
@@ -63,7 +63,7 @@ def test_the_crew_changes_nothing_even_among_ties():
     points = layout("lattice with duplicates", 80_000)
     order = kd_order(points, ALONE)
     metric = Metric("euclidean", points[order])
-    with Crew(Watch(), 3) as crew:
-        assert np.array_equal(kd_order(points, crew), order)
-        table = nearest_neighbours(metric, 8, crew)
+    with Workers(StopToken(), 3) as workers:
+        assert np.array_equal(kd_order(points, workers), order)
+        table = nearest_neighbours(metric, 8, workers)
     assert np.array_equal(table, nearest_neighbours(metric, 8, ALONE))

@@ -8,29 +8,31 @@ from hypothesis import strategies as st
 from support.distances import KINDS, random_problem
 from support.validity import ENDS
 from tspdpr._api.problem import metric_of
-from tspdpr._kernels.common.crew import Crew
-from tspdpr._kernels.common.neighbours import nearest_neighbours
-from tspdpr._kernels.common.watch import Watch
-from tspdpr._kernels.search.candidates import candidate_table
-from tspdpr._kernels.search.carving import splice
-from tspdpr._kernels.search.copies import first_copies, with_copies
-from tspdpr._kernels.search.crossover import Breeder, order_of_links
-from tspdpr._kernels.search.cycle import Cycle
-from tspdpr._kernels.search.descent import Descent
-from tspdpr._kernels.search.graph import Graph
-from tspdpr._kernels.search.instance import Ends, Instance
-from tspdpr._kernels.search.kicks import Kicker
-from tspdpr._kernels.search.walk import random_walk
+from tspdpr._kernels.base.stop_token import StopToken
+from tspdpr._kernels.candidates.graph import Graph
+from tspdpr._kernels.candidates.table import candidate_table
+from tspdpr._kernels.construct.initial_tour import random_walk
+from tspdpr._kernels.eax.crossover import Breeder, order_of_links
+from tspdpr._kernels.geometry.duplicates import first_duplicates, with_duplicates
+from tspdpr._kernels.geometry.neighbours import nearest_neighbours
+from tspdpr._kernels.lk.array_tour import ArrayTour
+from tspdpr._kernels.lk.kicks import Kicker
+from tspdpr._kernels.lk.lin_kernighan import LinKernighan
+from tspdpr._kernels.partition.splice import splice
+from tspdpr._solver.reductions import Ends, Instance
+from tspdpr._solver.workers import Workers
 
 seeds = st.integers(0, 999)
 
 
 def prepared(kind, size, seed, ends=None):
-    crew = Crew(Watch())
+    workers = Workers(StopToken())
     ends = Ends(**ends) if ends and "closed" in ends else Ends(closed=True)
-    instance = Instance(metric_of(random_problem(kind, size, seed)), ends, crew, merge_copies=True)
-    nearest = nearest_neighbours(instance.metric, 8, crew)
-    table = candidate_table(instance.metric, nearest, 3, crew, instance.size - size)
+    instance = Instance(
+        metric_of(random_problem(kind, size, seed)), ends, workers, merge_copies=True
+    )
+    nearest = nearest_neighbours(instance.metric, 8, workers)
+    table = candidate_table(instance.metric, nearest, 3, workers, instance.size - size)
     return instance, table
 
 
@@ -46,8 +48,8 @@ def test_descent_and_kicks_gain_what_they_report_and_keep_pinned_edges(kind, siz
     order = rng.permutation(instance.size).astype(np.int32)
     pins = rng.random(instance.size) < rng.choice([0, 0.1, 0.7])
     pins[-1] = True
-    cycle = Cycle(Graph(instance.metric, table, instance.hub), order, pins)
-    descent = Descent(cycle, Watch())
+    cycle = ArrayTour(Graph(instance.metric, table, instance.dummy), order, pins)
+    descent = LinKernighan(cycle, StopToken())
     descended = descent.run(order)
     done, kicked = Kicker(descent, seed).run(30)
     result = cycle.order(order[0], away_from=order[-1])
@@ -66,8 +68,10 @@ def test_with_every_edge_a_candidate_no_two_opt_move_or_or_move_is_left(kind, se
     size = 16
     metric = metric_of(random_problem(kind, size, seed))
     order = np.arange(size, dtype=np.int32)
-    cycle = Cycle(Graph(metric, (order[:, None] + order[1:]) % size), order, np.zeros(size, bool))
-    descent = Descent(cycle, Watch())
+    cycle = ArrayTour(
+        Graph(metric, (order[:, None] + order[1:]) % size), order, np.zeros(size, bool)
+    )
+    descent = LinKernighan(cycle, StopToken())
     while descent.run(order):
         pass
     tour = cycle.order(0, -1).tolist()
@@ -86,14 +90,14 @@ def test_with_every_edge_a_candidate_no_two_opt_move_or_or_move_is_left(kind, se
 @given(st.sampled_from(KINDS), st.integers(13, 120), seeds, st.sampled_from(ENDS))
 def test_children_are_tours_that_gain_what_they_report_and_keep_the_pin(kind, size, seed, ends):
     instance, table = prepared(kind, size, seed, ends)
-    graph = Graph(instance.metric, table, instance.hub)
+    graph = Graph(instance.metric, table, instance.dummy)
     first, last = 3, instance.size - 1
-    orders = [random_walk(graph, first, last, seed + member, Watch()) for member in range(6)]
+    orders = [random_walk(graph, first, last, seed + member, StopToken()) for member in range(6)]
     parents = np.empty((6, instance.size, 2), np.int32)
     for links, order in zip(parents, orders, strict=True):
         links[order] = np.column_stack([np.roll(order, 1), np.roll(order, -1)])
     offspring, gains, ring = np.empty_like(parents), np.empty(6), np.arange(6, dtype=np.int32)
-    breeder = Breeder(graph, (first, last), 10, Watch())
+    breeder = Breeder(graph, (first, last), 10, StopToken())
     breeder.breed(parents, ring, np.roll(ring, 1), offspring, gains, seed)
 
     for mother, links, gain in zip(orders, offspring, gains, strict=True):
@@ -120,14 +124,14 @@ def test_candidates_hold_the_nearest_point_in_every_orthant(kind):
 @given(st.lists(st.tuples(*[st.sampled_from([0.0, -0.0, 1.0, 2.0])] * 2), min_size=2))
 def test_copies_are_found_and_put_back_behind_their_first(points):
     expected = [0] + [points.index(point, 1) for point in points[1:]]
-    firsts = first_copies(np.array(points), np.zeros(1, np.int32), Watch())
+    firsts = first_duplicates(np.array(points), np.zeros(1, np.int32), StopToken())
     if firsts is None:
         assert expected == list(range(len(points)))
     else:
         assert firsts.tolist() == expected
         order = np.unique(firsts)[::-1].copy()
         grouped = sorted(range(len(points)), key=lambda row: -expected[row])
-        assert with_copies(order, firsts).tolist() == grouped
+        assert with_duplicates(order, firsts).tolist() == grouped
 
 
 def test_splicing_carries_the_runs_left_out_in_either_direction():

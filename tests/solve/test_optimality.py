@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from support.distances import KINDS, brute_force_length, random_problem, reference_matrix
 from support.validity import ENDS, assert_valid, each_kind_of_ends
 from tspdpr import Problem, improve, solve
-from tspdpr._kernels.search import strategy
+from tspdpr._solver import plan as strategy
 
 
 @pytest.mark.parametrize("kind", KINDS)

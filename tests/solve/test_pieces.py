@@ -6,7 +6,8 @@ import pytest
 from support.distances import random_problem
 from support.validity import assert_valid, each_kind_of_ends
 from tspdpr import improve, solve
-from tspdpr._kernels.search import pieces, strategy
+from tspdpr._solver import plan as strategy
+from tspdpr._solver import segments as pieces
 
 POINTS = np.random.default_rng(0).random((3000, 2))
 

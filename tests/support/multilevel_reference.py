@@ -1,6 +1,6 @@
 """Multilevel insertion as docs/methods.md states it, on a plain list."""
 
-from support.thesis_reference import beats_noise, cosine
+from support.thesis_reference import cosine, exceeds_tolerance
 
 
 class Multilevel:
@@ -86,6 +86,6 @@ class Multilevel:
             if anchor not in run and free_sides:
                 side = max(free_sides, key=lambda side: d[anchor][side] - d[far][side])
                 gain = (freed - bridge) + ((d[anchor][side] - d[far][side]) - d[anchor][near])
-                if beats_noise(gain, freed + bridge + d[anchor][near] + d[anchor][side]):
+                if exceeds_tolerance(gain, freed + bridge + d[anchor][near] + d[anchor][side]):
                     after = left if side == left else anchor
                     yield gain, run[::way], after, (way == 1) == (side == left)

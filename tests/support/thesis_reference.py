@@ -65,7 +65,7 @@ def cosine(to_start, to_end, edge):
     return max(-1, min(1, squares / (2 * to_start * to_end)))
 
 
-def beats_noise(gain, magnitude):
+def exceeds_tolerance(gain, magnitude):
     return gain > 1e-12 * magnitude
 
 
@@ -137,7 +137,7 @@ class Construction:
         incoming, outgoing, bridge = self.in_place(point)
         sides = self.sides(point, start)
         around = incoming + outgoing
-        return beats_noise((around - bridge) - cost(*sides), around + sides[2])
+        return exceeds_tolerance((around - bridge) - cost(*sides), around + sides[2])
 
     def relocate_points(self, new):
         for place in range(len(self.tour)):
@@ -173,5 +173,5 @@ class Construction:
                     for turned, placed in enumerate((run, run[::-1])):
                         added = (d[start][placed[0]] + d[placed[-1]][end]) - d[start][end]
                         gain = (cuts - d[behind][beyond]) - added
-                        if beats_noise(gain, cuts + d[start][end]):
+                        if exceeds_tolerance(gain, cuts + d[start][end]):
                             yield -gain, place, size, start == new, turned, placed, start

@@ -5,8 +5,8 @@ import os
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tspdpr._kernels.common.arrays import Floats, Indices
-from tspdpr._kernels.common.metric import DIMENSIONS
+from tspdpr._kernels.base.arrays import Floats, Indices
+from tspdpr._kernels.base.metric import DIMENSIONS
 
 # Kernels number points in 32 bits, and double those numbers in places.
 MOST_POINTS = 2**30 - 1

@@ -3,8 +3,8 @@
 import numpy as np
 
 from tspdpr._api.checks import check_flag, check_integer
-from tspdpr._kernels.common.arrays import Indices
-from tspdpr._kernels.search.instance import Ends
+from tspdpr._kernels.base.arrays import Indices
+from tspdpr._solver.reductions import Ends
 
 
 def checked_ends(size: int, closed: bool, start: int | None, end: int | None) -> Ends:

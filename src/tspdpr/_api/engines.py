@@ -11,14 +11,14 @@ from tspdpr._api.problem import Problem, metric_of
 from tspdpr._api.recipe import Recipe
 from tspdpr._api.starts import closest_pair, farthest_pair
 from tspdpr._api.tour import Tour
-from tspdpr._kernels.common.arrays import Floats, Indices
-from tspdpr._kernels.common.crew import Crew
-from tspdpr._kernels.common.kdorder import kd_order
-from tspdpr._kernels.common.metric import Metric
-from tspdpr._kernels.common.watch import Watch
-from tspdpr._kernels.insertion.multilevel import multilevel
-from tspdpr._kernels.spatial.engine import insert_with_tree
-from tspdpr._kernels.spatial.selection import shuffled
+from tspdpr._kernels.base.arrays import Floats, Indices
+from tspdpr._kernels.base.metric import Metric
+from tspdpr._kernels.base.stop_token import StopToken
+from tspdpr._kernels.construct.multilevel import multilevel
+from tspdpr._kernels.geometry.kdorder import renumbered
+from tspdpr._kernels.insertion.engine import insert_with_tree
+from tspdpr._kernels.insertion.selection import shuffled
+from tspdpr._solver.workers import Workers
 
 # An entry a step: whether it is a move, the points placed, and the point that they follow.
 Log: TypeAlias = list[tuple[bool, list[int], int]]
@@ -46,9 +46,9 @@ class Built(NamedTuple):
 def build(problem: Problem, recipe: Recipe, log: Log | None = None) -> Built:
     count = len(problem)
     _check_fragment_work(count, recipe.max_fragment)
-    crew = Crew(Watch())
+    workers = Workers(StopToken())
     if recipe.method == "multilevel" and count > 1:
-        return _build_multilevel(problem, recipe, log, crew)
+        return _build_multilevel(problem, recipe, log, workers)
     if recipe.method != "multilevel":
         points = require_plane(problem, recipe.name, ": use method 'multilevel', or solve")
     if count <= 1:
@@ -56,8 +56,8 @@ def build(problem: Problem, recipe: Recipe, log: Log | None = None) -> Built:
         return Built(everything, everything, everything, 0)
     is_small = count <= MATRIX_ENGINE_POINTS and recipe.suits_matrix_engine
     if recipe.engine == "matrix" or (recipe.engine == "auto" and is_small):
-        return _build_with_matrix(points, recipe, log, crew.watch)
-    return _build_with_tree(points, recipe, log, crew)
+        return _build_with_matrix(points, recipe, log, workers.token)
+    return _build_with_tree(points, recipe, log, workers)
 
 
 def _check_fragment_work(count: int, max_fragment: int) -> None:
@@ -69,10 +69,10 @@ def _check_fragment_work(count: int, max_fragment: int) -> None:
         )
 
 
-def _polar_scan(points: Floats, recipe: Recipe, watch: Watch) -> tuple[Indices, Indices]:
+def _polar_scan(points: Floats, recipe: Recipe, token: StopToken) -> tuple[Indices, Indices]:
     """The rows in polar order, and the places in that order of the hull or superhull."""
-    rows = _core.polar_order(points, watch)
-    return rows, _core.graham_scan(points.take(rows, axis=0), recipe.superhull_tolerance, watch)
+    rows = _core.polar_order(points, token)
+    return rows, _core.graham_scan(points.take(rows, axis=0), recipe.superhull_tolerance, token)
 
 
 def _inverse(order: Indices) -> Indices:
@@ -81,25 +81,24 @@ def _inverse(order: Indices) -> Indices:
     return places
 
 
-def _build_with_matrix(points: Floats, recipe: Recipe, log: Log | None, watch: Watch) -> Built:
+def _build_with_matrix(points: Floats, recipe: Recipe, log: Log | None, token: StopToken) -> Built:
     check_matrix_fits(len(points), "use engine 'spatial', which builds the same tour")
-    rows, start = _polar_scan(points, recipe, watch)
-    matrix = _core.distance_matrix(Metric("euclidean", points.take(rows, axis=0)), watch)
+    rows, start = _polar_scan(points, recipe, token)
+    matrix = _core.distance_matrix(Metric("euclidean", points.take(rows, axis=0)), token)
     order, moves = _core.insert_with_matrix(
-        matrix, start, recipe.method, recipe.relocate is not None, log, watch
+        matrix, start, recipe.method, recipe.relocate is not None, log, token
     )
     return Built(rows, start, order, moves)
 
 
-def _build_with_tree(points: Floats, recipe: Recipe, log: Log | None, crew: Crew) -> Built:
+def _build_with_tree(points: Floats, recipe: Recipe, log: Log | None, workers: Workers) -> Built:
     check_fits(
         _SPATIAL_BYTES_A_POINT * len(points),
         f"{recipe.name} on {len(points):,} points",
         "method 'multilevel' needs half as much",
     )
-    polar, hull = _polar_scan(points, recipe, crew.watch)
-    rows = kd_order(points, crew)
-    metric = Metric("euclidean", points.take(rows, axis=0))
+    polar, hull = _polar_scan(points, recipe, workers.token)
+    rows, metric = renumbered(Metric("euclidean", points), workers)
     ranks = _inverse(polar)[rows]
     by_rank = _inverse(ranks)
     if recipe.subtour is not None:
@@ -109,26 +108,22 @@ def _build_with_tree(points: Floats, recipe: Recipe, log: Log | None, crew: Crew
     elif recipe.method == "arbitrary":
         start = by_rank[shuffled(len(points), recipe.seed)[:1]]
     else:
-        start = by_rank[np.sort(ranks[closest_pair(metric, crew)])]
+        start = by_rank[np.sort(ranks[closest_pair(metric, workers)])]
     rules = (recipe.method, recipe.relocate, recipe.max_fragment, recipe.seed)
-    return Built(rows, start, *insert_with_tree(metric, ranks, start, *rules, log, crew.watch))
+    return Built(rows, start, *insert_with_tree(metric, ranks, start, *rules, log, workers.token))
 
 
-def _build_multilevel(problem: Problem, recipe: Recipe, log: Log | None, crew: Crew) -> Built:
+def _build_multilevel(problem: Problem, recipe: Recipe, log: Log | None, workers: Workers) -> Built:
     plane = plane_of(problem)
     metric = metric_of(problem) if plane is None else Metric("euclidean", plane)
-    places = metric.places()
-    rows = np.arange(len(problem), dtype=np.int32)
-    if places is not None:
-        rows = kd_order(places, crew)
-        metric = metric.take(rows)
+    rows, metric = renumbered(metric, workers)
     start = np.zeros(1, np.int32)
     if recipe.subtour is not None:
         require_plane(problem, f"subtour {recipe.subtour!r}", ": leave subtour out")
-        polar, hull = _polar_scan(metric.values, recipe, crew.watch)
+        polar, hull = _polar_scan(metric.values, recipe, workers.token)
         start = polar[hull]
     max_fragment = recipe.max_fragment if recipe.relocate else 0
     order, moves, _ = multilevel(
-        metric, start, crew, max_fragment, by_angle=recipe.relocate == "angle", steps=log
+        metric, start, workers, max_fragment, by_angle=recipe.relocate == "angle", steps=log
     )
     return Built(rows, start, order, moves)

@@ -8,10 +8,9 @@ from numpy.typing import NDArray
 from tspdpr import _core
 from tspdpr._api.memory import check_matrix_fits
 from tspdpr._api.problem import Problem, ProblemLike, as_problem, metric_of
-from tspdpr._kernels.common.arrays import Floats
-from tspdpr._kernels.common.watch import Watch
-
-_ON_A_SPHERE = ("haversine", "GEO")
+from tspdpr._kernels.base.arrays import Floats
+from tspdpr._kernels.base.metric import SPHERICAL
+from tspdpr._kernels.base.stop_token import StopToken
 
 
 def convex_hull(problem: ProblemLike) -> NDArray[np.intp]:
@@ -24,9 +23,9 @@ def convex_hull(problem: ProblemLike) -> NDArray[np.intp]:
     [1, 2, 4]
     """
     points = require_plane(as_problem(problem), "a convex hull")
-    watch = Watch()
-    rows = _core.polar_order(points, watch)
-    hull = rows[_core.graham_scan(points.take(rows, axis=0), 0, watch)]
+    token = StopToken()
+    rows = _core.polar_order(points, token)
+    hull = rows[_core.graham_scan(points.take(rows, axis=0), 0, token)]
     if len(hull) == 2 and np.array_equal(*points[hull]):
         hull = hull[:1]
     return hull.astype(np.intp)
@@ -42,13 +41,13 @@ def distance_matrix(problem: ProblemLike) -> Floats:
     """
     problem = as_problem(problem)
     check_matrix_fits(len(problem), "solve, construct and tour_length need no matrix")
-    return _core.distance_matrix(metric_of(problem), Watch())
+    return _core.distance_matrix(metric_of(problem), StopToken())
 
 
 def plane_of(problem: Problem) -> Floats | None:
     """The problem's points, if they lie in a plane."""
     points = problem.points
-    if points is None or points.shape[1] != 2 or problem.metric in _ON_A_SPHERE:
+    if points is None or points.shape[1] != 2 or problem.metric in SPHERICAL:
         return None
     return points
 
@@ -59,7 +58,7 @@ def require_plane(problem: Problem, purpose: str, advice: str = "") -> Floats:
         return points
     if problem.points is None:
         instead = "is a distance matrix"
-    elif problem.metric in _ON_A_SPHERE:
+    elif problem.metric in SPHERICAL:
         instead = f"lies on a sphere ({problem.metric})"
     else:
         instead = "has 3 coordinates"

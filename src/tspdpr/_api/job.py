@@ -6,14 +6,11 @@ import numpy as np
 
 from tspdpr._api.ends import starting_at
 from tspdpr._api.tour import StopReason, Tour
-from tspdpr._kernels.common.arrays import Indices
-from tspdpr._kernels.common.metric import Metric
-from tspdpr._kernels.search.effort import Effort
-from tspdpr._kernels.search.instance import Ends, Instance
-from tspdpr._kernels.search.strategy import MOST_EXACT_POINTS, Search
-
-# Under these, no detour through a copy of a point can pay.
-_TRIANGLE_METRICS = ("euclidean", "manhattan", "chebyshev", "haversine")
+from tspdpr._kernels.base.arrays import Indices
+from tspdpr._kernels.base.metric import Metric
+from tspdpr._solver.budget import Budget
+from tspdpr._solver.plan import MOST_EXACT_POINTS, Search
+from tspdpr._solver.reductions import Ends, Instance
 
 
 @dataclass(frozen=True)
@@ -26,16 +23,16 @@ class Job:
     def is_small(self) -> bool:
         return self.metric.size <= MOST_EXACT_POINTS
 
-    def new_search(self, effort: Effort) -> Search:
+    def new_search(self, budget: Budget) -> Search:
         ends = Ends(closed=True) if self.ends.closed else self.ends
-        instance = Instance(self.metric, ends, effort.crew, merge_copies=not self.is_small)
+        instance = Instance(self.metric, ends, budget.workers, merge_copies=not self.is_small)
         if self.given is None:
-            return Search(instance, effort, None)
-        return Search(instance, effort, instance.order_of(self.given.order.astype(np.int32)))
+            return Search(instance, budget, None)
+        return Search(instance, budget, instance.order_of(self.given.order.astype(np.int32)))
 
     def best_tour(self, search: Search | None, kicks: int, reason: StopReason) -> Tour | None:
         if search is not None and search.order is not None:
-            if search.is_exact and (self.is_small or self.metric.name in _TRIANGLE_METRICS):
+            if search.is_exact and (self.is_small or self.metric.has_triangle_inequality):
                 reason = "optimal"
             elif search.is_exact:
                 reason = "converged"

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from tspdpr._api.measure import tour_length
 from tspdpr._api.problem import Problem
 from tspdpr._api.tour import Tour
+from tspdpr._kernels.base.metric import UNITS
 
 
 def measured(problem: Problem, tour: Tour | ArrayLike) -> Tour:
@@ -18,7 +19,7 @@ def measured(problem: Problem, tour: Tour | ArrayLike) -> Tour:
 def format_length(length: float, metric: str) -> str:
     """Whole lengths in full, and others to the digits that a reader can use."""
     digits = f"{length:.15g}" if length.is_integer() or length >= 1e9 else f"{length:.9g}"
-    return f"{digits} km" if metric == "haversine" else digits
+    return f"{digits} {UNITS[metric]}" if metric in UNITS else digits
 
 
 def printable(text: str) -> str:

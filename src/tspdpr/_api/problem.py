@@ -12,8 +12,8 @@ from tspdpr._api.checks import check_choice
 from tspdpr._api.columns import ColumnOptions
 from tspdpr._api.conversion import as_coordinates, as_matrix
 from tspdpr._api.frames import is_frame, matrix_labels, unpack_frame
-from tspdpr._kernels.common.arrays import Floats
-from tspdpr._kernels.common.metric import DIMENSIONS, Metric, metric_for
+from tspdpr._kernels.base.arrays import Floats
+from tspdpr._kernels.base.metric import DIMENSIONS, Metric, metric_for
 
 _METRIC_NAMES = {name.lower(): name for name in DIMENSIONS}
 

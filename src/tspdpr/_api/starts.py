@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from tspdpr._kernels.common.arrays import Floats, Indices
-from tspdpr._kernels.common.crew import Crew
-from tspdpr._kernels.common.metric import Metric
-from tspdpr._kernels.common.neighbours import nearest_neighbours
+from tspdpr._kernels.base.arrays import Floats, Indices
+from tspdpr._kernels.base.metric import Metric
+from tspdpr._kernels.geometry.neighbours import nearest_neighbours
+from tspdpr._solver.workers import Workers
 
 
-def closest_pair(metric: Metric, crew: Crew) -> Indices:
+def closest_pair(metric: Metric, workers: Workers) -> Indices:
     """Two points at the least distance, among at least two in k-d order."""
-    nearest = nearest_neighbours(metric, 1, crew).ravel()
+    nearest = nearest_neighbours(metric, 1, workers).ravel()
     first = metric.between(np.arange(metric.size, dtype=np.int32), nearest).argmin()
     return np.array([first, nearest[first]], np.int32)
 

@@ -7,11 +7,9 @@ from tspdpr._api.problem import Problem
 from tspdpr._files.source import stem
 from tspdpr._files.text import Text, excerpt
 from tspdpr._files.tsplib_syntax import Document, Section, parse
+from tspdpr._kernels.base.metric import DIMENSIONS
 
-_COORDINATES = {
-    **dict.fromkeys(("EUC_2D", "CEIL_2D", "MAN_2D", "MAX_2D", "ATT", "GEO"), 2),
-    **dict.fromkeys(("EUC_3D", "MAN_3D", "MAX_3D"), 3),
-}
+_COORDINATES = {name: widths[0] for name, widths in DIMENSIONS.items() if name.isupper()}
 # Whether the numbers fill the lower triangle row by row, and whether they include the diagonal.
 # In a symmetric matrix, one triangle by columns is the other by rows.
 _TRIANGLES = {

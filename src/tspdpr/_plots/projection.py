@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tspdpr._api.problem import Problem
+from tspdpr._kernels.base.metric import SPHERICAL, in_degrees
 
 _LANDMARKS = 200
 
@@ -36,11 +37,9 @@ def project(problem: Problem) -> Projection:
     if problem.matrix is not None:
         return Projection(_embed(problem.matrix), estimated=True)
     assert problem.points is not None
-    if problem.metric not in ("haversine", "GEO"):
+    if problem.metric not in SPHERICAL:
         return Projection(problem.points)
-    degrees = problem.points
-    if problem.metric == "GEO":  # DDD.MM
-        degrees = np.trunc(degrees) + (degrees - np.trunc(degrees)) * (100 / 60)
+    degrees = in_degrees(problem.metric, problem.points)
     return Projection(np.column_stack([_gather(degrees[:, 1]), degrees[:, 0]]), geographic=True)
 
 

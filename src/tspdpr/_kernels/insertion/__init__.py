@@ -1,1 +1,1 @@
-"""Tour construction by insertion and relocation, with no distance matrix."""
+"""The thesis's insertion and relocation rules, with no matrix."""

@@ -1,0 +1,1 @@
+"""Types, random numbers, stopping, tolerance and metrics."""

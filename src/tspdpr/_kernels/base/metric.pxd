@@ -1,0 +1,75 @@
+cimport cython
+from libc.math cimport fabs, sqrt
+from libc.stdint cimport int64_t
+
+from tspdpr._kernels.base.typedefs cimport index_t
+
+
+cdef enum Formula:
+    STRAIGHT_LINE
+    CITY_BLOCK
+    LONGEST_AXIS
+    PSEUDO_EUCLIDEAN
+    GREAT_CIRCLE
+    TSPLIB_GEO
+    LOOKUP
+
+
+cdef enum Rounding:
+    UNROUNDED
+    NEAREST
+    UPWARDS
+
+
+@cython.final
+cdef class Metric:
+    cdef readonly str name
+    cdef readonly index_t size
+    cdef Formula formula
+    cdef Rounding rounding
+    cdef bint has_depth               # whether `data` has a third coordinate
+    cdef const double[:, ::1] data    # what the formula reads: a row a point
+    cdef readonly object values       # `data` as an array
+
+    cdef double on_sphere(self, index_t a, index_t b) noexcept nogil
+
+
+cdef inline double straight_line(double dx, double dy) noexcept nogil:
+    return sqrt(dx * dx + dy * dy)
+
+
+cdef inline double distance(Metric metric, index_t a, index_t b) noexcept nogil:
+    """The one definition of every metric. Symmetric to the last bit."""
+    cdef double dx, dy, length
+    cdef double dz = 0
+    if metric.formula >= GREAT_CIRCLE:
+        return metric.data[a, b] if metric.formula == LOOKUP else metric.on_sphere(a, b)
+
+    dx = metric.data[a, 0] - metric.data[b, 0]
+    dy = metric.data[a, 1] - metric.data[b, 1]
+    if metric.formula == STRAIGHT_LINE and not metric.has_depth:
+        length = straight_line(dx, dy)
+    else:
+        if metric.has_depth:
+            dz = metric.data[a, 2] - metric.data[b, 2]
+        if metric.formula == STRAIGHT_LINE:
+            length = sqrt(dx * dx + dy * dy + dz * dz)
+        elif metric.formula == CITY_BLOCK:
+            length = fabs(dx) + fabs(dy) + fabs(dz)
+        elif metric.formula == LONGEST_AXIS:
+            length = max(fabs(dx), fabs(dy), fabs(dz))
+        else:
+            length = sqrt((dx * dx + dy * dy) / 10.0)
+    return length if metric.rounding == UNROUNDED else rounded(length, metric.rounding)
+
+
+cdef inline double rounded(double length, Rounding rounding) noexcept nogil:
+    # Casts, because floor and ceil are library calls on a baseline x86-64. From 2**52 every
+    # double is whole already, and further up the cast would overflow.
+    cdef double whole
+    if length >= 4503599627370496.0:
+        return length
+    if rounding == NEAREST:
+        return <double><int64_t>(length + 0.5)
+    whole = <double><int64_t>length
+    return whole + (whole < length)

@@ -1,0 +1,151 @@
+"""The metrics. Each is a formula and a rounding; `distance` in metric.pxd evaluates them."""
+
+cimport cython
+from libc.math cimport acos, asin, fabs, sqrt
+
+from tspdpr._kernels.base.typedefs cimport index_t
+
+import numpy as np
+
+cdef double EARTH_RADIUS_KM = 6371.0088  # the IUGG's mean radius
+cdef double TSPLIB_RADIUS_KM = 6378.388
+cdef double TSPLIB_PI = 3.141592
+
+# name: (formula, rounding, the numbers of coordinates that it takes)
+cdef dict DEFINITIONS = {
+    "euclidean": (STRAIGHT_LINE, UNROUNDED, (2, 3)),
+    "manhattan": (CITY_BLOCK, UNROUNDED, (2, 3)),
+    "chebyshev": (LONGEST_AXIS, UNROUNDED, (2, 3)),
+    "haversine": (GREAT_CIRCLE, UNROUNDED, (2,)),
+    "EUC_2D": (STRAIGHT_LINE, NEAREST, (2,)),
+    "EUC_3D": (STRAIGHT_LINE, NEAREST, (3,)),
+    "CEIL_2D": (STRAIGHT_LINE, UPWARDS, (2,)),
+    "MAN_2D": (CITY_BLOCK, NEAREST, (2,)),
+    "MAN_3D": (CITY_BLOCK, NEAREST, (3,)),
+    "MAX_2D": (LONGEST_AXIS, NEAREST, (2,)),
+    "MAX_3D": (LONGEST_AXIS, NEAREST, (3,)),
+    "ATT": (PSEUDO_EUCLIDEAN, UPWARDS, (2,)),
+    "GEO": (TSPLIB_GEO, UNROUNDED, (2,)),
+    "matrix": (LOOKUP, UNROUNDED, ()),
+}
+DIMENSIONS = {name: entry[2] for name, entry in DEFINITIONS.items() if entry[2]}
+# The metrics of (latitude, longitude), and the units of those that have one.
+SPHERICAL = tuple(
+    name for name, entry in DEFINITIONS.items() if entry[0] in (GREAT_CIRCLE, TSPLIB_GEO)
+)
+UNITS = {"haversine": "km"}
+
+
+def metric_for(str name, rows):
+    """The named metric over a user's coordinates, or over their matrix."""
+    # As unit vectors the date line and the poles are no special cases.
+    if name == "haversine":
+        rows = _unit_vectors(np.radians(rows))
+    elif name == "GEO":
+        rows = _unit_vectors(TSPLIB_PI * in_degrees(name, rows) / 180.0)
+    return Metric(name, rows)
+
+
+def in_degrees(str name, rows):
+    """The coordinates of a spherical metric in decimal degrees. GEO's are DDD.MM."""
+    if name != "GEO":
+        return rows
+    degrees = np.trunc(rows)
+    return degrees + 5.0 * (rows - degrees) / 3.0
+
+
+def _unpickled(name, values):
+    # Dask leaves an array unaligned in a message.
+    return Metric(name, np.require(values, requirements=["C", "A"]))
+
+
+def _unit_vectors(radians):
+    latitude, longitude = radians.T
+    across = np.cos(latitude)
+    return np.column_stack(
+        [across * np.cos(longitude), across * np.sin(longitude), np.sin(latitude)]
+    )
+
+
+@cython.final
+cdef class Metric:
+    """Distances between numbered points. It is never changed, so threads may share it."""
+
+    def __init__(self, str name, values):
+        self.name = name
+        self.formula, self.rounding, _ = DEFINITIONS[name]
+        self.values = values
+        self.data = values
+        self.size = <index_t>self.data.shape[0]
+        self.has_depth = self.data.shape[1] == 3
+
+    def __reduce__(self):
+        return _unpickled, (self.name, self.values)
+
+    @property
+    def has_triangle_inequality(self):
+        return self.rounding == UNROUNDED and self.formula not in (TSPLIB_GEO, LOOKUP)
+
+    def take(self, rows):
+        """The metric among `rows` alone, which are numbered afresh from 0."""
+        if self.formula == LOOKUP:
+            return Metric(self.name, self.values[np.ix_(rows, rows)])
+        return Metric(self.name, self.values.take(rows, axis=0))
+
+    def places(self):
+        """Coordinates in which near points are near by a straight line; None for a matrix."""
+        return None if self.formula == LOOKUP else self.values
+
+    def between(self, const index_t[::1] firsts, const index_t[::1] seconds):
+        """The distance from each of `firsts` to the point at the same place in `seconds`."""
+        lengths = np.empty(firsts.shape[0])
+        cdef double[::1] out = lengths
+        cdef Py_ssize_t pair
+        with nogil:
+            for pair in range(firsts.shape[0]):
+                out[pair] = distance(self, firsts[pair], seconds[pair])
+        return lengths
+
+    def length(self, const index_t[::1] order, bint closed=True):
+        """The length of a tour or path.
+
+        The sum is compensated (Neumaier), so it does not depend on where a tour starts.
+        """
+        cdef Py_ssize_t count = order.shape[0], place
+        cdef double total = 0, lost = 0, edge, bigger
+        if count < 2:
+            return 0.0
+        with nogil:
+            for place in range(0 if closed else 1, count):
+                edge = distance(self, order[(place if place else count) - 1], order[place])
+                bigger = total + edge
+                if fabs(total) >= fabs(edge):
+                    lost += (total - bigger) + edge
+                else:
+                    lost += (edge - bigger) + total
+                total = bigger
+        return total + lost
+
+    cdef double on_sphere(self, index_t a, index_t b) noexcept nogil:
+        cdef double angle = angle_between(&self.data[a, 0], &self.data[b, 0])
+        if self.formula == GREAT_CIRCLE:
+            return EARTH_RADIUS_KM * angle
+        return 0 if a == b else <int>(TSPLIB_RADIUS_KM * angle + 1.0)
+
+
+cdef inline double angle_between(const double* a, const double* b) noexcept nogil:
+    """Of two unit vectors: the haversine formula's value, kept accurate at the antipodes."""
+    cdef double square = haversine(a, b, -1), series
+    if square < 1e-3:
+        # Up to 400 km, which is nearly every edge of a tour, five terms give the arcsine in full.
+        series = 1 / 6. + square * (3 / 40. + square * (15 / 336. + square * (105 / 3456.)))
+        return 2 * sqrt(square) * (1 + square * series)
+    if square < 0.5:
+        return 2 * asin(sqrt(square))
+    return 2 * acos(sqrt(haversine(a, b, 1)))
+
+
+cdef inline double haversine(const double* a, const double* b, double sign) noexcept nogil:
+    """The square of half the chord from `a` to `b` (sign -1), or to its antipode (sign 1)."""
+    cdef double dx = a[0] + sign * b[0], dy = a[1] + sign * b[1], dz = a[2] + sign * b[2]
+    return (dx * dx + dy * dy + dz * dz) / 4

@@ -1,0 +1,82 @@
+"""How a kernel that runs without the GIL learns of Ctrl-C, a deadline or a request to stop."""
+
+cimport cython
+from cpython.exc cimport PyErr_CheckSignals
+from libc.math cimport INFINITY
+
+
+cdef extern from "clock.h" nogil:
+    double now "tspdpr_now"()
+
+cdef extern from "pythread.h" nogil:
+    unsigned long PyThread_get_thread_ident()
+
+# Taking the GIL can cost a wait of several milliseconds, so it is done rarely.
+cdef double POLL_SECONDS = 0.1
+
+
+class Expired(Exception):
+    """The time is up or a stop was asked for, and there is a tour to return."""
+
+
+@cython.final
+cdef class StopToken:
+    """The clock and the stop flags of one call, shared by all of its threads.
+
+    The thread that made the token takes the GIL every POLL_SECONDS to run signal handlers and
+    `on_poll(elapsed)`. A true result stops the search, and an exception aborts the call.
+    """
+
+    def __init__(self, double time_limit=INFINITY):
+        self.started = now()
+        self.next_poll = POLL_SECONDS
+        self.owner = PyThread_get_thread_ident()
+        self.time_limit = time_limit
+
+    @property
+    def elapsed(self):
+        return now() - self.started
+
+    def has_expired(self):
+        return self.expired()
+
+    def raise_if_over(self):
+        """Raise what aborted the call, or `Expired` if it should wind up and has a result."""
+        self.check()
+
+    def abort(self, error):
+        """Make every kernel under this token return or raise soon. The first error is kept."""
+        if not self.aborted:
+            self.error = error
+            self.aborted = True
+            self.stopped = True
+
+    cdef int check(self) except -1 nogil:
+        if self.expired() and (self.aborted or self.has_result):
+            with gil:
+                raise self.error if self.aborted else Expired()
+        return 0
+
+    cdef bint expired(self) noexcept nogil:
+        return self.tick() >= self.time_limit or self.stopped
+
+    cdef double tick(self) noexcept nogil:
+        cdef double elapsed = now() - self.started
+        if (
+            elapsed >= self.next_poll
+            and PyThread_get_thread_ident() == self.owner
+            and not self.aborted
+        ):
+            with gil:
+                poll(self, elapsed)
+            self.next_poll = now() - self.started + POLL_SECONDS
+        return elapsed
+
+
+cdef void poll(StopToken token, double elapsed) noexcept:
+    try:
+        PyErr_CheckSignals()
+        if token.on_poll is not None and token.on_poll(elapsed):
+            token.stopped = True
+    except BaseException as error:
+        token.abort(error)

@@ -1,0 +1,1 @@
+"""The edges that the search may add."""

@@ -1,0 +1,128 @@
+"""Choose the edges that the search may add.
+
+Nearest neighbours alone never leave a cluster. So each point also gets the nearest point in every
+direction, and then each edge is offered from its other end too.
+"""
+
+cimport cython
+from libc.math cimport INFINITY
+
+from tspdpr._kernels.base.metric cimport Metric
+from tspdpr._kernels.base.stop_token cimport StopToken
+from tspdpr._kernels.base.typedefs cimport NOBODY, index_t
+from tspdpr._kernels.geometry.kdtree cimport KdTree, orthant_of
+
+import numpy as np
+
+
+cdef enum:
+    MATRIX_DIRECTIONS = 5
+    REVERSE_ROOM = 3
+
+
+def candidate_table(Metric metric, nearest, int near_count, workers, int spare_rows=0):
+    """A row of candidates a point, padded with -1, and then `spare_rows` empty rows.
+
+    It takes the first `near_count` of each row of `nearest`, which is from `nearest_neighbours`.
+    """
+    chooser = _Chooser(metric, nearest, near_count, spare_rows, workers.token)
+    workers.over_range(chooser.fill, metric.size)
+    chooser.add_reverses()
+    return chooser.table
+
+
+@cython.final
+cdef class _Chooser:
+    cdef readonly object table
+    cdef index_t[:, ::1] rows
+    cdef const index_t[:, ::1] nearest
+    cdef int near_count, directions
+    cdef Metric metric
+    cdef KdTree tree    # None for a matrix
+    cdef StopToken token
+
+    def __init__(self, Metric metric, nearest, int near_count, int spare_rows, StopToken token):
+        self.metric, self.nearest, self.token = metric, nearest, token
+        self.near_count = min(near_count, nearest.shape[1])
+        places = metric.places()
+        if places is None:
+            self.directions = MATRIX_DIRECTIONS
+        else:
+            self.tree = KdTree(places)
+            self.directions = 1 << self.tree.dimensions
+        width = self.near_count + self.directions + REVERSE_ROOM
+        self.rows = self.table = np.empty((metric.size + spare_rows, width), np.int32)
+        self.table[metric.size:] = NOBODY
+
+    def fill(self, index_t begin, index_t end):
+        cdef index_t[::1] lit = np.empty(self.metric.size if self.tree is None else 1, np.int32)
+        cdef index_t point
+        cdef int column
+        with nogil:
+            for point in range(begin, end):
+                if point % 128 == 0:
+                    self.token.check()
+                for column in range(self.rows.shape[1]):
+                    self.rows[point, column] = (
+                        self.nearest[point, column] if column < self.near_count else NOBODY
+                    )
+                if self.tree is None:
+                    self.add_unshadowed(point, &lit[0])
+                else:
+                    self.add_orthants(point)
+
+    def add_reverses(self):
+        cdef index_t point
+        cdef int column
+        with nogil:
+            for point in range(self.metric.size):
+                if point % 4096 == 0:
+                    self.token.check()
+                for column in range(self.rows.shape[1]):
+                    if self.rows[point, column] == NOBODY:
+                        break
+                    self.add(self.rows[point, column], point)
+
+    cdef inline void add(self, index_t point, index_t other) noexcept nogil:
+        """Unless it is there already, or the row is full."""
+        cdef int column
+        for column in range(self.rows.shape[1]):
+            if self.rows[point, column] == NOBODY or self.rows[point, column] == other:
+                self.rows[point, column] = other
+                return
+
+    cdef void add_orthants(self, index_t point) noexcept nogil:
+        cdef int column, orthant, served = 0
+        cdef index_t other
+        cdef double square
+        for column in range(self.nearest.shape[1]):
+            other = self.nearest[point, column]
+            orthant = orthant_of(self.tree, point, other)
+            if column >= self.near_count and not served >> orthant & 1:
+                self.add(point, other)
+            served |= 1 << orthant
+        for orthant in range(self.directions):
+            if not served >> orthant & 1 and self.tree.nearest(point, 1, orthant, &other, &square):
+                self.add(point, other)
+
+    cdef void add_unshadowed(self, index_t point, index_t* lit) noexcept nogil:
+        """Directions without coordinates: a chosen point shadows those that it is nearer to."""
+        cdef const double* own = &self.metric.data[point, 0]
+        cdef const double* theirs
+        cdef index_t other, place, kept, count = 0, chosen = self.nearest[point, 0]
+        cdef double least
+        cdef int _direction
+        # The point itself lies at zero, and so do its copies, which lead nowhere.
+        for other in range(self.metric.size):
+            lit[count] = other
+            count += own[other] > 0
+        for _direction in range(self.directions):
+            self.add(point, chosen)
+            theirs, kept = &self.metric.data[chosen, 0], 0
+            for place in range(count):
+                other = lit[kept] = lit[place]
+                kept += theirs[other] >= own[other]
+            count, least = kept, INFINITY
+            for place in range(count):
+                if own[lit[place]] < least:
+                    least, chosen = own[lit[place]], lit[place]

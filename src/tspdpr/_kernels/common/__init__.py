@@ -1,1 +1,0 @@
-"""What every kernel shares: types, metrics, the k-d tree, randomness and stopping."""

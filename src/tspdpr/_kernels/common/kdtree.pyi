@@ -1,7 +1,0 @@
-from typing import final
-
-from tspdpr._kernels.common.arrays import Floats
-
-@final
-class KdTree:
-    def __init__(self, places: Floats) -> None: ...

@@ -1,0 +1,1 @@
+"""First tours, and the linked tour that insertion grows."""

@@ -1,0 +1,3 @@
+from tspdpr._kernels.base.arrays import Floats, Indices
+
+def optimal_order(costs: Floats, first: int, last: int = -1) -> Indices: ...

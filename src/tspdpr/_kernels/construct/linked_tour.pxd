@@ -1,0 +1,100 @@
+# A growing tour as a doubly linked ring, and the two moves on it: insertion and relocation.
+cimport cython
+from libc.math cimport fabs
+
+from tspdpr._kernels.base.metric cimport Metric, distance
+from tspdpr._kernels.base.tolerance cimport exceeds_tolerance
+from tspdpr._kernels.base.typedefs cimport index_t
+from tspdpr._kernels.construct.rules cimport cosine
+
+
+cdef enum:
+    OUTSIDE = -1    # the `next` of a point that is not in the ring yet
+
+
+cdef struct Link:
+    index_t next
+    index_t previous
+    double length   # of the edge to `next`; -inf if it is pinned, so that no move breaks it
+
+
+# Take the run from `first` to `last` out, and put it into the edge that starts at `after`.
+cdef struct Move:
+    index_t first
+    index_t last
+    index_t after
+    bint reverse    # whether `last` comes to follow `after`
+    double gain
+
+
+@cython.final
+cdef class LinkedTour:
+    cdef Metric metric
+    cdef Link[::1] links
+    cdef index_t size
+    cdef index_t head       # where the thesis's tour array would begin
+    cdef readonly Py_ssize_t relocations
+    cdef list steps         # None, or (is a move, the points placed, the point they follow)
+
+    cdef int record(self, bint is_move, index_t after, index_t last) except -1 nogil
+
+
+cdef inline double join(LinkedTour ring, index_t a, index_t b) noexcept nogil:
+    ring.links[a].next = b
+    ring.links[a].length = distance(ring.metric, a, b)
+    ring.links[b].previous = a
+    return ring.links[a].length
+
+
+cdef inline int insert(LinkedTour ring, index_t point, index_t after) except -1 nogil:
+    join(ring, point, ring.links[after].next)
+    join(ring, after, point)
+    ring.size += 1
+    return 0 if ring.steps is None else ring.record(False, after, point)
+
+
+cdef inline int relocate(LinkedTour ring, const Move* move) except -1 nogil:
+    cdef index_t first = move.first, last = move.last, point = first, following
+    cdef index_t behind = ring.links[first].previous, beyond = ring.links[last].next
+    cdef double length, carried = 0
+    cdef double removed = (
+        ring.links[behind].length + ring.links[last].length + ring.links[move.after].length
+    )
+    cdef double added = join(ring, behind, beyond)
+    while point != beyond:
+        following, length = ring.links[point].next, ring.links[point].length
+        if point == ring.head:
+            ring.head = beyond
+        if move.reverse:
+            ring.links[point] = Link(ring.links[point].previous, following, carried)
+        point, carried = following, length
+    if move.reverse:
+        first, last = last, first
+    added += join(ring, last, ring.links[move.after].next)
+    added += join(ring, move.after, first)
+    assert added < removed, "a relocation must shorten the tour"
+    # Under 1e-150, squares underflow and distances lose the triangle inequality.
+    assert not exceeds_tolerance(
+        fabs(removed - added - move.gain) - 1e-150, fabs(removed) + fabs(added)
+    ), "a relocation must gain what was computed"
+    ring.relocations += 1
+    return 0 if ring.steps is None else ring.record(True, move.after, last)
+
+
+cdef inline double cosine_in_edge(LinkedTour ring, index_t point, index_t start) noexcept nogil:
+    """Of the angle that a point would make in the edge from `start`."""
+    return cosine(
+        distance(ring.metric, point, start),
+        distance(ring.metric, point, ring.links[start].next),
+        ring.links[start].length,
+    )
+
+
+cdef inline double cosine_in_place(LinkedTour ring, index_t point) noexcept nogil:
+    """Of the angle that a point makes where it stands."""
+    cdef Link link = ring.links[point]
+    return cosine(
+        ring.links[link.previous].length,
+        link.length,
+        distance(ring.metric, link.previous, link.next),
+    )

@@ -1,0 +1,1 @@
+"""The k-d tree and its order, neighbours, duplicates and exact predicates."""

@@ -1,0 +1,16 @@
+from typing import final
+
+from tspdpr._kernels.base.arrays import Indices
+from tspdpr._kernels.insertion.subtour import Subtour
+
+def shuffled(count: int, seed: int) -> Indices: ...
+
+class Selection: ...
+
+@final
+class InOrder(Selection):
+    def __init__(self, tour: Subtour, queue: Indices) -> None: ...
+
+@final
+class Farthest(Selection):
+    def __init__(self, tour: Subtour) -> None: ...

@@ -1,0 +1,1 @@
+"""Lin-Kernighan search and kicks, on an array tour."""

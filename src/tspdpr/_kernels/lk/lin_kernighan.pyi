@@ -1,0 +1,10 @@
+from typing import final
+
+from tspdpr._kernels.base.arrays import Indices
+from tspdpr._kernels.base.stop_token import StopToken
+from tspdpr._kernels.lk.array_tour import ArrayTour
+
+@final
+class LinKernighan:
+    def __init__(self, tour: ArrayTour, token: StopToken, most_steps: int = ...) -> None: ...
+    def run(self, points: Indices) -> float: ...

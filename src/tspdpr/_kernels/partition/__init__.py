@@ -1,0 +1,1 @@
+"""Cut subproblems out of a tour, and splice their results back."""

@@ -1,0 +1,6 @@
+from tspdpr._kernels.base.arrays import Flags, Indices
+
+def piece_table(
+    table: Indices, points: Indices, slot_of: Indices, begin: int
+) -> tuple[Indices, Flags]: ...
+def splice(order: Indices, places: Indices, slots: Indices) -> Indices: ...

@@ -1,1 +1,0 @@
-"""Improve a tour: Lin-Kernighan descent, kicks and breeding. `strategy` directs the rest."""

@@ -1,6 +1,0 @@
-from tspdpr._kernels.common.arrays import Flags, Indices
-
-def piece_table(
-    table: Indices, points: Indices, slot_of: Indices, begin: int
-) -> tuple[Indices, Flags]: ...
-def splice(order: Indices, places: Indices, slots: Indices) -> Indices: ...

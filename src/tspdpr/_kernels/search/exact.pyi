@@ -1,3 +1,0 @@
-from tspdpr._kernels.common.arrays import Floats, Indices
-
-def optimal_order(costs: Floats, first: int, last: int = -1) -> Indices: ...

@@ -1,1 +1,0 @@
-"""The spatial engine: every insertion and relocation rule, exactly, with no distance matrix."""

@@ -1,0 +1,1 @@
+"""Strategy: which kernels run, on what, and for how long."""
