@@ -12,11 +12,11 @@ class Multilevel:
         latest = start[0]
         for self.neighbours in rounds:
             scan = len(self.neighbours) * (len(self.neighbours) + len(start))
-            scans_ring = len(start) > 2 and scan // 64 <= len(d)
+            scans_tour = len(start) > 2 and scan // 64 <= len(d)
             for point in self.neighbours:
                 if point not in self.tour:
                     nears = self.near(point) or [latest]
-                    if scans_ring:
+                    if scans_tour:
                         nears = (self.tour + self.tour[:1])[1::2]
                     edges = [
                         (near, side)

@@ -1,4 +1,4 @@
-# A growing tour as a doubly linked ring, and the two moves on it: insertion and relocation.
+# A growing tour as a doubly linked list, and the two moves on it: insertion and relocation.
 cimport cython
 from libc.math cimport fabs
 
@@ -9,7 +9,7 @@ from tspdpr._kernels.construct.rules cimport cosine
 
 
 cdef enum:
-    OUTSIDE = -1    # the `next` of a point that is not in the ring yet
+    OUTSIDE = -1    # the `next` of a point that is not in the tour yet
 
 
 cdef struct Link:
@@ -39,62 +39,62 @@ cdef class LinkedTour:
     cdef int record(self, bint is_move, index_t after, index_t last) except -1 nogil
 
 
-cdef inline double join(LinkedTour ring, index_t a, index_t b) noexcept nogil:
-    ring.links[a].next = b
-    ring.links[a].length = distance(ring.metric, a, b)
-    ring.links[b].previous = a
-    return ring.links[a].length
+cdef inline double join(LinkedTour tour, index_t a, index_t b) noexcept nogil:
+    tour.links[a].next = b
+    tour.links[a].length = distance(tour.metric, a, b)
+    tour.links[b].previous = a
+    return tour.links[a].length
 
 
-cdef inline int insert(LinkedTour ring, index_t point, index_t after) except -1 nogil:
-    join(ring, point, ring.links[after].next)
-    join(ring, after, point)
-    ring.size += 1
-    return 0 if ring.steps is None else ring.record(False, after, point)
+cdef inline int insert(LinkedTour tour, index_t point, index_t after) except -1 nogil:
+    join(tour, point, tour.links[after].next)
+    join(tour, after, point)
+    tour.size += 1
+    return 0 if tour.steps is None else tour.record(False, after, point)
 
 
-cdef inline int relocate(LinkedTour ring, const Move* move) except -1 nogil:
+cdef inline int relocate(LinkedTour tour, const Move* move) except -1 nogil:
     cdef index_t first = move.first, last = move.last, point = first, following
-    cdef index_t behind = ring.links[first].previous, beyond = ring.links[last].next
+    cdef index_t behind = tour.links[first].previous, beyond = tour.links[last].next
     cdef double length, carried = 0
     cdef double removed = (
-        ring.links[behind].length + ring.links[last].length + ring.links[move.after].length
+        tour.links[behind].length + tour.links[last].length + tour.links[move.after].length
     )
-    cdef double added = join(ring, behind, beyond)
+    cdef double added = join(tour, behind, beyond)
     while point != beyond:
-        following, length = ring.links[point].next, ring.links[point].length
-        if point == ring.head:
-            ring.head = beyond
+        following, length = tour.links[point].next, tour.links[point].length
+        if point == tour.head:
+            tour.head = beyond
         if move.reverse:
-            ring.links[point] = Link(ring.links[point].previous, following, carried)
+            tour.links[point] = Link(tour.links[point].previous, following, carried)
         point, carried = following, length
     if move.reverse:
         first, last = last, first
-    added += join(ring, last, ring.links[move.after].next)
-    added += join(ring, move.after, first)
+    added += join(tour, last, tour.links[move.after].next)
+    added += join(tour, move.after, first)
     assert added < removed, "a relocation must shorten the tour"
     # Under 1e-150, squares underflow and distances lose the triangle inequality.
     assert not exceeds_tolerance(
         fabs(removed - added - move.gain) - 1e-150, fabs(removed) + fabs(added)
     ), "a relocation must gain what was computed"
-    ring.relocations += 1
-    return 0 if ring.steps is None else ring.record(True, move.after, last)
+    tour.relocations += 1
+    return 0 if tour.steps is None else tour.record(True, move.after, last)
 
 
-cdef inline double cosine_in_edge(LinkedTour ring, index_t point, index_t start) noexcept nogil:
+cdef inline double cosine_in_edge(LinkedTour tour, index_t point, index_t start) noexcept nogil:
     """Of the angle that a point would make in the edge from `start`."""
     return cosine(
-        distance(ring.metric, point, start),
-        distance(ring.metric, point, ring.links[start].next),
-        ring.links[start].length,
+        distance(tour.metric, point, start),
+        distance(tour.metric, point, tour.links[start].next),
+        tour.links[start].length,
     )
 
 
-cdef inline double cosine_in_place(LinkedTour ring, index_t point) noexcept nogil:
+cdef inline double cosine_in_place(LinkedTour tour, index_t point) noexcept nogil:
     """Of the angle that a point makes where it stands."""
-    cdef Link link = ring.links[point]
+    cdef Link link = tour.links[point]
     return cosine(
-        ring.links[link.previous].length,
+        tour.links[link.previous].length,
         link.length,
-        distance(ring.metric, link.previous, link.next),
+        distance(tour.metric, link.previous, link.next),
     )

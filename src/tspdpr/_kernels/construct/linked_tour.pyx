@@ -1,4 +1,4 @@
-"""Make and read the linked tour that insertion grows. Its moves are in ring.pxd."""
+"""Make and read the linked tour that insertion grows. Its moves are in linked_tour.pxd."""
 
 cimport cython
 from libc.math cimport INFINITY
@@ -13,7 +13,7 @@ cdef object LINK = np.dtype([("next", "i4"), ("previous", "i4"), ("length", "f8"
 
 @cython.final
 cdef class LinkedTour:
-    """A ring through `subtour`. If `pinned`, its closing edge stays for good."""
+    """A closed tour through `subtour`. If `pinned`, its closing edge stays for good."""
 
     def __init__(
         self, Metric metric, const index_t[::1] subtour, bint pinned=False, list steps=None

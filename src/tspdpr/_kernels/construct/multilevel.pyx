@@ -24,7 +24,7 @@ from tspdpr._kernels.geometry.neighbours import nearest_neighbours
 
 cdef enum:
     NEIGHBOURS = 8
-    SCAN_BUDGET = 64    # edges a point, for the coarse rounds that price the whole ring
+    SCAN_BUDGET = 64    # edges a point, for the coarse rounds that price the whole tour
 
 
 def multilevel(
@@ -47,8 +47,8 @@ def multilevel(
         neighbours = following
         # No neighbour list leads to a hull's long edges, so the coarse rounds try every edge.
         scan = len(neighbours) * (len(neighbours) + len(subtour))
-        scans_ring = len(subtour) > 2 and scan // SCAN_BUDGET <= metric.size
-        this_round = partial(builder.insert_round, neighbours, level, scans_ring)
+        scans_tour = len(subtour) > 2 and scan // SCAN_BUDGET <= metric.size
+        this_round = partial(builder.insert_round, neighbours, level, scans_tour)
         # Insertion keeps only one thread busy, so the others prepare what comes next.
         if level:
             prepare = partial(nearest_neighbours, metric, NEIGHBOURS, workers, 1 << (level - 1))
@@ -57,59 +57,59 @@ def multilevel(
             workers.both(this_round, partial(meanwhile, neighbours), len(neighbours))
         else:
             this_round()
-    return builder.ring.order(), builder.ring.relocations, neighbours
+    return builder.tour.order(), builder.tour.relocations, neighbours
 
 
 @cython.final
 cdef class _Builder:
-    cdef readonly LinkedTour ring
+    cdef readonly LinkedTour tour
     cdef int max_fragment
     cdef bint by_angle
     cdef StopToken token
-    cdef index_t latest                 # a point in the ring, near the one to be inserted
+    cdef index_t latest                 # a point in the tour, near the one to be inserted
     cdef int level                      # this round takes every 2**level-th point
     cdef const index_t[:, ::1] neighbours
     cdef index_t[::1] unsettled         # a stack of the points with a new edge, each at most once
     cdef unsigned char[::1] is_unsettled
     cdef index_t unsettled_count
 
-    def __init__(self, LinkedTour ring, int max_fragment, bint by_angle, StopToken token):
-        self.ring, self.latest, self.token = ring, ring.head, token
+    def __init__(self, LinkedTour tour, int max_fragment, bint by_angle, StopToken token):
+        self.tour, self.latest, self.token = tour, tour.head, token
         self.max_fragment, self.by_angle = max_fragment, by_angle
-        self.unsettled = np.empty(ring.metric.size, np.int32)
-        self.is_unsettled = np.zeros(ring.metric.size, np.uint8)
+        self.unsettled = np.empty(tour.metric.size, np.int32)
+        self.is_unsettled = np.zeros(tour.metric.size, np.uint8)
 
-    def insert_round(self, const index_t[:, ::1] neighbours, int level, bint scans_ring):
+    def insert_round(self, const index_t[:, ::1] neighbours, int level, bint scans_tour):
         cdef index_t row, point
         self.neighbours, self.level = neighbours, level
         with nogil:
             for row in range(neighbours.shape[0]):
-                if row % 256 == 0 or scans_ring:
+                if row % 256 == 0 or scans_tour:
                     self.token.check()
                 point = row << level
-                if self.ring.links[point].next == OUTSIDE:
-                    insert(self.ring, point, self.cheapest_edge(point, scans_ring))
+                if self.tour.links[point].next == OUTSIDE:
+                    insert(self.tour, point, self.cheapest_edge(point, scans_tour))
                     if self.max_fragment:
                         self.relocate_around(point)
                 self.latest = point
 
-    cdef index_t cheapest_edge(self, index_t point, bint scans_ring) noexcept nogil:
+    cdef index_t cheapest_edge(self, index_t point, bint scans_tour) noexcept nogil:
         """Of the edges at the point's neighbours, or failing those at the latest point."""
         cdef double least = INFINITY
-        cdef index_t after = OUTSIDE, near = self.ring.head, _pair
+        cdef index_t after = OUTSIDE, near = self.tour.head, _pair
         cdef int column
-        if scans_ring:
-            for _pair in range((self.ring.size + 1) // 2):
-                near = self.ring.links[near].next
-                price_edges_at(self.ring, point, near, &least, &after)
-                near = self.ring.links[near].next
+        if scans_tour:
+            for _pair in range((self.tour.size + 1) // 2):
+                near = self.tour.links[near].next
+                price_edges_at(self.tour, point, near, &least, &after)
+                near = self.tour.links[near].next
             return after
         for column in range(self.neighbours.shape[1]):
             near = self.neighbours[point >> self.level, column]
-            if self.ring.links[near].next != OUTSIDE:
-                price_edges_at(self.ring, point, near, &least, &after)
+            if self.tour.links[near].next != OUTSIDE:
+                price_edges_at(self.tour, point, near, &least, &after)
         if after == OUTSIDE:
-            price_edges_at(self.ring, point, self.latest, &least, &after)
+            price_edges_at(self.tour, point, self.latest, &least, &after)
         return after
 
     cdef int relocate_around(self, index_t inserted) except -1 nogil:
@@ -126,21 +126,21 @@ cdef class _Builder:
             move.gain, least_cosine = 0, INFINITY
             for column in range(self.neighbours.shape[1]):
                 near = self.neighbours[anchor >> self.level, column]
-                if self.ring.links[near].next == OUTSIDE:
+                if self.tour.links[near].next == OUTSIDE:
                     continue
                 if self.by_angle:
-                    find_wider_angle(self.ring, anchor, near, &least_cosine, &move)
+                    find_wider_angle(self.tour, anchor, near, &least_cosine, &move)
                 else:
-                    find_run_beside(self.ring, anchor, near, self.max_fragment, &move)
+                    find_run_beside(self.tour, anchor, near, self.max_fragment, &move)
             if move.gain > 0:
-                self.unsettle(self.ring.links[move.first].previous)
-                self.unsettle(self.ring.links[move.last].next)
-                self.unsettle(self.ring.links[move.after].next)
+                self.unsettle(self.tour.links[move.first].previous)
+                self.unsettle(self.tour.links[move.last].next)
+                self.unsettle(self.tour.links[move.after].next)
                 self.unsettle(move.after)
                 self.unsettle(move.first)
                 self.unsettle(move.last)
-                relocate(self.ring, &move)
-                if self.ring.relocations % 256 == 0:
+                relocate(self.tour, &move)
+                if self.tour.relocations % 256 == 0:
                     self.token.check()
         return 0
 
@@ -153,20 +153,20 @@ cdef class _Builder:
 
 
 cdef inline void price_edges_at(
-    LinkedTour ring, index_t point, index_t near, double* least, index_t* after
+    LinkedTour tour, index_t point, index_t near, double* least, index_t* after
 ) noexcept nogil:
-    cdef double tie = distance(ring.metric, point, near)
-    cdef index_t previous = ring.links[near].previous
-    cdef double cost = tie + distance(ring.metric, point, previous) - ring.links[previous].length
+    cdef double tie = distance(tour.metric, point, near)
+    cdef index_t previous = tour.links[near].previous
+    cdef double cost = tie + distance(tour.metric, point, previous) - tour.links[previous].length
     if cost < least[0]:
         least[0], after[0] = cost, previous
-    cost = tie + distance(ring.metric, point, ring.links[near].next) - ring.links[near].length
+    cost = tie + distance(tour.metric, point, tour.links[near].next) - tour.links[near].length
     if cost < least[0]:
         least[0], after[0] = cost, near
 
 
 cdef inline void find_run_beside(
-    LinkedTour ring, index_t anchor, index_t near, int most_points, Move* best
+    LinkedTour tour, index_t anchor, index_t near, int most_points, Move* best
 ) noexcept nogil:
     """Try each run that ends at `near` in each edge at `anchor`, with `near` beside the anchor.
 
@@ -176,9 +176,9 @@ cdef inline void find_run_beside(
                                            =>
         anchor - side                             anchor - near ... far - side
     """
-    cdef const Link* links = &ring.links[0]
+    cdef const Link* links = &tour.links[0]
     cdef index_t left = links[anchor].previous, right = links[anchor].next, behind, far, beyond
-    cdef double tie = distance(ring.metric, anchor, near)
+    cdef double tie = distance(tour.metric, anchor, near)
     # An edge that touches the run is no place for it.
     cdef double open_left = -INFINITY if left == near else links[left].length
     cdef double open_right = -INFINITY if right == near else links[anchor].length
@@ -197,9 +197,9 @@ cdef inline void find_run_beside(
             # A run must not carry the pinned edge off.
             if (far == anchor) | (beyond == behind) | (freed == -INFINITY):
                 break
-            bridge = distance(ring.metric, behind, beyond)
-            on_left = -INFINITY if far == left else open_left - distance(ring.metric, far, left)
-            on_right = -INFINITY if far == right else open_right - distance(ring.metric, far, right)
+            bridge = distance(tour.metric, behind, beyond)
+            on_left = -INFINITY if far == left else open_left - distance(tour.metric, far, left)
+            on_right = -INFINITY if far == right else open_right - distance(tour.metric, far, right)
             gain = (freed - bridge) + (max(on_left, on_right) - tie)
             if gain > best.gain and exceeds_tolerance(
                 gain,
@@ -216,12 +216,12 @@ cdef inline void find_run_beside(
 
 
 cdef inline void find_wider_angle(
-    LinkedTour ring, index_t anchor, index_t near, double* least_cosine, Move* best
+    LinkedTour tour, index_t anchor, index_t near, double* least_cosine, Move* best
 ) noexcept nogil:
     """Try `near` in the edge at `anchor` where it gains most, if that widens its angle."""
     cdef Move move = Move(0, 0, 0, False, 0)
-    find_run_beside(ring, anchor, near, 1, &move)
+    find_run_beside(tour, anchor, near, 1, &move)
     if move.gain > 0:
-        cosine = cosine_in_edge(ring, near, move.after)
-        if cosine < min(least_cosine[0], cosine_in_place(ring, near)):
+        cosine = cosine_in_edge(tour, near, move.after)
+        if cosine < min(least_cosine[0], cosine_in_place(tour, near)):
             least_cosine[0], best[0] = cosine, move
