@@ -130,9 +130,9 @@ def test_an_error_is_one_line_and_leaves_no_file(run, command, status, message):
     assert sorted(os.listdir()) == ["line.csv", "random.csv"]
 
 
-def test_a_missing_matplotlib_names_the_extra(run, monkeypatch):
+def test_a_missing_matplotlib_names_the_command_that_installs_it(run, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
-    assert 'pip install "tspdpr[plot]"' in run("solve line.csv --plot a.png").err
+    assert "-m pip install matplotlib" in run("solve line.csv --plot a.png").err
 
 
 def test_labels_cannot_steer_the_terminal(run):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import importlib.util
 import math
 import warnings
 from collections.abc import Iterator
@@ -12,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from tspdpr._api.presenting import printable
+from tspdpr._extras import require
 from tspdpr._files.destination import PathLike, format_of, replacing
 from tspdpr._plots.projection import Projection, wrap_longitude
 
@@ -27,8 +27,7 @@ INCHES = 8
 
 
 def require_matplotlib() -> None:
-    if importlib.util.find_spec("matplotlib") is None:
-        raise ImportError('pictures need matplotlib: pip install "tspdpr[plot]"')
+    require("matplotlib", "pictures")
 
 
 def new_axes(projection: Projection, figure: Figure | None = None) -> Axes:
