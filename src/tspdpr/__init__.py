@@ -9,6 +9,7 @@ from tspdpr._api.progress import Progress
 from tspdpr._api.solve import improve, solve
 from tspdpr._api.tour import Tour
 from tspdpr._api.trace import Step, Trace, trace
+from tspdpr._files import moved as _moved  # noqa: F401
 from tspdpr._files.read import read
 from tspdpr._files.read_tour import read_tour
 from tspdpr._files.write import write

@@ -93,7 +93,7 @@ def contents(problem):
 
 def check_problem(data, options):
     problem = unless_refused(tspdpr.read, data, **options)
-    with mock.patch("tspdpr._files.cells.load_tidy", return_value=None):
+    with mock.patch("tspdpr._files.tables.cells.load_tidy", return_value=None):
         assert contents(unless_refused(tspdpr.read, data, **options)) == contents(problem)
     if problem is not None:
         order = list(range(len(problem)))[::-1]
@@ -101,7 +101,7 @@ def check_problem(data, options):
             file = io.BytesIO()
             tspdpr.write(file, problem, order, format=format)
             if format == "txt":
-                with mock.patch("tspdpr._files.tour_rows._lines_as_they_are", return_value=None):
+                with mock.patch("tspdpr._files.tours.rows._lines_as_they_are", return_value=None):
                     tspdpr.write(careful := io.BytesIO(), problem, order, format=format)
                 assert careful.getvalue().count(b"'") == file.getvalue().count(b"'")
             if format in ("json", "tour"):

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tspdpr._api.checks import check_choice
-from tspdpr._api.columns import ColumnOptions
 from tspdpr._api.conversion import as_coordinates, as_matrix
-from tspdpr._api.frames import is_frame, matrix_labels, unpack_frame
+from tspdpr._files.tables.columns import ColumnOptions
+from tspdpr._files.tables.frames import is_frame, matrix_labels, unpack_frame
 from tspdpr._kernels.base.arrays import Floats
 from tspdpr._kernels.base.metric import DIMENSIONS, Metric, metric_for
 

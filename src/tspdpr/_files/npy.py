@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tspdpr._api.columns import Column, ColumnOptions, select
 from tspdpr._api.problem import Problem
 from tspdpr._files.source import stem
+from tspdpr._files.tables.columns import Column, ColumnOptions, select
 
 MAGIC = np.lib.format.MAGIC_PREFIX
 

@@ -6,16 +6,16 @@ from collections.abc import Sequence
 from typing import Any
 
 from tspdpr._api.checks import check_choice
-from tspdpr._api.columns import ColumnKey, ColumnOptions
-from tspdpr._api.frames import is_frame, unpack_frame
 from tspdpr._api.problem import Problem
 from tspdpr._files import npy
-from tspdpr._files.matrix_table import read_matrix_table
 from tspdpr._files.source import Source, load
-from tspdpr._files.table import read_table
+from tspdpr._files.tables.columns import ColumnKey, ColumnOptions
+from tspdpr._files.tables.frames import is_frame, unpack_frame
+from tspdpr._files.tables.matrix import read_matrix_table
+from tspdpr._files.tables.points import read_table
 from tspdpr._files.text import decode
-from tspdpr._files.tsplib import read_tsplib
-from tspdpr._files.tsplib_syntax import is_tsplib
+from tspdpr._files.tsplib.problem import read_tsplib
+from tspdpr._files.tsplib.syntax import is_tsplib
 
 
 def read(

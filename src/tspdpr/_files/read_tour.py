@@ -11,8 +11,8 @@ from tspdpr._api.problem import ProblemLike, as_problem
 from tspdpr._api.tour import Tour
 from tspdpr._files.source import Source, load
 from tspdpr._files.text import decode
-from tspdpr._files.tour_json import from_json
-from tspdpr._files.tour_tsplib import from_tsplib
+from tspdpr._files.tours.json import from_json
+from tspdpr._files.tours.tsplib import from_tsplib
 
 
 def read_tour(source: Source, problem: ProblemLike) -> Tour:

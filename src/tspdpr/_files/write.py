@@ -14,9 +14,9 @@ from tspdpr._api.presenting import measured
 from tspdpr._api.problem import Problem, ProblemLike, as_problem
 from tspdpr._api.tour import Tour
 from tspdpr._files.destination import PathLike, format_of, replacing
-from tspdpr._files.tour_json import to_json
-from tspdpr._files.tour_rows import to_rows
-from tspdpr._files.tour_tsplib import to_tsplib
+from tspdpr._files.tours.json import to_json
+from tspdpr._files.tours.rows import to_rows
+from tspdpr._files.tours.tsplib import to_tsplib
 
 FORMATS = ("tour", "json", "csv", "tsv", "txt")
 

@@ -13,7 +13,7 @@ from tspdpr._api.trace import Trace
 from tspdpr._files.destination import PathLike, replacing
 from tspdpr._plots import canvas
 from tspdpr._plots.projection import Projection, project
-from tspdpr._plots.storyboard import Frame, storyboard
+from tspdpr._plots.storyboard import Still, storyboard
 
 if TYPE_CHECKING:
     from matplotlib.animation import FuncAnimation
@@ -54,7 +54,7 @@ def save_animation(path: PathLike, problem: Problem, trace: Trace) -> None:
     screen: Any = FigureCanvasAgg(figure)
     scene = _Scene(problem, trace, DEFAULT_FRAMES, figure=figure)
 
-    def render(frame: Frame) -> Image.Image:
+    def render(frame: Still) -> Image.Image:
         scene.show(frame)
         screen.draw()
         return Image.fromarray(np.asarray(screen.buffer_rgba())).convert("RGB")
@@ -70,7 +70,7 @@ def save_animation(path: PathLike, problem: Problem, trace: Trace) -> None:
         first.save(file, "GIF", save_all=True, append_images=others, duration=durations, loop=0)
 
 
-def _duration(frame: Frame) -> int:
+def _duration(frame: Still) -> int:
     """Linger on a relocation that has a frame to itself."""
     return _RELOCATION_MS if frame.relocated and not frame.inserted else _FRAME_MS
 
@@ -130,7 +130,7 @@ class _Scene:
         self._title = self.ax.set_title("", fontsize=11)
         self.show(self.frames[0])
 
-    def show(self, frame: Frame) -> list[Any]:
+    def show(self, frame: Still) -> list[Any]:
         positions, polyline = self._projection.positions, self._projection.polyline
         earlier = [
             row

@@ -10,7 +10,7 @@ from tspdpr._api.trace import Trace
 
 
 @dataclass
-class Frame:
+class Still:
     order: NDArray[np.intp]
     """The subtour as the frame ends."""
     relocations: int = 0
@@ -21,13 +21,13 @@ class Frame:
     """The edges that held the relocated points before they moved."""
 
 
-def storyboard(trace: Trace, most_frames: int) -> list[Frame]:
+def storyboard(trace: Trace, most_frames: int) -> list[Still]:
     """The first subtour, then equal batches of steps, then the finished tour."""
     batch = math.ceil(len(trace.steps) / (most_frames - 2))
-    frames = [Frame(np.array(trace.start, dtype=np.intp))]
+    frames = [Still(np.array(trace.start, dtype=np.intp))]
     for index, (step, order) in enumerate(zip(trace.steps, trace.subtours(), strict=True)):
         if index % batch == 0:
-            frames.append(Frame(frames[-1].order, frames[-1].relocations))
+            frames.append(Still(frames[-1].order, frames[-1].relocations))
         frame = frames[-1]
         if step.kind == "insert":
             frame.inserted.extend(step.points)
@@ -36,7 +36,7 @@ def storyboard(trace: Trace, most_frames: int) -> list[Frame]:
             frame.relocated.extend(step.points)
             frame.cut_edges.extend(_edges_into(frame.order, step.points))
         frame.order = order
-    return [*frames, Frame(trace.tour.order, frames[-1].relocations)]
+    return [*frames, Still(trace.tour.order, frames[-1].relocations)]
 
 
 def _edges_into(order: NDArray[np.intp], run: tuple[int, ...]) -> list[tuple[int, int]]:

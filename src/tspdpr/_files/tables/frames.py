@@ -5,7 +5,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tspdpr._api.columns import SAMPLE_ROWS, Column, ColumnOptions, counts_rows, is_varied, select
+from tspdpr._files.tables.columns import (
+    SAMPLE_ROWS,
+    Column,
+    ColumnOptions,
+    counts_rows,
+    is_varied,
+    select,
+)
 
 
 def is_frame(value: object) -> bool:
@@ -19,12 +26,12 @@ def unpack_frame(frame: Any, options: ColumnOptions) -> tuple[NDArray[Any], str,
         np.asarray(frame.iloc[:, position] if hasattr(frame, "iloc") else frame[name])
         for position, name in enumerate(names)
     ]
-    selection = select(list(map(_describe, names, values)), options)
-    points = np.column_stack([_floats(names[at], values[at]) for at in selection.coordinates])
-    if selection.label is not None:
-        return points, selection.metric, values[selection.label].tolist()
+    choice = select(list(map(_describe, names, values)), options)
+    points = np.column_stack([_floats(names[at], values[at]) for at in choice.coordinates])
+    if choice.label is not None:
+        return points, choice.metric, values[choice.label].tolist()
     index = np.asarray(getattr(frame, "index", range(0)))
-    return points, selection.metric, index.tolist() if index.dtype.kind in "OU" else None
+    return points, choice.metric, index.tolist() if index.dtype.kind in "OU" else None
 
 
 def matrix_labels(frame: Any) -> list[Any]:

@@ -53,7 +53,7 @@ class ColumnOptions:
 
 
 @dataclass(frozen=True)
-class Selection:
+class ColumnChoice:
     """The positions of the chosen columns, and the metric that their names imply."""
 
     coordinates: tuple[int, ...]
@@ -61,7 +61,7 @@ class Selection:
     metric: str
 
 
-def select(table: Sequence[Column], options: ColumnOptions) -> Selection:
+def select(table: Sequence[Column], options: ColumnOptions) -> ColumnChoice:
     """Choose the columns, or raise a ValueError that says what would settle the choice."""
     label = None if options.label is None else _find(table, options.label)
     geographic = str(options.metric).lower() in ("haversine", "geo")
@@ -76,7 +76,7 @@ def select(table: Sequence[Column], options: ColumnOptions) -> Selection:
     if axes == ["lon", "lat"] or (geographic and axes == ["x", "y"] and options.columns is None):
         chosen.reverse()
     metric = options.metric or ("haversine" if degrees else "euclidean")
-    return Selection(tuple(chosen), _label(table, chosen) if label is None else label, metric)
+    return ColumnChoice(tuple(chosen), _label(table, chosen) if label is None else label, metric)
 
 
 def is_header(cells: Sequence[str], options: ColumnOptions) -> bool:

@@ -7,10 +7,10 @@ from types import SimpleNamespace
 
 from tspdpr._api.problem import Problem
 from tspdpr._api.tour import Tour
-from tspdpr._files.layout import Layout
 from tspdpr._files.numbers import is_number
-from tspdpr._files.records import SPACES
-from tspdpr._files.table import layout_of
+from tspdpr._files.tables.layout import Layout
+from tspdpr._files.tables.points import layout_of
+from tspdpr._files.tables.records import SPACES
 
 _FORMULA_START = re.compile(r"[=+@\t\r].|-(?![0-9]+\.?[0-9]*\Z).", re.DOTALL)
 

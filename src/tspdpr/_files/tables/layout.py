@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from tspdpr._api.columns import (
+from tspdpr._files.numbers import compass_of, is_number, parse_number
+from tspdpr._files.tables.columns import (
     Column,
     ColumnOptions,
     counts_rows,
@@ -12,8 +13,7 @@ from tspdpr._api.columns import (
     is_label_name,
     is_varied,
 )
-from tspdpr._files.numbers import compass_of, is_number, parse_number
-from tspdpr._files.records import (
+from tspdpr._files.tables.records import (
     SPACES,
     Record,
     find_delimiter,

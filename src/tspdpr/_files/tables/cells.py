@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tspdpr._api.columns import Selection
-from tspdpr._files.layout import Layout
 from tspdpr._files.numbers import is_number, parse_number
-from tspdpr._files.records import SPACES, Record
+from tspdpr._files.tables.columns import ColumnChoice
+from tspdpr._files.tables.layout import Layout
+from tspdpr._files.tables.records import SPACES, Record
 from tspdpr._files.text import Text, excerpt
 
 _SWAP_MARKS = bytes.maketrans(b".,", b",.")
@@ -24,15 +24,15 @@ class Cells(NamedTuple):
 
 
 def read_cells(
-    layout: Layout, selection: Selection, sample: list[Record], decimal: str | None
+    layout: Layout, choice: ColumnChoice, sample: list[Record], decimal: str | None
 ) -> Cells:
     """Read the selected columns of every row."""
-    mark = decimal or _evident_mark(layout, sample, selection)
-    quick = load_tidy(layout, selection, mark) if mark and sample else None
-    return load_carefully(layout, selection, decimal) if quick is None else quick
+    mark = decimal or _evident_mark(layout, sample, choice)
+    quick = load_tidy(layout, choice, mark) if mark and sample else None
+    return load_carefully(layout, choice, decimal) if quick is None else quick
 
 
-def load_tidy(layout: Layout, selection: Selection, decimal: str) -> Cells | None:
+def load_tidy(layout: Layout, choice: ColumnChoice, decimal: str) -> Cells | None:
     """Read with NumPy, or return None wherever that might differ from `load_carefully`."""
     body = layout.text.content[layout.start : layout.stop]
     delimiter, quoted = layout.delimiter, '"' in body
@@ -46,8 +46,8 @@ def load_tidy(layout: Layout, selection: Selection, decimal: str) -> Cells | Non
         body = _swap_marks(body)
 
     # Listing the unused columns too makes NumPy check the width of every row.
-    kinds = {**dict.fromkeys(selection.coordinates, "f8")}
-    if selection.label is not None and kinds.setdefault(selection.label, "O") != "O":
+    kinds = {**dict.fromkeys(choice.coordinates, "f8")}
+    if choice.label is not None and kinds.setdefault(choice.label, "O") != "O":
         return None
     try:
         table = np.loadtxt(
@@ -62,18 +62,18 @@ def load_tidy(layout: Layout, selection: Selection, decimal: str) -> Cells | Non
         return None
     if quoted and len(table) != body.rstrip("\n").count("\n") + 1:
         return None  # A quoted cell may span lines.
-    points = np.column_stack([table[str(position)] for position in selection.coordinates])
+    points = np.column_stack([table[str(position)] for position in choice.coordinates])
     if not np.isfinite(points).all():
         return None
-    if selection.label is None:
+    if choice.label is None:
         return Cells(points, None)
-    labels = table[str(selection.label)].tolist()
+    labels = table[str(choice.label)].tolist()
     if decimal == ",":
         labels = _swap_marks("\n".join(labels)).split("\n")
     return Cells(points, tuple(map(str.strip, labels)))
 
 
-def load_carefully(layout: Layout, selection: Selection, decimal: str | None) -> Cells:
+def load_carefully(layout: Layout, choice: ColumnChoice, decimal: str | None) -> Cells:
     """Read any table that makes sense, and name the first line that does not."""
     lines, cells = [], []
     labels: list[str] = []
@@ -84,12 +84,12 @@ def load_carefully(layout: Layout, selection: Selection, decimal: str | None) ->
             continue
         row = _full_row(layout, record)
         lines.append(record.line)
-        cells.extend([row[position] for position in selection.coordinates])
-        if selection.label is not None:
-            labels.append(row[selection.label])
+        cells.extend([row[position] for position in choice.coordinates])
+        if choice.label is not None:
+            labels.append(row[choice.label])
     points = to_numbers(layout.text, layout.delimiter, cells, lines, decimal)
-    shape = (len(lines), len(selection.coordinates))
-    return Cells(points.reshape(shape), None if selection.label is None else tuple(labels))
+    shape = (len(lines), len(choice.coordinates))
+    return Cells(points.reshape(shape), None if choice.label is None else tuple(labels))
 
 
 def to_numbers(
@@ -126,10 +126,10 @@ def to_numbers(
     return np.array(complete[mark])
 
 
-def _evident_mark(layout: Layout, sample: list[Record], selection: Selection) -> str | None:
+def _evident_mark(layout: Layout, sample: list[Record], choice: ColumnChoice) -> str | None:
     """The decimal mark to try first, or None if the sample leaves it in doubt."""
     cells = [
-        cell for row in sample for at, cell in enumerate(row.cells) if at in selection.coordinates
+        cell for row in sample for at, cell in enumerate(row.cells) if at in choice.coordinates
     ]
     for mark, other in (".,", ",."):
         if any(parse_number(cell, other) is None for cell in cells if mark in cell):

@@ -9,7 +9,7 @@ from tspdpr._api.presenting import printable
 from tspdpr._api.problem import Problem
 from tspdpr._api.tour import Tour
 from tspdpr._files.text import Text
-from tspdpr._files.tsplib_syntax import Section, is_tsplib, parse
+from tspdpr._files.tsplib.syntax import Section, is_tsplib, parse
 
 # The format has no word for a path, so a comment carries it.
 _OPEN_PATH = "COMMENT : Open path"

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from tspdpr._api.problem import Problem
 from tspdpr._files.source import stem
 from tspdpr._files.text import Text, excerpt
-from tspdpr._files.tsplib_syntax import Document, Section, parse
+from tspdpr._files.tsplib.syntax import Document, Section, parse
 from tspdpr._kernels.base.metric import DIMENSIONS
 
 _COORDINATES = {name: widths[0] for name, widths in DIMENSIONS.items() if name.isupper()}

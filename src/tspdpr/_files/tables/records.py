@@ -7,8 +7,8 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from tspdpr._api.columns import SAMPLE_ROWS
 from tspdpr._files.numbers import is_number
+from tspdpr._files.tables.columns import SAMPLE_ROWS
 from tspdpr._files.text import Text
 
 SPACES = " "

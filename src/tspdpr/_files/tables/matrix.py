@@ -2,12 +2,12 @@
 
 import itertools
 
-from tspdpr._api.columns import counts_rows
 from tspdpr._api.problem import Problem
-from tspdpr._files.cells import to_numbers
 from tspdpr._files.numbers import is_number, parse_number
-from tspdpr._files.records import Record, find_delimiter, split
 from tspdpr._files.source import stem
+from tspdpr._files.tables.cells import to_numbers
+from tspdpr._files.tables.columns import counts_rows
+from tspdpr._files.tables.records import Record, find_delimiter, split
 from tspdpr._files.text import Text, excerpt
 
 

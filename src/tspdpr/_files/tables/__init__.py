@@ -1,0 +1,1 @@
+"""Tables of points or of distances, from delimited text and from data frames."""
