@@ -7,7 +7,7 @@ import pytest
 
 import tspdpr
 from support.layouts import layout
-from tspdpr._api.recipe import METHODS, RELOCATIONS, SUBTOURS
+from tspdpr._solver.construction.recipe import METHODS, RELOCATIONS, SUBTOURS
 
 RECIPES = [
     {"method": method, "relocate": relocate, "subtour": subtour}

@@ -13,7 +13,7 @@ import pytest
 import tspdpr
 from support.layouts import layout
 from tspdpr._api import memory
-from tspdpr._api.engines import build
+from tspdpr._api.construct import follow
 from tspdpr._api.recipe import checked_recipe
 
 
@@ -53,7 +53,7 @@ def test_ctrl_c_stops_a_kernel_part_of_the_way(count, method, engine):
     interrupter.start()
     recipe = checked_recipe(method, "point", None, engine, 0, None, None)
     with pytest.raises(KeyboardInterrupt):
-        build(tspdpr.Problem(layout("uniform", count)), recipe, log)
+        follow(recipe, tspdpr.Problem(layout("uniform", count)), log)
     interrupter.join()
     assert 0 < len(log) < count
 

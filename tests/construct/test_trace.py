@@ -2,7 +2,7 @@ import pytest
 
 import tspdpr
 from support.layouts import layout
-from tspdpr._api.recipe import METHODS, RELOCATIONS
+from tspdpr._solver.construction.recipe import METHODS, RELOCATIONS
 
 
 @pytest.mark.parametrize("method", METHODS)

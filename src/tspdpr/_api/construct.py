@@ -2,10 +2,18 @@
 
 from __future__ import annotations
 
-from tspdpr._api.engines import build
-from tspdpr._api.problem import ProblemLike, as_problem
-from tspdpr._api.recipe import Engine, Method, Relocation, Subtour, checked_recipe
+from tspdpr._api.geometry import plane_of, require_plane
+from tspdpr._api.memory import check_fits, check_matrix_fits
+from tspdpr._api.problem import Problem, ProblemLike, as_problem, metric_of
+from tspdpr._api.recipe import checked_recipe
 from tspdpr._api.tour import Tour
+from tspdpr._kernels.base.metric import Metric
+from tspdpr._solver.construction.engines import Built, Log, build
+from tspdpr._solver.construction.recipe import Engine, FirstSubtour, Method, Recipe, Relocation
+
+_SPATIAL_BYTES_A_POINT = 250
+# Points times the longest run. This many take some minutes.
+_MOST_FRAGMENT_WORK = 10**9
 
 
 def construct(
@@ -13,7 +21,7 @@ def construct(
     method: Method = "cca",
     *,
     relocate: Relocation | None = "point",
-    subtour: Subtour | None = None,
+    subtour: FirstSubtour | None = None,
     engine: Engine = "auto",
     seed: int = 0,
     max_fragment: int | None = None,
@@ -46,5 +54,39 @@ def construct(
     recipe = checked_recipe(
         method, relocate, subtour, engine, seed, max_fragment, superhull_tolerance
     )
-    problem = as_problem(problem)
-    return build(problem, recipe).tour(problem, recipe)
+    return follow(recipe, as_problem(problem))[0]
+
+
+def follow(recipe: Recipe, problem: Problem, log: Log | None = None) -> tuple[Tour, Built]:
+    """What `construct` and `trace` share."""
+    _check_kind(problem, recipe)
+    _check_size(len(problem), recipe)
+    plane, metric = plane_of(problem), metric_of(problem)
+    built = build(metric if plane is None else Metric("euclidean", plane), recipe, log)
+    order = built.rows[built.order]
+    return Tour(order, metric.length(order), recipe.name, built.moves), built
+
+
+def _check_kind(problem: Problem, recipe: Recipe) -> None:
+    """Refuse the problems that the recipe cannot take."""
+    if recipe.method != "multilevel":
+        require_plane(problem, recipe.name, ": use method 'multilevel', or solve")
+    elif recipe.subtour is not None and len(problem) > 1:
+        require_plane(problem, f"subtour {recipe.subtour!r}", ": leave subtour out")
+
+
+def _check_size(count: int, recipe: Recipe) -> None:
+    most = max(_MOST_FRAGMENT_WORK // max(count, 1), 50)
+    if min(recipe.max_fragment, count) > most:
+        raise ValueError(
+            f"{count:,} points are too many for runs of {recipe.max_fragment:,}: lower "
+            f"max_fragment to {most:,} or less, or use solve, which moves runs of any length"
+        )
+    if recipe.engine == "matrix":
+        check_matrix_fits(count, "use engine 'spatial', which builds the same tour")
+    elif recipe.method != "multilevel":
+        check_fits(
+            _SPATIAL_BYTES_A_POINT * count,
+            f"{recipe.name} on {count:,} points",
+            "method 'multilevel' needs half as much",
+        )

@@ -11,6 +11,7 @@ from tspdpr._api.problem import Problem, ProblemLike, as_problem, metric_of
 from tspdpr._kernels.base.arrays import Floats
 from tspdpr._kernels.base.metric import SPHERICAL
 from tspdpr._kernels.base.stop_token import StopToken
+from tspdpr._solver.construction.geometry import hull_corners
 
 
 def convex_hull(problem: ProblemLike) -> NDArray[np.intp]:
@@ -22,13 +23,7 @@ def convex_hull(problem: ProblemLike) -> NDArray[np.intp]:
     >>> convex_hull([(1, 1), (0, 0), (2, 0), (1, 0), (1, 3)]).tolist()
     [1, 2, 4]
     """
-    points = require_plane(as_problem(problem), "a convex hull")
-    token = StopToken()
-    rows = _core.polar_order(points, token)
-    hull = rows[_core.graham_scan(points.take(rows, axis=0), 0, token)]
-    if len(hull) == 2 and np.array_equal(*points[hull]):
-        hull = hull[:1]
-    return hull.astype(np.intp)
+    return hull_corners(require_plane(as_problem(problem), "a convex hull")).astype(np.intp)
 
 
 def distance_matrix(problem: ProblemLike) -> Floats:

@@ -9,10 +9,12 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from tspdpr._api.engines import Log, build
+from tspdpr._api.construct import follow
 from tspdpr._api.problem import ProblemLike, as_problem
-from tspdpr._api.recipe import Engine, Method, Relocation, Subtour, checked_recipe
+from tspdpr._api.recipe import checked_recipe
 from tspdpr._api.tour import Tour
+from tspdpr._solver.construction.engines import Log
+from tspdpr._solver.construction.recipe import Engine, FirstSubtour, Method, Relocation
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,7 +56,7 @@ def trace(
     method: Method = "cca",
     *,
     relocate: Relocation | None = "point",
-    subtour: Subtour | None = None,
+    subtour: FirstSubtour | None = None,
     engine: Engine = "auto",
     seed: int = 0,
     max_fragment: int | None = None,
@@ -70,12 +72,11 @@ def trace(
         method, relocate, subtour, engine, seed, max_fragment, superhull_tolerance
     )
     log: Log = []
-    problem = as_problem(problem)
-    built = build(problem, recipe, log)
+    tour, built = follow(recipe, as_problem(problem), log)
     row = built.rows.tolist()
     steps = (
         Step("relocate" if is_move else "insert", tuple(row[p] for p in points), row[after])
         for is_move, points, after in log
     )
     start = tuple(row[point] for point in built.start)
-    return Trace(start, tuple(steps), built.tour(problem, recipe))
+    return Trace(start, tuple(steps), tour)

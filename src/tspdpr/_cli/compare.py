@@ -6,7 +6,6 @@ import math
 from dataclasses import asdict
 
 from tspdpr._api.problem import Problem
-from tspdpr._api.recipe import METHODS, RELOCATIONS, THESIS_METHODS
 from tspdpr._cli import inputs
 from tspdpr._cli.activity import Activity
 from tspdpr._cli.comparison import Row, measure, table
@@ -14,6 +13,7 @@ from tspdpr._cli.console import Exit, show_warning
 from tspdpr._cli.each import for_each_problem
 from tspdpr._files.optima import read_optima
 from tspdpr._files.source import stem
+from tspdpr._solver.construction.recipe import METHODS, RELOCATIONS, THESIS_METHODS
 
 SUMMARY = "tabulate each insertion method without and with relocation"
 EXAMPLES = """\

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from tspdpr._api.construct import construct
 from tspdpr._api.presenting import format_length, printable
 from tspdpr._api.problem import Problem
-from tspdpr._api.recipe import Method, Relocation
 from tspdpr._api.tour import Tour
+from tspdpr._solver.construction.recipe import Method, Relocation
 
 _TEXT_COLUMNS = ("instance", "method")
 

@@ -6,13 +6,13 @@ from functools import partial
 
 from tspdpr._api.construct import construct
 from tspdpr._api.problem import Problem
-from tspdpr._api.recipe import ENGINES, METHODS, RELOCATIONS, SUBTOURS
 from tspdpr._api.trace import trace
 from tspdpr._cli import inputs, outputs
 from tspdpr._cli.activity import Activity
 from tspdpr._cli.console import Exit
 from tspdpr._cli.each import for_each_problem
 from tspdpr._plots.animation import check_size, save_animation
+from tspdpr._solver.construction.recipe import ENGINES, METHODS, RELOCATIONS, SUBTOURS
 
 SUMMARY = "build a tour by insertion with relocation, as in Gale's thesis"
 EXAMPLES = """\

@@ -1,15 +1,15 @@
 from tspdpr._kernels.base.typedefs cimport index_t
 from tspdpr._kernels.construct.linked_tour cimport Move
-from tspdpr._kernels.insertion.regions cimport Box, Frame
+from tspdpr._kernels.insertion.pruning_bounds cimport Box, EdgeFrame
 from tspdpr._kernels.insertion.subtour cimport Subtour
 
 
-cdef class Relocation:
+cdef class RelocationRule:
     cdef Subtour tour
     # The two edges at the new point, and the best move into one of them so far.
     cdef index_t starts[2]
-    cdef Frame frames[2]
-    cdef Box bounds
+    cdef EdgeFrame frames[2]
+    cdef Box edge_box
     cdef double longer
     cdef Move best          # its `first` is NOBODY until there is one
 

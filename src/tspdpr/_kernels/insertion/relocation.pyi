@@ -2,15 +2,15 @@ from typing import final
 
 from tspdpr._kernels.insertion.subtour import Subtour
 
-class Relocation:
+class RelocationRule:
     def __init__(self, tour: Subtour) -> None: ...
 
 @final
-class Points(Relocation): ...
+class Points(RelocationRule): ...
 
 @final
-class Angles(Relocation): ...
+class Angles(RelocationRule): ...
 
 @final
-class Fragments(Relocation):
+class Fragments(RelocationRule):
     def __init__(self, tour: Subtour, most_points: int) -> None: ...

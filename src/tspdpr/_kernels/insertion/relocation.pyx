@@ -8,13 +8,14 @@ from tspdpr._kernels.base.typedefs cimport NOBODY, index_t
 from tspdpr._kernels.construct.linked_tour cimport Link, Move, cosine_in_edge, cosine_in_place
 from tspdpr._kernels.construct.rules cimport insertion_cost, worth_moving
 from tspdpr._kernels.geometry.kdtree cimport LEAF_SIZE, ROOT, first_in, leaf_of
-from tspdpr._kernels.insertion.regions cimport (
-    Box, Point, apart, box_of, frame_of, may_cost_under, merged, noise, squared_gap, too_far
+from tspdpr._kernels.insertion.pruning_bounds cimport (
+    Box, Point, apart, box_of, frame_of, may_cost_under, merged, rounding_error, squared_gap,
+    too_far
 )
 from tspdpr._kernels.insertion.subtour cimport Subtour, stands_before
 
 
-cdef class Relocation:
+cdef class RelocationRule:
     def __init__(self, Subtour tour):
         self.tour = tour
 
@@ -33,7 +34,7 @@ cdef class Relocation:
         self.starts[0], self.starts[1] = link.previous, new
         self.frames[0] = frame_of(left, middle, self.tour.links[link.previous].length)
         self.frames[1] = frame_of(middle, right, link.length)
-        self.bounds = merged(box_of(left, middle), box_of(middle, right))
+        self.edge_box = merged(box_of(left, middle), box_of(middle, right))
         self.longer = max(self.frames[0].length, link.length)
         self.best.first = NOBODY
         search(self, node)
@@ -48,10 +49,10 @@ cdef class Relocation:
             raise NotImplementedError
 
 
-cdef inline bint may_hold_a_move(Relocation rule, index_t node) noexcept nogil:
+cdef inline bint may_hold_a_move(RelocationRule rule, index_t node) noexcept nogil:
     cdef double slack = rule.tour.summaries[node].slack
     cdef const Box* box = &rule.tour.boxes[node]
-    if slack == 0 or too_far(squared_gap(box, &rule.bounds), rule.longer, slack):
+    if slack == 0 or too_far(squared_gap(box, &rule.edge_box), rule.longer, slack):
         return False
     # The test above is a close one unless an edge is long.
     return (
@@ -61,7 +62,7 @@ cdef inline bint may_hold_a_move(Relocation rule, index_t node) noexcept nogil:
     )
 
 
-cdef int search(Relocation rule, index_t node) except -1 nogil:
+cdef int search(RelocationRule rule, index_t node) except -1 nogil:
     cdef index_t child, first, point, new = rule.starts[1]
     cdef index_t left = rule.starts[0], right = rule.tour.links[new].next
     cdef double to_new, slack
@@ -85,7 +86,7 @@ cdef int search(Relocation rule, index_t node) except -1 nogil:
         costs[1] = INFINITY if point == right else insertion_cost(
             to_new, apart(place, rule.tour.points[right]), rule.frames[1].length
         )
-        if min(costs[0], costs[1]) < slack + noise(slack + rule.longer):
+        if min(costs[0], costs[1]) < slack + rounding_error(slack + rule.longer):
             rule.consider(point, costs)
     return 0
 
@@ -101,7 +102,7 @@ cdef inline double gain_of(Subtour tour, index_t point, index_t start, double co
 
 
 @cython.final
-cdef class Points(Relocation):
+cdef class Points(RelocationRule):
     """The thesis's DPR: one walk over the tour array, which skips the points that cannot move."""
 
     cdef index_t walked     # the point at the walk's place in the array; NOBODY at first
@@ -133,7 +134,7 @@ cdef class Points(Relocation):
 
 
 @cython.final
-cdef class Angles(Relocation):
+cdef class Angles(RelocationRule):
     """Of the moves that widen a point's angle and shorten the tour, the one to the widest."""
 
     cdef double least_cosine
@@ -145,8 +146,8 @@ cdef class Angles(Relocation):
             gain = gain_of(self.tour, point, self.starts[side], costs[side])
             if not gain:
                 continue
-            cosine = cosine_in_edge(self.tour.ring, point, self.starts[side])
-            if cosine < cosine_in_place(self.tour.ring, point) and (
+            cosine = cosine_in_edge(self.tour.linked, point, self.starts[side])
+            if cosine < cosine_in_place(self.tour.linked, point) and (
                 self.best.first == NOBODY
                 or cosine < self.least_cosine
                 or cosine == self.least_cosine and stands_before(self.tour, point, self.best.first)
@@ -157,7 +158,7 @@ cdef class Angles(Relocation):
 
 
 @cython.final
-cdef class Fragments(Relocation):
+cdef class Fragments(RelocationRule):
     """The run of up to `most_points` that gains most, either way round.
 
         behind - near ... far - beyond            behind - beyond
@@ -182,7 +183,7 @@ cdef class Fragments(Relocation):
         for backwards in range(2):
             cut = self.tour.links[point if backwards else self.tour.links[point].previous].length
             for side in range(2):
-                if costs[side] < 4 * cut + noise(4 * cut + self.longer):
+                if costs[side] < 4 * cut + rounding_error(4 * cut + self.longer):
                     self.try_runs(point, backwards, cut, self.starts[side])
         return 0
 

@@ -11,19 +11,19 @@ cdef struct Choice:
     index_t after
 
 
-# A rule's bid for the next insertion. The least key wins, and then the least rank.
-cdef struct Bid:
+# A rule's entry for the next insertion. The least key wins, and then the least rank.
+cdef struct Entry:
     double key
     index_t rank    # of the point to insert
-    index_t bidder
+    index_t owner   # the edge or the point that was rated
 
 
-cdef class Selection:
+cdef class SelectionRule:
     cdef Subtour tour
 
     # The next point to insert, and where. The caller inserts it before it asks again.
     cdef int choose(self, Choice* choice) except -1 nogil
 
 
-cdef inline bint outbids(double key, index_t rank, const Bid* other) noexcept nogil:
+cdef inline bint comes_before(double key, index_t rank, const Entry* other) noexcept nogil:
     return (key < other.key) | ((key == other.key) & (rank < other.rank))

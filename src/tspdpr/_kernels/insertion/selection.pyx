@@ -7,15 +7,15 @@ from libc.stdint cimport uint64_t
 from tspdpr._kernels.base.rng cimport random_below
 from tspdpr._kernels.base.typedefs cimport NOBODY, index_t
 from tspdpr._kernels.geometry.kdtree cimport LEAF_SIZE, ROOT, first_in
-from tspdpr._kernels.insertion.regions cimport Box, apart, box_of, squared_gap
+from tspdpr._kernels.insertion.pruning_bounds cimport Box, apart, box_of, squared_gap
 from tspdpr._kernels.insertion.subtour cimport Subtour, is_outside
 
 import numpy as np
 
-cdef Bid NO_BID = Bid(INFINITY, LAST_RANK, NOBODY)
+cdef Entry NO_ENTRY = Entry(INFINITY, LAST_RANK, NOBODY)
 
 
-cdef class Selection:
+cdef class SelectionRule:
     cdef int choose(self, Choice* choice) except -1 nogil:
         with gil:
             raise NotImplementedError
@@ -34,7 +34,7 @@ def shuffled(index_t count, uint64_t seed):
 
 
 @cython.final
-cdef class InOrder(Selection):
+cdef class InOrder(SelectionRule):
     """Each point in the order of the given ranks, into its cheapest edge."""
 
     cdef const index_t[::1] queue
@@ -52,29 +52,29 @@ cdef class InOrder(Selection):
 
 
 @cython.final
-cdef class Farthest(Selection):
+cdef class Farthest(SelectionRule):
     """The point that is farthest from its nearest tour point, into its cheapest edge."""
 
     cdef double[::1] clearances     # each outside point's distance from the tour; -1 inside it
-    cdef Bid[::1] leaders           # each node's farthest point, with its clearance negated
+    cdef Entry[::1] winners           # each node's farthest point, with its clearance negated
 
     def __init__(self, Subtour tour):
         self.tour = tour
         self.clearances = np.full(tour.count, np.inf)
-        self.leaders = np.empty(tour.boxes.shape[0], "f8, i4, i4")
+        self.winners = np.empty(tour.boxes.shape[0], "f8, i4, i4")
         cdef index_t node, point
         for node in range(tour.boxes.shape[0]):
-            self.leaders[node] = NO_BID
+            self.winners[node] = NO_ENTRY
             if tour.boxes[node].left <= tour.boxes[node].right:
-                self.leaders[node].key = -INFINITY
+                self.winners[node].key = -INFINITY
         # In order round a hull, each point would come closer to half of the rest.
-        inside = np.asarray(tour.ring.order())
+        inside = np.asarray(tour.linked.order())
         for point in inside[shuffled(len(inside), 0)]:
             tour.token.check()
             self.admit(point)
 
     cdef int choose(self, Choice* choice) except -1 nogil:
-        choice.point = self.leaders[ROOT].bidder
+        choice.point = self.winners[ROOT].owner
         choice.after = self.tour.cheapest_edge(choice.point, NOBODY).start
         self.admit(choice.point)
         return 0
@@ -88,7 +88,7 @@ cdef class Farthest(Selection):
         self, index_t node, index_t point, const Box* place, index_t own_leaf
     ) noexcept nogil:
         """Lower the clearances under `node` to the distances from a new tour point."""
-        cdef Bid best = NO_BID
+        cdef Entry best = NO_ENTRY
         cdef index_t first, other, child, ancestor = own_leaf
         if node >= self.tour.tree.first_leaf:
             first = first_in(self.tour.tree, node)
@@ -96,16 +96,16 @@ cdef class Farthest(Selection):
                 self.clearances[other] = min(
                     self.clearances[other], apart(self.tour.points[other], self.tour.points[point])
                 )
-                if outbids(-self.clearances[other], self.tour.ranks[other], &best):
-                    best = Bid(-self.clearances[other], self.tour.ranks[other], other)
+                if comes_before(-self.clearances[other], self.tour.ranks[other], &best):
+                    best = Entry(-self.clearances[other], self.tour.ranks[other], other)
         else:
             while ancestor > 2 * node + 1:
                 ancestor >>= 1
             for child in range(2 * node, 2 * node + 2):
                 if child == ancestor or (
-                    sqrt(squared_gap(&self.tour.boxes[child], place)) < -self.leaders[child].key
+                    sqrt(squared_gap(&self.tour.boxes[child], place)) < -self.winners[child].key
                 ):
                     self.approach(child, point, place, own_leaf)
-                if outbids(self.leaders[child].key, self.leaders[child].rank, &best):
-                    best = self.leaders[child]
-        self.leaders[node] = best
+                if comes_before(self.winners[child].key, self.winners[child].rank, &best):
+                    best = self.winners[child]
+        self.winners[node] = best

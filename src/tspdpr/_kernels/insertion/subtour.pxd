@@ -6,7 +6,7 @@ from tspdpr._kernels.base.typedefs cimport index_t
 from tspdpr._kernels.construct.linked_tour cimport OUTSIDE, Link, Move, LinkedTour
 from tspdpr._kernels.construct.rules cimport insertion_cost
 from tspdpr._kernels.geometry.kdtree cimport KdTree
-from tspdpr._kernels.insertion.regions cimport Box, Point, apart
+from tspdpr._kernels.insertion.pruning_bounds cimport Box, Point, apart
 
 
 # Which points relocation may want: only one whose cost in an edge is under its *slack*.
@@ -31,7 +31,7 @@ cdef struct Summary:
 
 @cython.final
 cdef class Subtour:
-    cdef readonly LinkedTour ring
+    cdef readonly LinkedTour linked
     cdef StopToken token
     cdef KdTree tree
     cdef index_t count                  # of all points, which are in k-d order
@@ -39,8 +39,8 @@ cdef class Subtour:
     cdef const Box[::1] boxes           # the tree's
     cdef const index_t[::1] ranks       # each point's place in polar order, which settles ties
     cdef index_t[::1] by_rank
-    cdef Link[::1] links                # the ring's
-    cdef uint64_t[::1] labels           # rise round the ring, modulo 2**64
+    cdef Link[::1] links                # the linked tour's
+    cdef uint64_t[::1] labels           # rise round the tour, modulo 2**64
     cdef Slack slack_rule
     cdef double[::1] slacks
     cdef Summary[::1] summaries
@@ -64,7 +64,7 @@ cdef inline bint is_outside(Subtour tour, index_t point) noexcept nogil:
 
 cdef inline bint stands_before(Subtour tour, index_t a, index_t b) noexcept nogil:
     """Whether `a` comes before `b` in the thesis's tour array."""
-    cdef uint64_t origin = tour.labels[tour.ring.head]
+    cdef uint64_t origin = tour.labels[tour.linked.head]
     return tour.labels[a] - origin < tour.labels[b] - origin
 
 

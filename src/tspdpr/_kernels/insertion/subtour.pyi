@@ -7,7 +7,7 @@ from tspdpr._kernels.construct.linked_tour import LinkedTour
 @final
 class Subtour:
     def __init__(
-        self, ring: LinkedTour, ranks: Indices, slack_rule: int, token: StopToken
+        self, linked: LinkedTour, ranks: Indices, slack_rule: int, token: StopToken
     ) -> None: ...
     @property
-    def ring(self) -> LinkedTour: ...
+    def linked(self) -> LinkedTour: ...

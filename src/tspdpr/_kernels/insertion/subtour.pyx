@@ -10,7 +10,7 @@ from tspdpr._kernels.base.typedefs cimport NOBODY, index_t
 from tspdpr._kernels.construct.linked_tour cimport Link, Move, LinkedTour
 from tspdpr._kernels.geometry.kdtree cimport LEAF_SIZE, ROOT, KdTree, first_in, leaf_of
 from tspdpr._kernels.construct cimport linked_tour as moves
-from tspdpr._kernels.insertion.regions cimport (
+from tspdpr._kernels.insertion.pruning_bounds cimport (
     Box, Point, apart, box_of, coincide, merged, squared_gap, too_far
 )
 
@@ -24,13 +24,13 @@ cdef object SUMMARY = np.dtype([("edges", BOX), ("longest", "f8"), ("slack", "f8
 
 @cython.final
 cdef class Subtour:
-    """`ring` must be over Euclidean points of the plane, in k-d order."""
+    """`linked` must be over Euclidean points of the plane, in k-d order."""
 
-    def __init__(self, LinkedTour ring, ranks, Slack slack_rule, StopToken token):
-        self.ring, self.links, self.count = ring, ring.links, ring.metric.size
+    def __init__(self, LinkedTour linked, ranks, Slack slack_rule, StopToken token):
+        self.linked, self.links, self.count = linked, linked.links, linked.metric.size
         self.ranks, self.slack_rule, self.token = ranks, slack_rule, token
-        self.tree = KdTree(ring.metric.values)
-        self.points = ring.metric.values.view(POINT).ravel()
+        self.tree = KdTree(linked.metric.values)
+        self.points = linked.metric.values.view(POINT).ravel()
         self.boxes = np.asarray(self.tree.box).view(BOX).ravel()
         self.by_rank = np.empty(self.count, np.int32)
         self.labels = np.zeros(self.count, np.uint64)
@@ -42,7 +42,7 @@ cdef class Subtour:
         self.is_changed = np.zeros(self.count, np.uint8)
         cdef index_t point
         with nogil:
-            label_run(self, ring.head, ring.size - 1)
+            label_run(self, linked.head, linked.size - 1)
             for point in range(self.count):
                 if point % 1024 == 0:
                     token.check()
@@ -53,7 +53,7 @@ cdef class Subtour:
                     refit(self, leaf_of(self.tree, point))
 
     cdef int insert(self, index_t point, index_t after) except -1 nogil:
-        moves.insert(self.ring, point, after)
+        moves.insert(self.linked, point, after)
         label_run(self, after, 1)
         index_run(self, after, 1)
         return 0
@@ -62,7 +62,7 @@ cdef class Subtour:
         cdef index_t behind = self.links[move.first].previous, point = move.first, count = 1
         while point != move.last:
             point, count = self.links[point].next, count + 1
-        moves.relocate(self.ring, move)
+        moves.relocate(self.linked, move)
         label_run(self, move.after, count)
         index_run(self, move.after, count)
         index_run(self, behind, 0)
@@ -160,7 +160,7 @@ cdef inline void reassess(Subtour tour, index_t point) noexcept nogil:
     cdef Link link = tour.links[point]
     cdef Point before = tour.points[link.previous], after = tour.points[link.next]
     cdef double incoming = tour.links[link.previous].length, around = incoming + link.length, saving
-    cdef bint is_open = point == tour.ring.head or not (
+    cdef bint is_open = point == tour.linked.head or not (
         around == 0 and coincide(before, tour.points[point]) and coincide(before, after)
     )
     if is_open != tour.is_open[point]:

@@ -1,11 +1,26 @@
-"""The first subtours that are no hull."""
+"""The first subtours: the hull, the closest pair and the farthest pair."""
 
 import numpy as np
 
+from tspdpr import _core
 from tspdpr._kernels.base.arrays import Floats, Indices
 from tspdpr._kernels.base.metric import Metric
+from tspdpr._kernels.base.stop_token import StopToken
 from tspdpr._kernels.geometry.neighbours import nearest_neighbours
 from tspdpr._solver.workers import Workers
+
+
+def polar_scan(points: Floats, tolerance: float, token: StopToken) -> tuple[Indices, Indices]:
+    """The rows in polar order, and the places in that order of the hull or superhull."""
+    rows = _core.polar_order(points, token)
+    return rows, _core.graham_scan(points.take(rows, axis=0), tolerance, token)
+
+
+def hull_corners(points: Floats) -> Indices:
+    rows, places = polar_scan(points, 0, StopToken())
+    corners = rows[places]
+    is_one_point = len(corners) == 2 and np.array_equal(*points[corners])
+    return corners[:1] if is_one_point else corners
 
 
 def closest_pair(metric: Metric, workers: Workers) -> Indices:

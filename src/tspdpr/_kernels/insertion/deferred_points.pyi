@@ -1,5 +1,5 @@
 from typing import final
 
 @final
-class Parking:
+class DeferredPoints:
     def __init__(self, edges: int) -> None: ...

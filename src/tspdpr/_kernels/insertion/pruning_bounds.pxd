@@ -1,4 +1,4 @@
-# Where a point must lie for its key on an edge to be within a limit, and which boxes reach there.
+# An edge's *bound*: where a point must lie for its key to be within a limit. Which boxes reach it?
 #
 # Costs and ratios give an ellipse about the edge's ends, and angles give two circular arcs through
 # them. Both are tested in the edge's own frame, folded into one quadrant:
@@ -8,7 +8,7 @@
 #              |       | |box|
 #     start----+----end--+---+-- along
 #
-# Every region is widened by more than the rounding error in `rules`, so a search that prunes by
+# Every bound is widened by more than the rounding error in `rules`, so a search that prunes by
 # it finds just what a scan of all points would.
 from libc.math cimport INFINITY, fabs, sqrt
 
@@ -28,20 +28,20 @@ cdef struct Box:    # as a row of KdTree.box
     double top
 
 
-cdef struct Frame:
+cdef struct EdgeFrame:
     Point start
     Point direction
     double length
 
 
-cdef struct Region:
+cdef struct Bound:
     double per_along    # the inverses of the radii; 0 for the whole plane
     double per_across
     double centre
     double reach        # no point of it is further than this from the edge's bounding box
 
 
-cdef inline double noise(double magnitude) noexcept nogil:
+cdef inline double rounding_error(double magnitude) noexcept nogil:
     """More than the error in a short sum of distances, even if their squares underflow."""
     return 4e-15 * magnitude + 1e-145
 
@@ -77,19 +77,19 @@ cdef inline double positive_part(double value) noexcept nogil:
 
 cdef inline bint too_far(double gap_squared, double length, double cost) noexcept nogil:
     """Whether a point this far from an edge of up to `length` must cost more than `cost` in it."""
-    cost += noise(cost + length)
+    cost += rounding_error(cost + length)
     return 4 * gap_squared > cost * (cost + 2 * length)
 
 
-cdef inline Frame frame_of(Point start, Point end, double length) noexcept nogil:
+cdef inline EdgeFrame frame_of(Point start, Point end, double length) noexcept nogil:
     if length < 1e-150:
-        return Frame(start, Point(1, 0), length)
-    return Frame(start, Point((end.x - start.x) / length, (end.y - start.y) / length), length)
+        return EdgeFrame(start, Point(1, 0), length)
+    return EdgeFrame(start, Point((end.x - start.x) / length, (end.y - start.y) / length), length)
 
 
-cdef inline Region region_of(Key key, double limit, double length) noexcept nogil:
+cdef inline Bound bound_of(Key key, double limit, double length) noexcept nogil:
     if limit == INFINITY or (key == COSINE and limit > 1 - 1e-9):
-        return Region(0, 0, 0, INFINITY)
+        return Bound(0, 0, 0, INFINITY)
     if key == COSINE:
         return arcs(max(limit, -1 + 1e-9), length)
     if key == RATIO:
@@ -97,42 +97,42 @@ cdef inline Region region_of(Key key, double limit, double length) noexcept nogi
     return ellipse(limit if key == COST else 2 * limit, length)
 
 
-cdef inline Region ellipse(double cost, double length) noexcept nogil:
-    cost += noise(cost + length)
+cdef inline Bound ellipse(double cost, double length) noexcept nogil:
+    cost += rounding_error(cost + length)
     cdef double across = 0.5 * sqrt(cost * (cost + 2 * length))
-    return Region(2 / (length + cost), 1 / across, 0, across)
+    return Bound(2 / (length + cost), 1 / across, 0, across)
 
 
-cdef inline Region arcs(double cosine, double length) noexcept nogil:
+cdef inline Bound arcs(double cosine, double length) noexcept nogil:
     # In units of the length. The law of cosines loses most near a straight or a zero angle.
     cdef double square = 0.25 / ((1 - cosine) * (1 + cosine))
     cdef double centre = cosine * sqrt(square) * length
     square += 1e-14 * (1 + (4 * square if cosine > 0 else 0)) / (1 - fabs(cosine))
-    cdef double radius = sqrt(square) * length + noise(0)
-    return Region(1 / radius, 1 / radius, centre, radius + centre + 1e-6 * length)
+    cdef double radius = sqrt(square) * length + rounding_error(0)
+    return Bound(1 / radius, 1 / radius, centre, radius + centre + 1e-6 * length)
 
 
 cdef inline double remoteness(
-    const Frame* frame, const Region* region, const Box* box
+    const EdgeFrame* frame, const Bound* bound, const Box* box
 ) noexcept nogil:
-    """Above 1 if no point of the box is in the region; the less, the deeper it reaches in."""
+    """Above 1 if no point of the box is in the bound; the less, the deeper it reaches in."""
     cdef double half_width = 0.5 * (box.right - box.left)
     cdef double half_height = 0.5 * (box.top - box.bottom)
     cdef double x = (box.left - frame.start.x) + half_width
     cdef double y = (box.bottom - frame.start.y) + half_height
     cdef double dx = frame.direction.x, dy = frame.direction.y
-    cdef double error = noise(fabs(x) + fabs(y) + half_width + half_height)
+    cdef double error = rounding_error(fabs(x) + fabs(y) + half_width + half_height)
     cdef double along = positive_part(
         fabs(x * dx + y * dy - 0.5 * frame.length)
         - (half_width * fabs(dx) + half_height * fabs(dy) + error)
-    ) * region.per_along
+    ) * bound.per_along
     cdef double across = positive_part(
-        fabs(fabs(y * dx - x * dy) - region.centre)
+        fabs(fabs(y * dx - x * dy) - bound.centre)
         - (half_width * fabs(dy) + half_height * fabs(dx) + error)
-    ) * region.per_across
+    ) * bound.per_across
     return along * along + across * across
 
 
-cdef inline bint may_cost_under(const Frame* frame, const Box* box, double cost) noexcept nogil:
-    cdef Region region = region_of(COST, cost, frame.length)
-    return remoteness(frame, &region, box) <= 1
+cdef inline bint may_cost_under(const EdgeFrame* frame, const Box* box, double cost) noexcept nogil:
+    cdef Bound bound = bound_of(COST, cost, frame.length)
+    return remoteness(frame, &bound, box) <= 1

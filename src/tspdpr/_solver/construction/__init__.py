@@ -1,0 +1,1 @@
+"""The strategy behind `construct` and `trace`."""
