@@ -138,7 +138,7 @@ def test_a_wrong_tour_or_extension_writes_nothing(tmp_path):
     with pytest.raises(ValueError, match="not a permutation"):
         tspdpr.write(tmp_path / "a.tour", BOX, [0, 0, 1, 2])
     with pytest.raises(ValueError, match=r"must end in one of \.tour"):
-        tspdpr.write(tmp_path / "a.xlsx", BOX, PATH)
+        tspdpr.write(tmp_path / "a.docx", BOX, PATH)
     assert not os.listdir(tmp_path)
 
 

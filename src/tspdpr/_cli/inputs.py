@@ -13,7 +13,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "files",
         nargs="+",
         metavar="FILE",
-        help="TSPLIB, CSV, TSV, plain columns or .npy, perhaps gzipped; - is standard input",
+        help="a table (CSV, Excel, Parquet, .npy), TSPLIB, Excellon, GPX, GeoJSON or an OSRM "
+        "table, perhaps gzipped; - is standard input",
     )
     group = parser.add_argument_group("reading")
     group.add_argument(

@@ -11,8 +11,9 @@ from tspdpr._api.problem import Problem
 from tspdpr._api.tour import Tour
 from tspdpr._cli.activity import Activity
 from tspdpr._files.destination import check_destination, format_of
+from tspdpr._files.document import document_of
 from tspdpr._files.source import stem
-from tspdpr._files.write import FORMATS, output_format, write
+from tspdpr._files.write import FORMATS, check_writable, output_format, own_format, write
 from tspdpr._plots.canvas import IMAGE_FORMATS, require_matplotlib
 from tspdpr._plots.plot import save_plot
 
@@ -28,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser, *, animation: bool = False) -
         "--output",
         metavar="PATH",
         help="write the tour: .tour (TSPLIB), .json, or FILE's own rows in tour order as .csv, "
-        ".tsv or .txt; - is standard output",
+        ".tsv or .txt, or in FILE's own format; - is standard output",
     )
     group.add_argument("--format", choices=FORMATS, help="the format, where PATH doesn't tell it")
     group.add_argument("--plot", metavar="PATH", help="draw the tour: .png, .svg or .pdf")
@@ -63,6 +64,12 @@ def check(arguments: argparse.Namespace) -> None:
     _check_paths(patterns, arguments.files)
 
 
+def check_problem(arguments: argparse.Namespace, problem: Problem) -> None:
+    """Likewise, once the problem is known."""
+    if arguments.format is not None or arguments.output not in (None, "-"):
+        check_writable(problem, arguments.format or output_format(arguments.output, problem))
+
+
 def deliver(
     arguments: argparse.Namespace, file: str, problem: Problem, tour: Tour, seconds: float
 ) -> None:
@@ -77,7 +84,7 @@ def deliver(
 
 def _print(arguments: argparse.Namespace, problem: Problem, tour: Tour, seconds: float) -> None:
     if arguments.output == "-":
-        write(sys.stdout.buffer, problem, tour, format=arguments.format or "csv")
+        write(sys.stdout.buffer, problem, tour, format=arguments.format or own_format(problem))
     elif arguments.json:
         write(sys.stdout, problem, tour, format="json")
     elif not arguments.quiet:
@@ -115,6 +122,7 @@ def _summary(problem: Problem, tour: Tour, seconds: float) -> str:
     lines = {
         "problem": f"{name}{len(problem):,} points, {problem.metric}",
         "length": format_length(tour.length, problem.metric) + ("" if tour.closed else ", open"),
+        **(document.summary(tour) if (document := document_of(problem)) else {}),
         "method": ", ".join(effort),
         "time": f"{seconds:.3f} s",
         "order" if problem.labels else "rows": " > ".join(stops),

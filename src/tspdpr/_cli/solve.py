@@ -8,16 +8,19 @@ from tspdpr._api.presenting import format_length
 from tspdpr._api.problem import Problem
 from tspdpr._api.progress import Progress
 from tspdpr._api.solve import improve, solve
+from tspdpr._api.tour import Tour
 from tspdpr._cli import inputs, outputs
 from tspdpr._cli.activity import Activity
 from tspdpr._cli.console import Exit, show_warning
 from tspdpr._cli.each import for_each_problem
+from tspdpr._files.document import document_of
 from tspdpr._files.read_tour import read_tour
 
 SUMMARY = "find a short tour or path, or shorten a given one"
 EXAMPLES = """\
 examples:
   tspdpr solve holes.csv --output ordered.csv --plot tour.png
+  tspdpr solve board.drl --output sorted.drl
   tspdpr solve usa13509.tsp --time-limit 10 --workers -1 --output usa.tour
   tspdpr solve usa13509.tsp --tour usa.tour --kicks 100000 --output usa.tour
   tspdpr solve towns.csv --open --start Oslo --end Rome
@@ -69,6 +72,7 @@ def run(arguments: argparse.Namespace) -> Exit:
 
 
 def _solve(arguments: argparse.Namespace, file: str, problem: Problem) -> None:
+    outputs.check_problem(arguments, problem)
     options = {keyword: getattr(arguments, keyword) for keyword in _KEYWORDS}
     options["start"] = _row_of(problem, "--start", arguments.start)
     options["end"] = _row_of(problem, "--end", arguments.end)
@@ -95,8 +99,16 @@ def _solve(arguments: argparse.Namespace, file: str, problem: Problem) -> None:
             seconds = time.perf_counter() - started
     except KeyboardInterrupt as interrupt:
         if (best := getattr(interrupt, "tour", None)) is not None:
-            outputs.deliver(arguments, file, problem, best, time.perf_counter() - started)
+            _deliver(arguments, file, problem, best, time.perf_counter() - started)
         raise
+    _deliver(arguments, file, problem, tour, seconds)
+
+
+def _deliver(
+    arguments: argparse.Namespace, file: str, problem: Problem, tour: Tour, seconds: float
+) -> None:
+    if (document := document_of(problem)) and arguments.start is None and arguments.end is None:
+        tour = document.preferred(problem, tour)
     outputs.deliver(arguments, file, problem, tour, seconds)
 
 

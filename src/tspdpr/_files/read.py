@@ -8,14 +8,16 @@ from typing import Any
 from tspdpr._api.checks import check_choice
 from tspdpr._api.problem import Problem
 from tspdpr._files import npy
+from tspdpr._files.recognise import binary_format, text_format
 from tspdpr._files.source import Source, load
 from tspdpr._files.tables.columns import ColumnKey, ColumnOptions
 from tspdpr._files.tables.frames import is_frame, unpack_frame
 from tspdpr._files.tables.matrix import read_matrix_table
 from tspdpr._files.tables.points import read_table
-from tspdpr._files.text import decode
+from tspdpr._files.text import Text, decode
 from tspdpr._files.tsplib.problem import read_tsplib
 from tspdpr._files.tsplib.syntax import is_tsplib
+from tspdpr._files.verbatim import verbatim
 
 
 def read(
@@ -29,7 +31,8 @@ def read(
 ) -> Problem:
     """Read a problem from a path, an open file or a data frame.
 
-    The content tells the format: TSPLIB, CSV, TSV, plain columns or .npy, each perhaps gzipped.
+    The content tells the format: a table, TSPLIB, .npy, Excellon, GPX, GeoJSON, an Excel workbook,
+    Parquet or an OSRM table, each perhaps gzipped.
     Faulty or ambiguous content is a ValueError that names the line or the option that settles it.
 
     `metric` replaces the one that the content implies; "matrix" reads a table of distances.
@@ -51,10 +54,20 @@ def read(
         return _read_frame(source, options)
 
     name, content = load(source)
-    if isinstance(content, bytes) and content.startswith(npy.MAGIC):
-        return npy.read_npy(name, content, options)
+    if isinstance(content, bytes):
+        if content.startswith(npy.MAGIC):
+            return npy.read_npy(name, content, options)
+        if format := binary_format(name, content):
+            return _read_binary(format, name, content, options, decimal)
     text = decode(name, content, encoding)
+    if format := text_format(name, text.content):
+        return _read_document(format, verbatim(text, content, encoding), options)
     del content
+    return _read_text(text, options, decimal)
+
+
+def _read_text(text: Text, options: ColumnOptions, decimal: str | None) -> Problem:
+    metric, columns, label = options.metric, options.columns, options.label
     if not is_tsplib(text) and metric != "matrix":
         return read_table(text, options, decimal)
     if columns is not None or label is not None:
@@ -67,3 +80,32 @@ def _read_frame(frame: Any, options: ColumnOptions) -> Problem:
         return Problem.from_matrix(frame)
     points, metric, labels = unpack_frame(frame, options)
     return Problem(points, metric, labels=labels)
+
+
+# These readers are imported on demand, as together they would slow `import tspdpr`.
+
+
+def _read_binary(
+    format: str, name: str, data: bytes, options: ColumnOptions, decimal: str | None
+) -> Problem:
+    if format == "parquet":
+        from tspdpr._files.parquet import read_parquet
+
+        return read_parquet(name, data, options, lambda table: _read_frame(table, options))
+    from tspdpr._files.workbook.sheets import read_workbook
+
+    return read_workbook(name, data, decimal, lambda text: _read_text(text, options, decimal))
+
+
+def _read_document(format: str, text: Text, options: ColumnOptions) -> Problem:
+    if format == "gpx":
+        from tspdpr._files.gpx import read_gpx
+
+        return read_gpx(text, options)
+    if format == "excellon":
+        from tspdpr._files.excellon.drill_file import read_excellon
+
+        return read_excellon(text, options)
+    from tspdpr._files.json_problem import read_json
+
+    return read_json(text, options)

@@ -11,6 +11,7 @@ from tspdpr._api.problem import ProblemLike, as_problem
 from tspdpr._api.tour import Tour
 from tspdpr._files.source import Source, load
 from tspdpr._files.text import decode
+from tspdpr._files.tours.edge_list import from_edge_list, is_edge_list
 from tspdpr._files.tours.json import from_json
 from tspdpr._files.tours.tsplib import from_tsplib
 
@@ -18,8 +19,8 @@ from tspdpr._files.tours.tsplib import from_tsplib
 def read_tour(source: Source, problem: ProblemLike) -> Tour:
     """Read a tour of `problem` from a path or an open file, and measure it afresh.
 
-    The file may be a TSPLIB tour, the JSON that `write` makes, or a bare list of numbers that
-    count from 0 or from 1.
+    The file may be a TSPLIB tour, the JSON that `write` makes, the edges that `linkern -o` writes,
+    or a bare list of numbers that count from 0 or from 1.
 
     >>> import io
     >>> read_tour(io.StringIO("TOUR_SECTION\\n1 3 2 -1"), [(0, 0), (3, 0), (3, 4)])
@@ -31,6 +32,8 @@ def read_tour(source: Source, problem: ProblemLike) -> Tour:
     details: dict[str, Any]
     if text.content.lstrip().startswith(("{", "[")):
         order, details = from_json(text, problem.labels)
+    elif is_edge_list(text, len(problem)):
+        order, details = from_edge_list(text, len(problem)), {"method": "file", "closed": True}
     else:
         order, closed = from_tsplib(text, len(problem))
         details = {"method": "file", "closed": closed}

@@ -41,8 +41,12 @@ def stem(name: str) -> str | None:
     return os.path.splitext(base)[0] if extension.lower() == ".gz" else base
 
 
+def unpacked_limit(packed_size: int) -> int:
+    return min(max(GZIP_MAX_RATIO * packed_size, GZIP_ALWAYS_ALLOWED), GZIP_NEVER_ALLOWED)
+
+
 def _gunzip(name: str, packed: bytes) -> bytes:
-    limit = min(max(GZIP_MAX_RATIO * len(packed), GZIP_ALWAYS_ALLOWED), GZIP_NEVER_ALLOWED)
+    limit = unpacked_limit(len(packed))
     try:
         with gzip.GzipFile(fileobj=io.BytesIO(packed)) as file:
             # Seeking unpacks without keeping anything, so a bomb is refused in little memory.

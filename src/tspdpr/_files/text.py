@@ -16,12 +16,6 @@ _BYTE_ORDER_MARKS = (  # UTF-32's come first, because one of them starts like UT
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-_FOREIGN_FORMATS = {
-    b"PK\x03\x04": "an Excel workbook or a zip archive; save or unpack it as CSV",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook; save it as CSV",
-    b"%PDF-": "a PDF document",
-    b"PAR1": "a Parquet file; load it as a data frame",
-}
 _CONTROL_BYTES = re.compile(rb"[\x00-\x08\x0e-\x19]")
 _STRAY_BYTES = re.compile("[\udc80-\udcff]")
 _BLOCK = 1 << 16
@@ -145,12 +139,9 @@ def _decode_strictly(name: str, data: bytes, encoding: str) -> str:
 
 
 def _refuse_binary(name: str, data: bytes) -> None:
-    for signature, description in _FOREIGN_FORMATS.items():
-        if data.startswith(signature):
-            raise ValueError(f"{name}: this is {description}")
     head = data[:4096]
     if len(_CONTROL_BYTES.findall(head.replace(b"\0", b""))) > len(head) / 32:
-        raise ValueError(f"{name}: not a text file; expected TSPLIB, CSV, plain columns or .npy")
+        raise ValueError(f"{name}: not a text file, nor another format that is known")
 
 
 def _decode_legacy(data: bytes) -> tuple[str, str]:

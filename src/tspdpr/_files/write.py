@@ -14,11 +14,26 @@ from tspdpr._api.presenting import measured
 from tspdpr._api.problem import Problem, ProblemLike, as_problem
 from tspdpr._api.tour import Tour
 from tspdpr._files.destination import PathLike, format_of, replacing
+from tspdpr._files.document import document_of
 from tspdpr._files.tours.json import to_json
 from tspdpr._files.tours.rows import to_rows
 from tspdpr._files.tours.tsplib import to_tsplib
 
-FORMATS = ("tour", "json", "csv", "tsv", "txt")
+# A file in one of these formats is written only from a problem that was read from one.
+DOCUMENTS = {
+    "drl": "a drill file",
+    "gpx": "a GPX file",
+    "geojson": "a GeoJSON file",
+    "xlsx": "a workbook's table of points",
+    "parquet": "a Parquet file of points",
+}
+FORMATS = ("tour", "json", "csv", "tsv", "txt", *DOCUMENTS)
+_OTHER_EXTENSIONS = {
+    **dict.fromkeys(("xln", "xnc", "drd", "exc", "ncd", "nc", "cnc", "tap", "drill"), "drl"),
+    **dict.fromkeys(("geojsonl", "geojsons"), "geojson"),
+    **dict.fromkeys(("pq", "geoparquet"), "parquet"),
+    "xlsm": "xlsx",
+}
 
 
 def write(
@@ -31,8 +46,9 @@ def write(
     """Write a tour of `problem` to a path or an open file. A path is replaced atomically.
 
     `format`, by default the path's extension, is "tour" (TSPLIB), "json", or one of "csv", "tsv"
-    and "txt": the rows that `read` read, with all their columns, in tour order. A path that ends
-    in .gz is compressed.
+    and "txt": the rows that `read` read, with all their columns, in tour order. "drl" (Excellon),
+    "gpx", "geojson", "xlsx" and "parquet" hand back the file that was read, with nothing changed
+    but the order. A path that ends in .gz is compressed.
 
     >>> import sys
     >>> write(sys.stdout, [(0, 0), (3, 0), (3, 4)], [2, 0, 1], format="csv")
@@ -45,7 +61,7 @@ def write(
     problem = as_problem(problem)
     tour = measured(problem, tour)
     if isinstance(destination, str | os.PathLike):
-        data = _encode(*_render(problem, tour, format or output_format(destination)))
+        data = _encoded(problem, tour, format or output_format(destination, problem))
         with replacing(destination) as file:
             file.write(gzip.compress(data, 6, mtime=0) if _is_gzip(destination) else data)
     elif not hasattr(destination, "write"):
@@ -53,13 +69,32 @@ def write(
     elif format is None:
         raise ValueError(f"an open file needs a format: choose from {', '.join(FORMATS)}")
     elif isinstance(destination, io.TextIOBase) or hasattr(destination, "encoding"):
-        cast(IO[str], destination).write(_render(problem, tour, format)[0])
+        cast(IO[str], destination).write(_decoded(problem, tour, format))
     else:
-        cast(IO[bytes], destination).write(_encode(*_render(problem, tour, format)))
+        cast(IO[bytes], destination).write(_encoded(problem, tour, format))
 
 
-def output_format(path: PathLike) -> str:
-    return format_of(os.fspath(path)[:-3] if _is_gzip(path) else path, FORMATS)
+def output_format(path: PathLike, problem: Problem | None = None) -> str:
+    """Return the format that a path names, for this problem if it is known yet."""
+    plain = os.fspath(path)[:-3] if _is_gzip(path) else path
+    extension = os.path.splitext(plain)[1][1:].lower()
+    if extension == "txt" and problem is not None and own_format(problem) == "drl":
+        return "drl"  # Several CAD programs call their drill files so.
+    return _OTHER_EXTENSIONS.get(extension) or format_of(plain, FORMATS)
+
+
+def own_format(problem: Problem) -> str:
+    """Return the format that keeps the most of what was read."""
+    document = document_of(problem)
+    return "csv" if document is None else document.format
+
+
+def check_writable(problem: Problem, format: str) -> None:
+    if format in DOCUMENTS and format != own_format(problem):
+        raise ValueError(
+            f"{format} is written only by reordering {DOCUMENTS[format]}; write this tour as "
+            f"{own_format(problem)}, json or tour"
+        )
 
 
 def _is_gzip(path: PathLike) -> bool:
@@ -74,5 +109,18 @@ def _render(problem: Problem, tour: Tour, format: str) -> tuple[str, str]:
     return to_rows(problem, tour, format)
 
 
-def _encode(content: str, encoding: str) -> bytes:
+def _encoded(problem: Problem, tour: Tour, format: str) -> bytes:
+    check_writable(problem, format)
+    if (document := document_of(problem)) and format == document.format:
+        return document.reordered(tour.order.tolist())
+    content, encoding = _render(problem, tour, format)
     return content.encode(encoding, "backslashreplace")
+
+
+def _decoded(problem: Problem, tour: Tour, format: str) -> str:
+    check_writable(problem, format)
+    if (document := document_of(problem)) and format == document.format:
+        if document.encoding is None:
+            raise TypeError(f"{format} is not text, so open the file in binary mode")
+        return _encoded(problem, tour, format).decode(document.encoding, "replace")
+    return _render(problem, tour, format)[0]

@@ -1,0 +1,1 @@
+"""Excellon drill files, as CAD programs really write them."""

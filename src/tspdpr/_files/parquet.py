@@ -1,0 +1,145 @@
+"""Parquet and GeoParquet, through PyArrow."""
+
+from __future__ import annotations
+
+import io
+import json
+import struct
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from tspdpr._api.problem import Problem
+from tspdpr._extras import require
+from tspdpr._files.document import Document, attach
+from tspdpr._files.features import read_features
+from tspdpr._files.source import stem
+from tspdpr._files.tables.columns import ColumnOptions
+from tspdpr._files.text import Text
+
+MAX_VALUES = 100_000_000
+MAX_BYTES = 2 << 30
+MAX_DEPTH = 100
+
+_PURPOSE = "Parquet files"
+
+
+@dataclass(frozen=True)
+class ParquetFile(Document):
+    format = "parquet"
+    encoding = None
+    data: bytes
+
+    def reordered(self, order: Sequence[int]) -> bytes:
+        parquet = require("pyarrow.parquet", _PURPOSE)
+        source, file = parquet.ParquetFile(io.BytesIO(self.data)), io.BytesIO()
+        codec = next((chunk.compression for chunk in _chunks(source.metadata)), "SNAPPY")
+        table = source.read().take(np.array(order, np.int64))
+        parquet.write_table(table, file, compression={"UNCOMPRESSED": "NONE"}.get(codec, codec))
+        return file.getvalue()
+
+
+def read_parquet(
+    name: str, data: bytes, options: ColumnOptions, read_frame: Callable[[Any], Problem]
+) -> Problem:
+    with Text(name, "").blamed():
+        table = _load(data)
+        if options.columns is None and (geometry := _geometry(table)):
+            problem = _read_geometry(table, *geometry, options)
+        else:
+            problem = read_frame(table)
+    problem._name = stem(name)
+    return problem if problem.points is None else attach(problem, ParquetFile(data))
+
+
+def _load(data: bytes) -> Any:
+    parquet = require("pyarrow.parquet", _PURPOSE)
+    try:
+        file = parquet.ParquetFile(io.BytesIO(data))
+        if _is_within_limits(file, data):
+            table = file.read()
+            table.validate(full=True)
+            return table
+    except Exception as error:  # PyArrow has many kinds, and some name no file.
+        raise ValueError(f"damaged Parquet file ({error!r:.100})") from None
+    raise ValueError(
+        f"a Parquet file may hold {MAX_VALUES:,} values, nested {MAX_DEPTH} deep, in "
+        f"{MAX_BYTES >> 30} GiB; if you trust it, load it as a data frame"
+    )
+
+
+def _chunks(metadata: Any) -> list[Any]:
+    groups = map(metadata.row_group, range(metadata.num_row_groups))
+    return [group.column(at) for group in groups for at in range(group.num_columns)]
+
+
+def _is_within_limits(file: Any, data: bytes) -> bool:
+    chunks, columns = _chunks(file.metadata), list(file.schema)
+    values = max(sum(chunk.num_values for chunk in chunks), file.metadata.num_rows * len(columns))
+    size = sum(chunk.total_uncompressed_size for chunk in chunks)
+    size += sum(file.metadata.num_rows * column.length for column in columns if column.length > 0)
+    if values > MAX_VALUES or size > MAX_BYTES:
+        return False
+    if any(column.path.count(".") > MAX_DEPTH for column in columns):
+        return False
+    # A long text is stored once however often it occurs, so measure it before it is copied out.
+    texts = [column.path for column in columns if column.physical_type == "BYTE_ARRAY"]
+    parquet = require("pyarrow.parquet", _PURPOSE)
+    table = parquet.ParquetFile(io.BytesIO(data), read_dictionary=texts).read(texts)
+    return sum(_copied_size(array) for each in table.columns for array in each.chunks) <= MAX_BYTES
+
+
+def _copied_size(array: Any) -> int:
+    if hasattr(array, "dictionary"):
+        compute = require("pyarrow.compute", _PURPOSE)
+        lengths = compute.binary_length(array.dictionary).take(array.indices)
+        return int(compute.sum(lengths).as_py() or 0)
+    if hasattr(array, "values"):
+        return _copied_size(array.values)
+    if hasattr(array, "field"):
+        return sum(_copied_size(array.field(at)) for at in range(array.type.num_fields))
+    return int(array.nbytes)
+
+
+def _geometry(table: Any) -> tuple[str, bool] | None:
+    """Return GeoParquet's column of geometry, and whether it is in degrees."""
+    if b"geo" not in (table.schema.metadata or {}):
+        return None
+    try:
+        record = json.loads(table.schema.metadata[b"geo"])
+        name = record["primary_column"]
+        table.column(name)
+        crs = record["columns"][name].get("crs", {"type": "GeographicCRS"})
+        return name, crs is not None and crs.get("source_crs", crs)["type"] in (
+            "GeographicCRS",
+            "GeodeticCRS",
+        )
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        raise ValueError(
+            "GeoParquet's metadata is not understood; name the coordinates with columns (--columns)"
+        ) from None
+
+
+def _read_geometry(table: Any, name: str, degrees: bool, options: ColumnOptions) -> Problem:
+    places = [_point(row, cell) for row, cell in enumerate(table.column(name).to_pylist())]
+    types = require("pyarrow.types", _PURPOSE)
+    kinds = (types.is_string, types.is_large_string, types.is_integer, types.is_dictionary)
+    attributes = {
+        field.name: column.to_pylist()
+        for field, column in zip(table.schema, table.columns, strict=True)
+        if any(is_kind(field.type) for is_kind in kinds)
+    }
+    return read_features(None, places, attributes, options, degrees=degrees)
+
+
+def _point(row: int, cell: Any) -> tuple[float, float]:
+    """A point is a record of x and y, or well-known binary of type 1, perhaps with Z and M."""
+    if isinstance(cell, dict) and all(isinstance(cell.get(axis), float) for axis in "xy"):
+        return cell["x"], cell["y"]
+    if isinstance(cell, bytes) and len(cell) >= 21:
+        kind, x, y = struct.unpack_from("<Idd" if cell[0] else ">Idd", cell, 1)
+        if kind in (1, 1001, 2001, 3001, 0x80000001):
+            return x, y
+    raise ValueError(f"the geometry in row {row} is not a point; export centroids, or leave it out")

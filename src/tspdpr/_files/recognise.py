@@ -1,0 +1,127 @@
+"""Tell a file's format from its content, and refuse by name the formats that are not read."""
+
+from __future__ import annotations
+
+import re
+
+HEAD = 1 << 15
+"""How much of a file's start is looked at."""
+
+_AS_POINTS = "export its points as GeoJSON or CSV"
+_PLOTTER = (
+    "order its strokes with the vpype plug-in: pip install vpype, and then "
+    "vpype read in.svg tspsort write out.svg"
+)
+_FRAME = "load it as a data frame, or save it as Parquet or CSV"
+_UNPACK = "unpack it first (only gzip is read)"
+
+_SIGNATURES = {
+    b"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected Excel workbook; save it as .xlsx "
+    "without a password, or as CSV",
+    b"%PDF-": "a PDF document; copy its table to CSV",
+    b"\x00\x00\x27\x0a": f"a shapefile; {_AS_POINTS}",
+    b"SQLite format 3\0": f"an SQLite database or a GeoPackage; {_AS_POINTS}",
+    b"fgb\x03": f"FlatGeobuf; {_AS_POINTS}",
+    b"ARROW1": f"an Arrow or Feather file; {_FRAME}",
+    b"\x89HDF": "an HDF5 file; load its array and pass that, or save it as .npy",
+    b"MATLAB 5": "a MATLAB file; load its array and pass that, or save it as .npy",
+    b"\x80\x04\x95": "a Python pickle; load it yourself if you trust it",
+    b"\x80\x05\x95": "a Python pickle; load it yourself if you trust it",
+    b"\x89PNG": "a PNG picture; give the coordinates of its points",
+    b"\xff\xd8\xff": "a JPEG picture; give the coordinates of its points",
+    b"AC10": "a DWG drawing; export its points as CSV",
+    b"BZh91AY": f"compressed with bzip2; {_UNPACK}",
+    b"\xfd7zXZ": f"compressed with xz; {_UNPACK}",
+    b"\x28\xb5\x2f\xfd": f"compressed with Zstandard; {_UNPACK}",
+    b"7z\xbc\xaf": f"a 7-Zip archive; {_UNPACK}",
+    b"Rar!\x1a": f"a RAR archive; {_UNPACK}",
+}
+_ARCHIVE_MEMBERS = {
+    r"xl/workbook\.bin": "a binary Excel workbook (.xlsb); save it as .xlsx or CSV",
+    r"content\.xml": "an OpenDocument file (.ods); save it as .xlsx or CSV",
+    r"word/.*": "a Word document; copy its table to CSV",
+    r".*\.kml": f"KMZ; {_AS_POINTS}, or as GPX",
+    r".*\.npy": "a NumPy archive (.npz); save the one array as .npy",
+    r".*\.shp": f"a zipped shapefile; {_AS_POINTS}",
+}
+_XML_ROOTS = {
+    "svg": f"an SVG drawing; {_PLOTTER}",
+    "kml": f"KML; {_AS_POINTS}, or as GPX",
+    "html": "a web page (HTML); download the file itself, or copy its table to CSV",
+    "table": "a web page (HTML); copy its table to CSV",
+    "workbook": "an Excel 2003 XML workbook; save it as .xlsx or CSV",
+    "osm": f"OpenStreetMap XML; {_AS_POINTS}",
+    "featurecollection": f"GML; {_AS_POINTS}",
+    "trainingcenterdatabase": "TCX; export its waypoints as GPX",
+    "eagle": "an EAGLE design; export its drill file (Excellon)",
+    "travellingsalesmanprobleminstance": "TSPLIB's XML; use the .tsp file",
+}
+_GCODE = (
+    "G-code, whose moves depend on those before them; order the drill file, the points or the "
+    "drawing (vpype's tspsort) that it was made from"
+)
+_LINE_END = r" *(?:;[^;\n]*)?$"  # A table's row has more semicolons, and may start with pin G17.
+# The first that matches holds. None is Excellon, which is read.
+_TEXTS = {
+    r"%FS[LTD]?[AI]|^%MO(?:IN|MM)\*%|^G04[ *].*\*$": "Gerber, which draws copper; for the holes, "
+    "give the drill file (Excellon) that was exported with it",
+    rf"^[ \t]*M48{_LINE_END}": None,
+    rf"^(?:[GN][0-9]+ *)*G(?:17|2[018])(?: *[GMXYZ]-?[0-9]| *\(.*\)$|{_LINE_END})": _GCODE,
+    r"^(?:N[0-9]+ *)?G0?[01](?: +[XYF]|(?: *[XYF][-+.0-9]+)* *[ZE])[-+.0-9]+(?:[ A-Z;]|$)": _GCODE,
+    r"^M0?[34] *S[0-9]+$": _GCODE,
+    r"^(?:G00)?X[+-]?[0-9.]+ ?Y[+-]?[0-9.]+[ \t]*$": None,
+    r"^TYPE[ \t]*:[ \t]*\w*VRP": "a vehicle routing problem (CVRP), and tspdpr "
+    "plans one tour with no capacities; use a routing solver such as PyVRP, or set TYPE to TSP and "
+    "delete the demands and depots",
+    r"\A(?:\s*999\n.*)*\s*0\nSECTION\n": "a DXF drawing; export its points as CSV, or save it as "
+    f"SVG and {_PLOTTER}",
+    r"\A\s*(?:IN|DF);\s*[A-Z]{2}": f"HPGL; take the SVG that it was made from and {_PLOTTER}",
+    r"\A\s*\(kicad_pcb": "a KiCad board; export its drill file (Excellon)",
+    r"\AINTEGER-PLACES ": "Allegro's nc_param.txt, which has no holes; give the drill file "
+    "beside it",
+}
+_PROLOG = r"(?s)(?:\s++|<\?.*?\?>|<!--.*?-->|<!(?i:DOCTYPE)(?:[^>\[]|\[.*?\])*+>)*+"
+
+
+def refusal(name: str, description: str) -> ValueError:
+    return ValueError(f"{name}: this is {description}")
+
+
+def binary_format(name: str, data: bytes) -> str | None:
+    """Return "zip" or "parquet", or None for what may be text."""
+    for signature, description in _SIGNATURES.items():
+        # A few signatures are plain letters, as a table's first cell might be.
+        if data.startswith(signature) and (not signature.isalnum() or b"\0" in data[:64]):
+            raise refusal(name, description)
+    if data.startswith((b"PAR1\x15", b"PARE")) and b"\0" in data[:4096]:
+        return "parquet"
+    return "zip" if data.startswith(b"PK\x03\x04") else None
+
+
+def describe_archive(members: list[str]) -> str:
+    """Name a zip archive that is not a workbook."""
+    for pattern, description in _ARCHIVE_MEMBERS.items():
+        if any(re.fullmatch(pattern, member.lower()) for member in members):
+            return description
+    return f"a zip archive; {_UNPACK}"
+
+
+def text_format(name: str, content: str) -> str | None:
+    """Return "gpx", "json" or "excellon", or None for what may be a table or TSPLIB."""
+    head = content[:HEAD]
+    if root := re.match(_PROLOG + r"<(?:[\w.-]+:)?([\w.-]+)(?:\s|/?>)", head):
+        if root[1] == "gpx":
+            return "gpx"
+        if description := _XML_ROOTS.get(root[1].lower()):
+            raise refusal(name, description)
+        if "<?xml" in root[0] or f"</{root[1]}>" in content:
+            raise refusal(name, f"XML (<{root[1][:30]}>), but not GPX; {_AS_POINTS}")
+    if re.match(r'[\s\x1e]*+(?:\[\s*+)?\{\s*+["}]', head):
+        return "json"
+    if re.search(r"[A-Z(]", head):
+        for pattern, description in _TEXTS.items():
+            if re.search(pattern, head, re.MULTILINE):
+                if description is None:
+                    return "excellon"
+                raise refusal(name, description)
+    return None

@@ -1,0 +1,40 @@
+"""Text that encodes back to the bytes that it came from, for the files that are handed back."""
+
+from __future__ import annotations
+
+import codecs
+import re
+
+from tspdpr._files.text import Text
+
+_DECLARED = re.compile(r"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.-]{1,30})["']""")
+
+
+def verbatim(text: Text, data: bytes | str, encoding: str | None) -> Text:
+    """Decode `data` again as it was decoded to `text`, keeping its mark and its line ends."""
+    if isinstance(data, str):
+        declared = _declared_encoding(text)  # What is written must be as its declaration says.
+        return Text(text.name, data, declared or "utf-8")
+    codec = codecs.lookup(text.encoding).name.removesuffix("-sig")
+    if codec in ("utf-16", "utf-32"):
+        codec += "-be" if data.startswith((codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE)) else "-le"
+    elif text.encoding_is_guess and encoding is None:
+        codec = _declared_encoding(text) or codec
+    try:
+        content = data.decode(codec, "surrogateescape")
+        if content.encode(codec, "surrogateescape") == data:
+            return Text(text.name, content, codec)
+    except UnicodeError:
+        pass
+    raise text.error(f"not valid {codec}; name the right encoding (--encoding)")
+
+
+def _declared_encoding(text: Text) -> str | None:
+    """XML names its code page. A file that names Unicode but is not has been saved anew."""
+    if match := _DECLARED.match(text.content):
+        try:
+            if "<".encode(match[1]) == b"<" and codecs.lookup(match[1]).name != "utf-8":
+                return match[1]
+        except (LookupError, ValueError):
+            pass
+    return None

@@ -1,0 +1,77 @@
+"""A workbook's zip archive, unpacked within limits."""
+
+from __future__ import annotations
+
+import io
+import posixpath
+import zipfile
+from collections.abc import Mapping
+
+from tspdpr._files.recognise import describe_archive
+from tspdpr._files.source import unpacked_limit
+from tspdpr._files.xml_spans import Element, find_elements
+
+MAX_PARTS = 10_000
+
+
+def unpack(data: bytes) -> dict[str, bytes]:
+    """Return each part by its name."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            members = archive.infolist()
+            refusal = _refusal(members, unpacked_limit(len(data)))
+            # Asking for no more than a part claims bounds the memory if the claim is false.
+            parts = (
+                {}
+                if refusal
+                else {
+                    each.filename: archive.open(each).read(each.file_size + 1) for each in members
+                }
+            )
+    except Exception as error:  # zipfile lets through whatever each decompressor raises.
+        raise ValueError(f"a damaged Excel workbook or zip archive ({error!r:.100})") from None
+    if refusal:
+        raise ValueError(refusal)
+    return parts
+
+
+def _refusal(members: list[zipfile.ZipInfo], limit: int) -> str | None:
+    names = [each.filename for each in members]
+    if "xl/workbook.xml" not in names:
+        return f"this is {describe_archive(names)}"
+    if len(members) > MAX_PARTS:
+        return f"a workbook may have {MAX_PARTS:,} parts"
+    if sum(each.file_size for each in members) > limit:
+        return (
+            f"expands past {limit >> 20} MiB, the limit for a workbook of this size; if you "
+            "trust it, save the sheet as CSV"
+        )
+    if any(
+        each.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for each in members
+    ):
+        return "the workbook is compressed in a way that Excel does not read"
+    return None
+
+
+def pack(parts: Mapping[str, bytes]) -> bytes:
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w") as archive:
+        for name, content in parts.items():
+            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
+    return file.getvalue()
+
+
+def relationships_of(part: str) -> str:
+    folder, name = posixpath.split(part)
+    return posixpath.join(folder, "_rels", f"{name}.rels")
+
+
+def related(parts: Mapping[str, bytes], part: str) -> list[tuple[str, str, Element]]:
+    """Return the kind, the name and the relationship of each part that `part` refers to."""
+    listing = parts.get(relationships_of(part))
+    found = []
+    for element in find_elements(listing, {("Relationships", "Relationship")}) if listing else ():
+        target = posixpath.join("/", posixpath.dirname(part), element.attributes.get("Target", ""))
+        if (name := posixpath.normpath(target).lstrip("/")) in parts:
+            found.append((posixpath.basename(element.attributes.get("Type", "")), name, element))
+    return found

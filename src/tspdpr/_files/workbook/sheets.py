@@ -1,0 +1,160 @@
+"""A workbook's sheet as a table, read by the rule that every table follows."""
+
+from __future__ import annotations
+
+import csv
+import io
+import warnings
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from tspdpr._api.problem import Problem
+from tspdpr._api.tour import Tour
+from tspdpr._extras import require
+from tspdpr._files.document import Document, attach
+from tspdpr._files.tables.points import layout_of
+from tspdpr._files.text import Text
+from tspdpr._files.workbook import archive
+from tspdpr._files.workbook.moving import Moves, move_rows
+from tspdpr._files.xml_spans import find_elements
+
+MAX_CELLS = 20_000_000
+MAX_ROWS = 1 << 20
+MAX_CHARACTERS = 256 << 20
+
+
+@dataclass(frozen=True)
+class Workbook(Document):
+    format = "xlsx"
+    encoding = None
+    name: str
+    data: bytes
+    sheet: str
+    rows: Sequence[int]
+    """The sheet's number for each of the problem's rows."""
+
+    def reordered(self, order: Sequence[int]) -> bytes:
+        parts = archive.unpack(self.data)
+        moves = Moves(zip((self.rows[row] for row in order), self.rows, strict=True))
+        with Text(self.name, "").blamed():
+            return archive.pack(move_rows(parts, self.sheet, moves))
+
+    def summary(self, tour: Tour) -> dict[str, str]:
+        return {"sheet": self.sheet}
+
+
+def read_workbook(
+    name: str, data: bytes, decimal: str | None, read_table: Callable[[Text], Problem]
+) -> Problem:
+    """Read the sheet that was open when the workbook was saved, or else the only one of points."""
+    with Text(name, "").blamed():
+        for part, content in archive.unpack(data).items():
+            # The library may take any part for XML, whatever it is called.
+            if part.endswith((".xml", ".rels")) or b"!ENTITY" in content.replace(b"\0", b""):
+                find_elements(content, ())
+        sheets = _load(data, decimal)
+    texts = {title: Text(name, content) for title, content in sheets.items() if content.strip()}
+    if not texts:
+        raise ValueError(f"{name}: the workbook is empty")
+
+    title, *others = texts
+    readable = [each for each in others if _fault(texts[each], read_table) is None]
+    if readable and (fault := _fault(texts[title], read_table)):
+        if len(readable) > 1:
+            raise texts[title].error(
+                f"the sheets {_listing(readable)} could each be meant; save the workbook with "
+                "the right one open"
+            )
+        texts[title].warn(f"took the sheet {readable[0]!r}, as {title!r} is refused ({fault})")
+        title = readable[0]
+    elif readable:
+        texts[title].warn(
+            f"took the sheet {title!r}, which was open; for {_listing(readable)}, save the "
+            "workbook with that one open"
+        )
+    try:
+        problem = read_table(texts[title])
+    except ValueError as error:
+        where = f"{name}, sheet {title!r}"
+        raise ValueError(
+            str(error).replace(name, where, 1).replace(", line ", ", row ", 1)
+        ) from None
+    if (layout := layout_of(problem)) is None:  # A matrix has no rows to hand back.
+        return problem
+    return attach(problem, Workbook(name, data, title, [row.line for row in layout.rows()]))
+
+
+def _fault(text: Text, read_table: Callable[[Text], Problem]) -> str | None:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            read_table(text)
+    except ValueError as error:
+        return str(error).removeprefix(text.name).lstrip(",: ")
+    return None
+
+
+def _listing(titles: list[str]) -> str:
+    return ", ".join(map(repr, titles[:8]))
+
+
+def _load(data: bytes, decimal: str | None) -> dict[str, str]:
+    """Return each visible sheet as tab-separated text, the open one first."""
+    openpyxl = require("openpyxl", "Excel workbooks")
+    budget = _Budget()
+    try:
+        with warnings.catch_warnings(action="ignore"):  # of features that only it would lose
+            book = openpyxl.load_workbook(
+                io.BytesIO(data), read_only=True, data_only=True, keep_links=False
+            )
+            sheets = [each for each in book.worksheets if each.sheet_state == "visible"]
+            with suppress(ValueError):
+                sheets.insert(0, sheets.pop(sheets.index(book.active)))
+            for sheet in sheets:
+                sheet.reset_dimensions()  # A claimed size may be too small, or enormous.
+            return {each.title: _as_text(each.values, decimal, budget) for each in sheets}
+    except _TooLarge:
+        raise
+    except Exception as error:  # openpyxl meets a damaged file with any exception at all.
+        raise ValueError(f"damaged workbook ({error!r:.100})") from None
+
+
+class _TooLarge(ValueError):
+    pass
+
+
+@dataclass
+class _Budget:
+    """A few bytes can stand for a million blank rows, or for one long text in every cell."""
+
+    cells: int = 0
+    characters: int = 0
+
+
+def _as_text(rows: Iterable[Sequence[Any]], decimal: str | None, budget: _Budget) -> str:
+    """Each row takes one line, so that a line's number is its row's."""
+    file = io.StringIO()
+    writer = csv.writer(file, delimiter="\t", lineterminator="\n")
+    for number, row in enumerate(rows, 1):
+        cells = [_as_cell(value, decimal) for value in row]
+        while cells and not cells[-1]:
+            cells.pop()
+        budget.cells += len(row) + 1
+        budget.characters += sum(map(len, cells))
+        if number > MAX_ROWS or budget.cells > MAX_CELLS or budget.characters > MAX_CHARACTERS:
+            raise _TooLarge(
+                f"a workbook may have {MAX_ROWS:,} rows a sheet, {MAX_CELLS:,} cells and "
+                f"{MAX_CHARACTERS >> 20} MiB of text; save the sheet as CSV"
+            )
+        writer.writerow(cells)
+    return file.getvalue()
+
+
+def _as_cell(value: Any, decimal: str | None) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0").replace(".", decimal or ".")
+    text = str(value)
+    return text if text.isprintable() else " ".join(text.split())
