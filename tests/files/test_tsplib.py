@@ -82,7 +82,7 @@ def test_unusual_node_numbers_become_labels():
         ("30 0", "30", "line 7: expected a node number and 2 coordinates"),
         ("3 30", "2 30", "line 8: node 2 appears twice"),
         ("EUC_2D", "XRAY1", "line 4: EDGE_WEIGHT_TYPE 'XRAY1' is not supported"),
-        (": TSP", ": CVRP", "line 2: TYPE 'CVRP' is not supported"),
+        (": TSP", ": CVRP", "vehicle routing problem"),
         ("EOF", "FIXED_EDGES_SECTION\n1 2\n-1", "line 9: fixed edges are not supported"),
         ("EOF", "EOF\n4 1 1", "line 10: there are numbers after EOF"),
     ],
