@@ -73,8 +73,13 @@ def installed(name: str, built: Path, extras: str, *pins: str) -> Environment:
 
 
 def run_tests(name: str, built: Path, options: Options, **variables: str) -> None:
-    pins = [each.replace(">=", "==") for each in PROJECT["dependencies"]] if options.oldest else []
-    environment = installed(f"{name}-oldest" if pins else name, built, "test", *pins)
+    if options.oldest:
+        # The newest PyArrow installs beside the oldest NumPy, but cannot be imported there.
+        floors = PROJECT["dependencies"] + PROJECT["optional-dependencies"]["parquet"]
+        pins = [each.replace(">=", "==") for each in floors]
+        environment = installed(f"{name}-oldest", built, "test", *pins)
+    else:
+        environment = installed(name, built, "test,vpype")
     # A sanitizer's report must reach the terminal before it ends the process.
     run(environment.python, "-m", "pytest", "--capture=sys", *options.pytest, **variables)
 
@@ -86,7 +91,7 @@ def check_tests(options: Options) -> None:
 
 def check_lint(_: Options) -> None:
     """ruff and cython-lint on all code, and mypy on the source"""
-    environment = installed("plain", wheel(), "lint,test")
+    environment = installed("plain", wheel(), "lint,test,vpype")
     kernels = sorted(path for path in (ROOT / "src").rglob("*") if path.suffix in (".pyx", ".pxd"))
     run(environment.programs / "ruff", "check")
     run(environment.programs / "ruff", "format", "--check")

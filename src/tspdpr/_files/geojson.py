@@ -114,13 +114,12 @@ def _is_position(value: Any) -> bool:
 def _is_geographic(value: Any, in_range: bool) -> bool:
     """RFC 7946 allows only degrees, but GIS programs still name other systems, as of 2008."""
     crs = value.get("crs") if isinstance(value, dict) else None
-    if not isinstance(crs, dict) or not (
-        code := re.search(r"([0-9]{2,6})\W*$", str(crs.get("properties")))
-    ):
+    found = isinstance(crs, dict) and re.search(r"([0-9]{2,6})\W*$", str(crs.get("properties")))
+    if not found or (code := int(found[1])) in (27, 83, 84, 4326):  # CRS84 and its kin
         return True
-    # CRS84 and its kin, and EPSG's block of geographic systems. Later ones have any number,
-    # and a projection's metres all but never fit the range of degrees.
-    return int(code[1]) in (27, 83, 84, 4326) or (in_range and int(code[1]) != 3857)
+    # Outside EPSG's two blocks of projections a code may be anything, but metres all but never
+    # fit the range of degrees.
+    return in_range and not (2000 <= code < 4000 or 20000 <= code < 33000)
 
 
 def _attributes(features: list[Any], options: ColumnOptions) -> dict[str, list[object]]:

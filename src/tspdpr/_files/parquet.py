@@ -35,9 +35,10 @@ class ParquetFile(Document):
     def reordered(self, order: Sequence[int]) -> bytes:
         parquet = require("pyarrow.parquet", _PURPOSE)
         source, file = parquet.ParquetFile(io.BytesIO(self.data)), io.BytesIO()
-        codec = next((chunk.compression for chunk in _chunks(source.metadata)), "SNAPPY")
         table = source.read().take(np.array(order, np.int64))
-        parquet.write_table(table, file, compression={"UNCOMPRESSED": "NONE"}.get(codec, codec))
+        groups = map(source.metadata.row_group, range(source.num_row_groups))
+        codec = next((each.column(0).compression for each in groups if each.num_rows > 0), "NONE")
+        parquet.write_table(table, file, compression="NONE" if codec == "UNCOMPRESSED" else codec)
         return file.getvalue()
 
 
@@ -70,25 +71,30 @@ def _load(data: bytes) -> Any:
     )
 
 
-def _chunks(metadata: Any) -> list[Any]:
-    groups = map(metadata.row_group, range(metadata.num_row_groups))
-    return [group.column(at) for group in groups for at in range(group.num_columns)]
-
-
 def _is_within_limits(file: Any, data: bytes) -> bool:
-    chunks, columns = _chunks(file.metadata), list(file.schema)
-    values = max(sum(chunk.num_values for chunk in chunks), file.metadata.num_rows * len(columns))
-    size = sum(chunk.total_uncompressed_size for chunk in chunks)
-    size += sum(file.metadata.num_rows * column.length for column in columns if column.length > 0)
-    if values > MAX_VALUES or size > MAX_BYTES:
+    columns, rows = list(file.schema), file.metadata.num_rows
+    groups = [file.metadata.row_group(at) for at in range(file.num_row_groups)]
+    size = sum(group.total_byte_size for group in groups)
+    size += sum(rows * column.length for column in columns if column.length > 0)
+    depth = max((column.path.count(".") for column in columns), default=0)
+    if rows * len(columns) > MAX_VALUES or size > MAX_BYTES or depth > MAX_DEPTH:
         return False
-    if any(column.path.count(".") > MAX_DEPTH for column in columns):
-        return False
+
     # A long text is stored once however often it occurs, so measure it before it is copied out.
     texts = [column.path for column in columns if column.physical_type == "BYTE_ARRAY"]
-    parquet = require("pyarrow.parquet", _PURPOSE)
-    table = parquet.ParquetFile(io.BytesIO(data), read_dictionary=texts).read(texts)
-    return sum(_copied_size(array) for each in table.columns for array in each.chunks) <= MAX_BYTES
+    packed = require("pyarrow.parquet", _PURPOSE).ParquetFile(
+        io.BytesIO(data), read_dictionary=texts
+    )
+    values = size = 0
+    for at, group in enumerate(groups):
+        # Asked for a damaged column's metadata, PyArrow ends the process. Reading raises instead.
+        if next(packed.iter_batches(1, [at]), None) is not None:
+            values += sum(group.column(each).num_values for each in range(len(columns)))
+            if values > MAX_VALUES:
+                return False
+            table = packed.read_row_group(at, texts)
+            size += sum(_copied_size(array) for each in table.columns for array in each.chunks)
+    return size <= MAX_BYTES
 
 
 def _copied_size(array: Any) -> int:

@@ -1,0 +1,138 @@
+"""Write the example files, all of them made up: python examples/generate.py [FOLDER]"""
+
+import itertools
+import json
+import math
+import random
+import sys
+from pathlib import Path
+
+PITCH = 2.54
+
+
+def dual_in_line(pins, x, y, gap=3 * PITCH, upright=False):
+    """Pins count along one row and back along the other."""
+    along = [PITCH * pin for pin in range(pins // 2)]
+    offsets = [(step, 0) for step in along] + [(step, gap) for step in reversed(along)]
+    return [(x + b, y + a) if upright else (x + a, y + b) for a, b in offsets]
+
+
+def circle(count, x, y, radius):
+    angles = (2 * math.pi * step / count for step in range(count))
+    return [(x + radius * math.cos(angle), y + radius * math.sin(angle)) for angle in angles]
+
+
+def board_holes():
+    """Return the name, x, y and diameter of each hole in a board of 160 by 100 mm."""
+    capacitors = [(17, 29), (17, 8), (43, 18), (39, 29), (53, 33), (54, 24)]
+    parts = {
+        "U1": (0.8, dual_in_line(40, 55.88, 40.64, gap=6 * PITCH)),
+        "U2": (0.8, dual_in_line(16, 17.78, 71.12)),
+        "U3": (0.8, dual_in_line(14, 17.78, 17.78)),
+        "U4": (0.8, dual_in_line(20, 116.84, 60.96, upright=True)),
+        "U5": (0.8, dual_in_line(8, 58.42, 17.78)),
+        "U6": (0.8, dual_in_line(16, 81.28, 17.78)),
+        "U7": (0.8, dual_in_line(20, 66.04, 71.12)),
+        "J1": (1.0, [(45.72 + pin // 2 * PITCH, 93.98 + pin % 2 * PITCH) for pin in range(40)]),
+        "J2": (1.0, [(5.08, 35.56 + pin * PITCH) for pin in range(12)]),
+        "J3": (1.1, circle(20, 134, 26, 12) + circle(8, 134, 26, 6)),
+        "J4": (1.0, [(152 + pin % 2 * 2.84, 56 + pin * 1.385) for pin in range(15)]),
+        "J5": (1.3, [(58.42 + pin * 2 * PITCH, 5.08) for pin in range(8)]),
+    }
+    for number in range(6):
+        parts[f"R{number + 1}"] = 0.8, [(20.32 + number * 3.81, y) for y in (43.18, 53.34)]
+    for number, (x, y) in enumerate(capacitors, 1):
+        parts[f"C{number}"] = 0.8, [(x * PITCH, (y + leg) * PITCH) for leg in (0, 2)]
+
+    corners = [(4, 4), (156, 4), (156, 96), (4, 96)]
+    holes = [(f"M{number}", x, y, 3.2) for number, (x, y) in enumerate(corners, 1)]
+    for part, (diameter, pins) in parts.items():
+        holes += [(f"{part}-{pin}", x, y, diameter) for pin, (x, y) in enumerate(pins, 1)]
+    rng, vias = random.Random(1), 0
+    while vias < 70:
+        x, y = (PITCH / 4 * int(12 + rng.random() * steps) for steps in (228, 134))
+        if all(math.dist((x, y), hole[1:3]) > 3 for hole in holes):
+            vias += 1
+            holes.append((f"V{vias}", x, y, 0.4))
+    return holes
+
+
+def board_table():
+    yield "id,x_mm,y_mm,diameter_mm"
+    for name, x, y, diameter in board_holes():
+        yield f"{name},{x:.3f},{y:.3f},{diameter}"
+
+
+def board_excellon():
+    holes = board_holes()
+    diameters = sorted({hole[3] for hole in holes})
+    yield from ("M48", "; tspdpr's example board", "FMAT,2", "METRIC")
+    yield from (f"T{tool}C{diameter:.3f}" for tool, diameter in enumerate(diameters, 1))
+    yield from ("%", "G90", "G05")
+    for tool, diameter in enumerate(diameters, 1):
+        yield f"T{tool}"
+        yield from (f"X{x:.3f}Y{y:.3f}" for _, x, y, size in holes if size == diameter)
+    yield "M30"
+
+
+def drawing():
+    """Short strokes along a swirling field, in no order, in two colours."""
+    rng = random.Random(2)
+    yield (
+        '<svg xmlns="http://www.w3.org/2000/svg" width="150mm" height="100mm" '
+        'viewBox="0 0 150 100" fill="none" stroke-width="0.3">'
+    )
+    for colour in ("navy", "crimson"):
+        yield f'<g id="{colour}" stroke="{colour}">'
+        for _ in range(150):
+            x, y = 10 + 130 * rng.random(), 10 + 80 * rng.random()
+            angle = 2 * math.sin(x / 25) + 2 * math.cos(y / 20)
+            across, down = 7 * math.cos(angle), 7 * math.sin(angle)
+            yield f'<path d="M{x:.1f} {y:.1f}l{across:.1f} {down:.1f}"/>'
+        yield "</g>"
+    yield "</svg>"
+
+
+def stops():
+    """Return the name, longitude and latitude of a depot and its customers."""
+    rng = random.Random(3)
+    names = ["Depot", *(f"Stop {number}" for number in range(1, 15))]
+    return [
+        (name, round(7.40 + 0.1 * rng.random(), 5), round(46.92 + 0.06 * rng.random(), 5))
+        for name in names
+    ]
+
+
+def stops_gpx():
+    yield '<?xml version="1.0" encoding="UTF-8"?>'
+    yield '<gpx version="1.1" creator="tspdpr" xmlns="http://www.topografix.com/GPX/1/1">'
+    for name, lon, lat in stops():
+        yield f'  <wpt lat="{lat}" lon="{lon}"><name>{name}</name></wpt>'
+    yield "</gpx>"
+
+
+def stops_osrm():
+    """Seconds on a grid of streets, with a detour of its own for each way."""
+    rng, places = random.Random(4), [stop[1:] for stop in stops()]
+    durations = [[0] * len(places) for _ in places]
+    for (i, (x, y)), (j, (u, v)) in itertools.permutations(enumerate(places), 2):
+        kilometres = 76 * abs(x - u) + 111 * abs(y - v)
+        durations[i][j] = round(120 * kilometres * (1 + 0.4 * rng.random()))
+    waypoints = [{"location": place} for place in places]
+    yield json.dumps(
+        {"code": "Ok", "durations": durations, "sources": waypoints, "destinations": waypoints}
+    )
+
+
+FILES = {
+    "drill_board.csv": board_table,
+    "board.drl": board_excellon,
+    "drawing.svg": drawing,
+    "stops.gpx": stops_gpx,
+    "stops_osrm.json": stops_osrm,
+}
+
+if __name__ == "__main__":
+    folder = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent
+    for name, lines in FILES.items():
+        (folder / name).write_text("".join(f"{line}\n" for line in lines()), "utf-8", newline="\n")
