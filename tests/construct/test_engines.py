@@ -47,3 +47,12 @@ def test_the_engines_take_the_same_steps():
 
 def test_auto_needs_no_matrix_for_a_large_input():
     assert len(tspdpr.construct(layout("one line", 70_000), "cich", relocate=None)) == 70_000
+
+
+@pytest.mark.parametrize(("far", "engine"), [(1e12, "tree"), (3.4e38, "matrix")])
+def test_auto_takes_the_matrix_where_an_outlier_defeats_the_tree(monkeypatch, far, engine):
+    points = layout("uniform", 400)
+    points[7] = far
+    unused = "matrix" if engine == "tree" else "tree"
+    monkeypatch.delattr(f"tspdpr._solver.construction.engines._build_with_{unused}")
+    assert len(tspdpr.construct(points)) == 400

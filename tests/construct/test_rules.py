@@ -92,3 +92,12 @@ def test_a_superhull_of_no_tolerance_is_the_hull_and_a_wider_one_keeps_more():
     assert list(exact) == tspdpr.convex_hull(points).tolist()
     assert set(exact) < set(wide)
     assert tspdpr.trace(points * 2.0**40, subtour="superhull").start == wide
+
+
+@pytest.mark.parametrize(("method", "seed"), [("arbitrary", 85), ("cich", 241), ("farthest", 33)])
+def test_runs_move_off_a_straight_stretch_once_it_bends(method, seed):
+    # A long edge lowers the slacks along the line, before the points beside it go in.
+    rng = np.random.default_rng(seed)
+    along, off = rng.exponential(size=110).cumsum(), rng.normal(size=110) * (rng.random(110) < 0.06)
+    points = np.column_stack([along, off * (1, 3, 10)[seed % 3]])
+    assert assert_literal(points, method, "fragment", max_fragment=4) > 0

@@ -11,7 +11,7 @@ from tspdpr._kernels.insertion.strip_bounds cimport (
     Strip, least_margin, misses_bound, strip_of, thinness_of
 )
 from tspdpr._kernels.insertion.pruning_bounds cimport (
-    Bound, Box, EdgeFrame, Point, apart, bound_of, box_of, coincide, frame_of, remoteness,
+    Bound, Box, EdgeFrame, Point, apart, bound_of, box_of, coincide, frame_of, merged, remoteness,
     rounding_error, squared_gap
 )
 from tspdpr._kernels.insertion.selection cimport LAST_RANK, Entry, comes_before
@@ -25,8 +25,8 @@ import numpy as np
 cdef struct EdgeQuery:
     EdgeFrame frame
     Point end
-    Box edge_box          # of the edge
-    Bound bound       # where a better point could be
+    Box edge_box
+    Bound bound     # where a better point could be
     Entry best
     bint checks_cheapest
     index_t skips
@@ -35,10 +35,9 @@ cdef struct EdgeQuery:
 @cython.final
 cdef class BestPointSearch:
     def __init__(self, Subtour tour, Key key, DeferredPoints deferred):
-        cdef Box whole = tour.boxes[ROOT]
         cdef index_t rank, point, latest = NOBODY
         self.tour, self.key, self.deferred, self.other_edge = tour, key, deferred, tour.linked.head
-        self.error = 4 * rounding_error((whole.right - whole.left) + (whole.top - whole.bottom))
+        self.error = error_within(&tour.boxes[ROOT])
         self.candidates = np.zeros(tour.boxes.shape[0], np.uint8)
         self.least_ranks = np.full(tour.boxes.shape[0], LAST_RANK, np.int32)
         self.thinness = np.zeros(tour.boxes.shape[0], np.float32)
@@ -189,15 +188,21 @@ cdef int skips_node(
     """Whether the other edge is the cheaper for all of a node's points."""
     cdef Point start = search.tour.points[search.other_edge]
     cdef Point end = search.tour.points[search.tour.links[search.other_edge].next]
+    cdef Box whole = merged(merged(query.edge_box, box_of(start, end)), search.tour.boxes[node])
+    cdef double error = error_within(&whole)
     if node % 16 == 0:
         search.tour.token.check()
-    if least_margin(strip, query.frame.start, query.end, start, end) <= search.error:
+    if least_margin(strip, query.frame.start, query.end, start, end) <= error:
         return False
     start = nearer_end_of_other(search, strip.origin)
     if least_margin(strip, query.frame.start, query.end, start, start) <= search.error:
         search.deferred.defer(query.best.owner, node, search.other_edge)
     query.skips += 1
     return True
+
+
+cdef inline double error_within(const Box* box) noexcept nogil:
+    return 4 * rounding_error((box.right - box.left) + (box.top - box.bottom))
 
 
 cdef inline Point nearer_end_of_other(BestPointSearch search, Point place) noexcept nogil:

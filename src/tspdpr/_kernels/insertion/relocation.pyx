@@ -9,10 +9,15 @@ from tspdpr._kernels.construct.linked_tour cimport Link, Move, cosine_in_edge, c
 from tspdpr._kernels.construct.rules cimport insertion_cost, worth_moving
 from tspdpr._kernels.geometry.kdtree cimport LEAF_SIZE, ROOT, first_in, leaf_of
 from tspdpr._kernels.insertion.pruning_bounds cimport (
-    Box, Point, apart, box_of, frame_of, may_cost_under, merged, rounding_error, squared_gap,
-    too_far
+    Box, EdgeFrame, Point, apart, box_of, frame_of, may_cost_under, merged, rounding_error,
+    squared_gap, too_far
 )
-from tspdpr._kernels.insertion.subtour cimport Subtour, stands_before
+from tspdpr._kernels.insertion.subtour cimport Subtour, run_end_slack, stands_before
+
+
+cdef enum:
+    LONG_EDGE = 8       # times a point's slack
+    STRAIGHTNESS = 16   # how many times a slack must fall for that to be worth its upkeep
 
 
 cdef class RelocationRule:
@@ -57,9 +62,14 @@ cdef inline bint may_hold_a_move(RelocationRule rule, index_t node) noexcept nog
     # The test above is a close one unless an edge is long.
     return (
         rule.longer < 4 * slack
-        or may_cost_under(&rule.frames[0], box, slack)
-        or may_cost_under(&rule.frames[1], box, slack)
+        or may_gain_in(&rule.frames[0], box, slack)
+        or may_gain_in(&rule.frames[1], box, slack)
     )
+
+
+cdef inline bint may_gain_in(const EdgeFrame* edge, const Box* box, double slack) noexcept nogil:
+    # No move gains more than the slack. On a far outlier's edge, that is under the tolerance.
+    return exceeds_tolerance(2 * slack, edge.length) and may_cost_under(edge, box, slack)
 
 
 cdef int search(RelocationRule rule, index_t node) except -1 nogil:
@@ -167,17 +177,69 @@ cdef class Fragments(RelocationRule):
 
     By the triangle inequality, if a run gains then its end with the longer cut edge costs less
     than 4 times that edge. So each run need be tried only from that end, `near`.
+
+    It also costs less than the run's *bend*: the way behind - near - far - beyond, less the way
+    straight from behind to beyond. That depends on every point of the run, so it becomes the slack
+    only where it pays: on a straight stretch, beside which a long edge would try every run.
     """
 
     cdef index_t most_points
     cdef index_t best_size
+    cdef bint has_lowered_slacks
 
     def __init__(self, Subtour tour, index_t most_points):
         self.tour, self.most_points = tour, most_points
 
+    cdef int relocate_towards(self, index_t new) except -1 nogil:
+        cdef index_t behind
+        self.restore_slacks_around(new)
+        while self.find_move(new):
+            behind = self.tour.links[self.best.first].previous
+            self.tour.relocate(&self.best)
+            self.restore_slacks_around(behind)
+            self.restore_slacks_around(self.best.first)
+            self.restore_slacks_around(self.best.last)
+            self.tour.token.check()
+        return 0
+
+    cdef void restore_slacks_around(self, index_t point) noexcept nogil:
+        """Of the points with a run that an edge at this one is part of, or is cut from."""
+        cdef index_t before = point, after = point, _step
+        if not self.has_lowered_slacks:
+            return
+        for _step in range(min(self.most_points, self.tour.linked.size // 2) + 1):
+            self.tour.set_slack(before, run_end_slack(self.tour, before))
+            self.tour.set_slack(after, run_end_slack(self.tour, after))
+            before, after = self.tour.links[before].previous, self.tour.links[after].next
+
+    cdef void lower_slack_if_straight(self, index_t near) noexcept nogil:
+        cdef const Link* links = &self.tour.links[0]
+        cdef const Point* points = &self.tour.points[0]
+        cdef double usual = run_end_slack(self.tour, near), slack = 0, cuts, bridge, bend
+        cdef index_t behind, far, beyond, _size
+        cdef int backwards
+        for backwards in range(2):
+            behind, far = links[near].next if backwards else links[near].previous, near
+            for _size in range(min(self.most_points, self.tour.linked.size)):
+                beyond = links[far].previous if backwards else links[far].next
+                cuts = links[near if backwards else behind].length
+                cuts += links[beyond if backwards else far].length
+                bridge = apart(points[behind], points[beyond])
+                bend = (cuts + apart(points[near], points[far])) - bridge
+                bend += rounding_error(cuts + bridge)
+                if STRAIGHTNESS * bend >= usual:
+                    return
+                if exceeds_tolerance(4 * bend, cuts + bridge):
+                    slack = max(slack, bend)
+                far = beyond
+        self.has_lowered_slacks = True
+        self.tour.set_slack(near, slack)
+
     cdef int consider(self, index_t point, const double* costs) except -1 nogil:
         cdef int side, backwards
-        cdef double cut
+        cdef double cut, slack = self.tour.slacks[point]
+        if self.longer > LONG_EDGE * slack and slack == run_end_slack(self.tour, point):
+            self.lower_slack_if_straight(point)
         if self.most_points > 100:
             self.tour.token.check()
         for backwards in range(2):

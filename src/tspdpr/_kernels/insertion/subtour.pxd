@@ -56,10 +56,16 @@ cdef class Subtour:
     cdef int relocate(self, const Move* move) except -1 nogil
     # The point's cheapest edge, the first on a tie. An open edge as a guess shortens the search.
     cdef Placement cheapest_edge(self, index_t point, index_t guess) noexcept nogil
+    # A rule may lower a slack, and must then restore it once its reason is gone.
+    cdef void set_slack(self, index_t point, double slack) noexcept nogil
 
 
 cdef inline bint is_outside(Subtour tour, index_t point) noexcept nogil:
     return tour.links[point].next == OUTSIDE
+
+
+cdef inline double run_end_slack(Subtour tour, index_t point) noexcept nogil:
+    return 4 * max(tour.links[tour.links[point].previous].length, tour.links[point].length)
 
 
 cdef inline bint stands_before(Subtour tour, index_t a, index_t b) noexcept nogil:

@@ -81,6 +81,11 @@ cdef class Subtour:
             node >>= 1
         return best
 
+    cdef void set_slack(self, index_t point, double slack) noexcept nogil:
+        if slack != self.slacks[point]:
+            self.slacks[point] = slack
+            refit(self, leaf_of(self.tree, point))
+
 
 cdef void search_edges(
     Subtour tour, index_t node, index_t point, const Box* place, Placement* best
@@ -159,7 +164,7 @@ cdef inline void reassess(Subtour tour, index_t point) noexcept nogil:
     """Work out what depends on a point's two neighbours."""
     cdef Link link = tour.links[point]
     cdef Point before = tour.points[link.previous], after = tour.points[link.next]
-    cdef double incoming = tour.links[link.previous].length, around = incoming + link.length, saving
+    cdef double around = tour.links[link.previous].length + link.length, saving
     cdef bint is_open = point == tour.linked.head or not (
         around == 0 and coincide(before, tour.points[point]) and coincide(before, after)
     )
@@ -170,7 +175,7 @@ cdef inline void reassess(Subtour tour, index_t point) noexcept nogil:
         saving = around - apart(before, after)
         tour.slacks[point] = saving if exceeds_tolerance(saving, around) else 0
     elif tour.slack_rule == RUN_END:
-        tour.slacks[point] = 4 * max(incoming, link.length)
+        tour.slacks[point] = run_end_slack(tour, point)
 
 
 cdef void refit(Subtour tour, index_t node) noexcept nogil:

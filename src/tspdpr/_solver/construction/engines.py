@@ -21,6 +21,7 @@ Log: TypeAlias = list[tuple[bool, list[int], int]]
 
 # The most points for which the matrix engine is the faster: `python -m bench.construct` shows it.
 _MATRIX_ENGINE_POINTS = 300
+_MOST_MATRIX_POINTS = 10_000  # 0.8 GB
 
 
 class Built(NamedTuple):
@@ -40,10 +41,21 @@ def build(metric: Metric, recipe: Recipe, log: Log | None = None) -> Built:
         return Built(everything, everything, everything, 0)
     if recipe.method == "multilevel":
         return _build_multilevel(metric, recipe, log, workers)
-    is_small = metric.size <= _MATRIX_ENGINE_POINTS and recipe.suits_matrix_engine
-    if recipe.engine == "matrix" or (recipe.engine == "auto" and is_small):
+    if recipe.engine == "matrix" or (recipe.engine == "auto" and _matrix_is_faster(metric, recipe)):
         return _build_with_matrix(metric.values, recipe, log, workers.token)
     return _build_with_tree(metric.values, recipe, log, workers)
+
+
+def _matrix_is_faster(metric: Metric, recipe: Recipe) -> bool:
+    if not recipe.suits_matrix_engine or metric.size > _MOST_MATRIX_POINTS:
+        return False
+    return metric.size <= _MATRIX_ENGINE_POINTS or _has_absurd_outlier(metric.values)
+
+
+def _has_absurd_outlier(points: Floats) -> bool:
+    """So far that the other points' costs in its edges all round to 0, and no bound prunes."""
+    sample = np.sort(points[:: len(points) // 32], axis=0)
+    return bool(0 < 1e15 * (sample[-4] - sample[3]).max() < points.max() - points.min())
 
 
 def _inverse(order: Indices) -> Indices:
