@@ -1,4 +1,4 @@
-"""Build a tour by insertion, with relocation as it grows."""
+"""Build a tour by insertion with relocation as it grows, or by a classic construction."""
 
 from __future__ import annotations
 
@@ -9,7 +9,15 @@ from tspdpr._api.recipe import checked_recipe
 from tspdpr._api.tour import Tour
 from tspdpr._kernels.base.metric import Metric
 from tspdpr._solver.construction.engines import Built, Log, build
-from tspdpr._solver.construction.recipe import Engine, FirstSubtour, Method, Recipe, Relocation
+from tspdpr._solver.construction.matching import require_matcher
+from tspdpr._solver.construction.recipe import (
+    METRIC_METHODS,
+    Engine,
+    FirstSubtour,
+    Method,
+    Recipe,
+    Relocation,
+)
 
 _SPATIAL_BYTES_A_POINT = 250
 # Points times the longest run. This many take some minutes.
@@ -30,16 +38,19 @@ def construct(
     """Grow a first subtour into a tour, one point at a time. The default is Gale's CCA with DPR.
 
     On planar points it decides by real Euclidean distances, and reports the length in the
-    problem's metric. Only "multilevel" serves problems that have no plane.
+    problem's metric. Problems that have no plane take "multilevel", "nearest-neighbour", "greedy",
+    "double-mst" and "christofides".
 
     Args:
         problem: A `Problem`, or an (n, 2) array-like of points.
         method: Which point goes in next. "cich", "chi" and "cca" are the thesis's own;
             "greatest-angle", "cheapest", "nearest", "farthest" and "arbitrary" are the other
-            classic rules; "multilevel" is the fastest, and the best on large inputs.
+            insertion rules; "multilevel" is the fastest of them. "nearest-neighbour", "greedy",
+            "double-mst", "christofides" (which needs pymatching), "spacefill" and "karp" insert
+            nothing, but make a whole tour at once.
         relocate: What moves into the new edges after each insertion. "point" is the thesis's
             DPR, "fragment" moves runs of points, "angle" picks points by angle, and None is
-            plain insertion.
+            the textbook method. After one that inserts nothing, it runs until no move is left.
         subtour: Start from the "hull" or the "superhull". None is the method's own start.
         engine: "matrix", "spatial", or "auto" for the faster. It never changes the tour.
         seed: Decides the order of "arbitrary"; no other method is random.
@@ -61,6 +72,8 @@ def follow(recipe: Recipe, problem: Problem, log: Log | None = None) -> tuple[To
     """What `construct` and `trace` share."""
     _check_kind(problem, recipe)
     _check_size(len(problem), recipe)
+    if recipe.method == "christofides":
+        require_matcher()
     plane, metric = plane_of(problem), metric_of(problem)
     built = build(metric if plane is None else Metric("euclidean", plane), recipe, log)
     order = built.rows[built.order]
@@ -69,7 +82,7 @@ def follow(recipe: Recipe, problem: Problem, log: Log | None = None) -> tuple[To
 
 def _check_kind(problem: Problem, recipe: Recipe) -> None:
     """Refuse the problems that the recipe cannot take."""
-    if recipe.method != "multilevel":
+    if recipe.method not in METRIC_METHODS:
         require_plane(problem, recipe.name, ": use method 'multilevel', or solve")
     elif recipe.subtour is not None and len(problem) > 1:
         require_plane(problem, f"subtour {recipe.subtour!r}", ": leave subtour out")

@@ -2,6 +2,7 @@
 
 from tspdpr._api.checks import check_amount, check_choice, check_integer, check_seed
 from tspdpr._solver.construction.recipe import (
+    CLASSIC_METHODS,
     ENGINES,
     HULL_METHODS,
     METHODS,
@@ -34,6 +35,8 @@ def checked_recipe(
     check_choice("relocate", relocate, (None, *RELOCATIONS))
     check_choice("subtour", subtour, (None, *SUBTOURS))
     check_choice("engine", engine, ENGINES)
+    if subtour is not None and method in CLASSIC_METHODS:
+        raise ValueError(f"{method} inserts nothing, so it has no first subtour: leave subtour out")
     recipe = Recipe(
         method,
         relocate,

@@ -33,7 +33,7 @@ class Trace:
     """Everything that `construct` did to make a tour."""
 
     start: tuple[int, ...]
-    """The rows of the first subtour, in order."""
+    """The rows of the first subtour, in order: all rows, if the method inserts nothing."""
     steps: tuple[Step, ...]
     tour: Tour
 

@@ -15,12 +15,12 @@ from tspdpr._files.optima import read_optima
 from tspdpr._files.source import stem
 from tspdpr._solver.construction.recipe import METHODS, RELOCATIONS, THESIS_METHODS
 
-SUMMARY = "tabulate each insertion method without and with relocation"
+SUMMARY = "tabulate construction methods without and with relocation"
 EXAMPLES = """\
 examples:
   tspdpr compare kroA100.tsp --optimum 21282
   tspdpr compare tsplib/kro*.tsp --optima tsplib/optima.csv --metric euclidean
-  tspdpr compare holes.csv --method cca --method farthest --relocate fragment
+  tspdpr compare holes.csv --method cca --method greedy --relocate fragment
 
 The thesis measured real lengths, which --metric euclidean gives for a TSPLIB file.
 """

@@ -39,6 +39,7 @@ def measure(
         started = time.perf_counter()
         return construct(problem, method, relocate=kind), time.perf_counter() - started
 
+    construct([], method)  # imports what the method needs, which is no part of its time
     (plain, plain_seconds), (tour, seconds) = timed(None), timed(relocate)
     return Row(
         instance=name,

@@ -14,7 +14,7 @@ from tspdpr._cli.each import for_each_problem
 from tspdpr._plots.animation import check_size, save_animation
 from tspdpr._solver.construction.recipe import ENGINES, METHODS, RELOCATIONS, SUBTOURS
 
-SUMMARY = "build a tour by insertion with relocation, as in Gale's thesis"
+SUMMARY = "build a tour as in Gale's thesis, or by a classic construction"
 EXAMPLES = """\
 examples:
   tspdpr construct kroA100.tsp
@@ -32,13 +32,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         choices=METHODS,
         default="cca",
         metavar="NAME",
-        help=f"which point goes in next: {', '.join(METHODS)} (default: cca)",
+        help=f"one of {', '.join(METHODS)} (default: cca)",
     )
     group.add_argument(
         "--relocate",
         choices=("none", *RELOCATIONS),
         default="point",
-        help="what moves after each insertion (default: point, the thesis's DPR)",
+        help="what moves after each insertion, or at the end (default: point, the thesis's DPR)",
     )
     group.add_argument(
         "--subtour",

@@ -1,7 +1,10 @@
 from typing import final
 
+from typing_extensions import disjoint_base
+
 from tspdpr._kernels.insertion.subtour import Subtour
 
+@disjoint_base
 class RelocationRule:
     def __init__(self, tour: Subtour) -> None: ...
 

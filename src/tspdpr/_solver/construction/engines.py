@@ -9,11 +9,13 @@ from tspdpr._kernels.base.arrays import Floats, Indices
 from tspdpr._kernels.base.metric import Metric
 from tspdpr._kernels.base.stop_token import StopToken
 from tspdpr._kernels.construct.multilevel import multilevel
+from tspdpr._kernels.construct.or_opt import or_opt
 from tspdpr._kernels.geometry.kdorder import renumbered
 from tspdpr._kernels.insertion.engine import insert_with_tree
 from tspdpr._kernels.insertion.selection import shuffled
+from tspdpr._solver.construction.classic import classic_tour
 from tspdpr._solver.construction.geometry import closest_pair, farthest_pair, polar_scan
-from tspdpr._solver.construction.recipe import Recipe
+from tspdpr._solver.construction.recipe import CLASSIC_METHODS, Recipe
 from tspdpr._solver.workers import Workers
 
 # An entry a step: whether it is a move, the points placed, and the point that they follow.
@@ -28,7 +30,7 @@ class Built(NamedTuple):
     """What an engine made, in its own numbers for the points, as is the log."""
 
     rows: Indices  # the problem's row for each of the engine's points
-    start: Indices  # the first subtour
+    start: Indices  # the first subtour, or a classic construction's whole tour
     order: Indices
     moves: int
 
@@ -39,6 +41,8 @@ def build(metric: Metric, recipe: Recipe, log: Log | None = None) -> Built:
     if metric.size <= 1:
         everything = np.arange(metric.size, dtype=np.int32)
         return Built(everything, everything, everything, 0)
+    if recipe.method in CLASSIC_METHODS:
+        return _build_classic(metric, recipe, log, workers)
     if recipe.method == "multilevel":
         return _build_multilevel(metric, recipe, log, workers)
     if recipe.engine == "matrix" or (recipe.engine == "auto" and _matrix_is_faster(metric, recipe)):
@@ -88,6 +92,18 @@ def _build_with_tree(points: Floats, recipe: Recipe, log: Log | None, workers: W
         start = by_rank[np.sort(ranks[closest_pair(metric, workers)])]
     rules = (recipe.method, recipe.relocate, recipe.max_fragment, recipe.seed)
     return Built(rows, start, *insert_with_tree(metric, ranks, start, *rules, log, workers.token))
+
+
+def _build_classic(metric: Metric, recipe: Recipe, log: Log | None, workers: Workers) -> Built:
+    if (places := metric.places()) is not None:
+        metric = Metric("euclidean", places)
+    tour = classic_tour(metric, recipe.method, workers)
+    if recipe.relocate is None:
+        return Built(np.arange(metric.size, dtype=np.int32), tour, tour, 0)
+    rows, metric = renumbered(metric, workers)
+    start, by_angle = _inverse(rows)[tour], recipe.relocate == "angle"
+    order, moves = or_opt(metric, start, recipe.max_fragment, by_angle, log, workers.token)
+    return Built(rows, start, order, moves)
 
 
 def _build_multilevel(metric: Metric, recipe: Recipe, log: Log | None, workers: Workers) -> Built:

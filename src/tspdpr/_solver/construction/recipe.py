@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal, TypeAlias, get_args
 
-Method: TypeAlias = Literal[
+InsertionMethod: TypeAlias = Literal[
     "cich",
     "chi",
     "cca",
@@ -14,16 +14,30 @@ Method: TypeAlias = Literal[
     "arbitrary",
     "multilevel",
 ]
+ClassicMethod: TypeAlias = Literal[
+    "nearest-neighbour", "greedy", "double-mst", "christofides", "spacefill", "karp"
+]
+Method: TypeAlias = Literal[InsertionMethod, ClassicMethod]
 Relocation: TypeAlias = Literal["point", "fragment", "angle"]
 FirstSubtour: TypeAlias = Literal["hull", "superhull"]
 Engine: TypeAlias = Literal["auto", "matrix", "spatial"]
 
+INSERTION_METHODS: tuple[Method, ...] = get_args(InsertionMethod)
+CLASSIC_METHODS: tuple[Method, ...] = get_args(ClassicMethod)
 METHODS: tuple[Method, ...] = get_args(Method)
 RELOCATIONS: tuple[Relocation, ...] = get_args(Relocation)
 SUBTOURS: tuple[FirstSubtour, ...] = get_args(FirstSubtour)
 ENGINES: tuple[Engine, ...] = get_args(Engine)
 THESIS_METHODS: tuple[Method, ...] = ("cich", "chi", "cca")
 HULL_METHODS: tuple[Method, ...] = (*THESIS_METHODS, "greatest-angle")
+# Those that also take 3-D points, the sphere and matrices.
+METRIC_METHODS: tuple[Method, ...] = (
+    "multilevel",
+    "nearest-neighbour",
+    "greedy",
+    "double-mst",
+    "christofides",
+)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,169 @@
+"""The nearest-neighbour tour and the greedy tour.
+
+The metric is a matrix, or Euclidean with its points in k-d order. Ties go to the lower of `ranks`.
+"""
+
+cimport cython
+from libc.math cimport INFINITY
+
+from tspdpr._kernels.base.metric cimport Metric, distance
+from tspdpr._kernels.base.stop_token cimport StopToken
+from tspdpr._kernels.base.typedefs cimport NOBODY, index_t
+from tspdpr._kernels.construct.box_distance cimport least_into, least_out_of
+from tspdpr._kernels.geometry.kdtree cimport LEAF_SIZE, ROOT, KdTree, first_in, leaf_of
+
+import numpy as np
+
+
+cdef struct Edge:
+    index_t start
+    index_t end
+    double length
+
+
+def nearest_neighbour_tour(Metric metric, ranks, StopToken token):
+    """From the point of rank 0."""
+    cdef _PointSet left = _PointSet(metric, ranks)
+    order = np.full(metric.size, ranks.argmin(), np.int32)
+    cdef index_t[::1] out = order
+    cdef index_t place
+    with nogil:
+        for place in range(1, metric.size):
+            if place % 64 == 0:
+                token.check()
+            left.remove(out[place - 1])
+            out[place] = left.nearest(out[place - 1], NOBODY).end
+    return order
+
+
+def greedy_edges(Metric metric, ranks, StopToken token):
+    """The tour's edges: the shortest first, but for those that would branch or close too soon.
+
+    Two paths that are each other's nearest get joined whatever happens elsewhere. So a chain of
+    nearest paths finds the same edges with no sorting (Mamano and others, 2019).
+    """
+    cdef _PointSet ends = _PointSet(metric, ranks)
+    cdef index_t[::1] other_end = np.arange(metric.size, dtype=np.int32)
+    cdef index_t[::1] chain = np.zeros(metric.size, np.int32)   # an end of each path in it
+    edges = np.empty((metric.size, 2), np.int32)
+    cdef index_t[:, ::1] out = edges
+    cdef index_t height = 1, count = 0, top, first, last
+    cdef Edge edge, second
+    with nogil:
+        while count < metric.size - 1:
+            if (count + height) % 32 == 1:
+                token.check()
+            top = chain[height - 1]
+            edge = ends.nearest(top, other_end[top])
+            if other_end[top] != top:
+                second = ends.nearest(other_end[top], top)
+                if ends.comes_before(second, edge):
+                    edge = second
+            if height == 1 or chain[height - 2] not in (edge.end, other_end[edge.end]):
+                chain[height] = edge.end
+                height += 1
+                continue
+            first, last = other_end[edge.start], other_end[edge.end]
+            if first != edge.start:
+                ends.remove(edge.start)
+            if last != edge.end:
+                ends.remove(edge.end)
+            other_end[first], other_end[last] = last, first
+            out[count, 0], out[count, 1] = edge.start, edge.end
+            count += 1
+            height -= 2
+            if height == 0:
+                chain[0], height = first, 1
+        out[count, 0], out[count, 1] = chain[0], other_end[chain[0]]
+    return edges
+
+
+@cython.final
+cdef class _PointSet:
+    """All points at first. It is Bentley's semidynamic k-d tree (1990), or a scan of a matrix."""
+
+    cdef Metric metric
+    cdef const index_t[::1] ranks
+    cdef KdTree tree                    # None for a matrix
+    cdef unsigned char[::1] is_member
+    cdef unsigned char[::1] is_occupied  # by node
+
+    def __init__(self, Metric metric, ranks):
+        self.metric, self.ranks = metric, ranks
+        self.is_member = np.ones(metric.size, np.uint8)
+        if metric.places() is not None:
+            self.tree = KdTree(metric.places())
+            boxes = np.asarray(self.tree.box)
+            self.is_occupied = (boxes[:, 0] <= boxes[:, 1]).view(np.uint8)
+
+    cdef void remove(self, index_t point) noexcept nogil:
+        self.is_member[point] = False
+        if self.tree is None:
+            return
+        cdef index_t node = leaf_of(self.tree, point), first = first_in(self.tree, node)
+        for point in range(first, min(first + LEAF_SIZE, self.metric.size)):
+            if self.is_member[point]:
+                return
+        self.is_occupied[node] = False
+        while node != ROOT and not self.is_occupied[node ^ 1]:
+            node >>= 1
+            self.is_occupied[node] = False
+
+    cdef Edge nearest(self, index_t point, index_t barred) noexcept nogil:
+        """The edge to the nearest other member, which there must be."""
+        cdef Edge best = Edge(point, NOBODY, INFINITY)
+        cdef index_t node
+        if self.tree is None:
+            self.scan(0, self.metric.size, barred, &best)
+            return best
+        node = leaf_of(self.tree, point)
+        self.descend(node, barred, &best)
+        while node != ROOT and least_out_of(self.tree, point, node) <= best.length:
+            if self.gap_to(node ^ 1, point) <= best.length:
+                self.descend(node ^ 1, barred, &best)
+            node >>= 1
+        return best
+
+    cdef void descend(self, index_t node, index_t barred, Edge* best) noexcept nogil:
+        cdef index_t first
+        if not self.is_occupied[node]:
+            return
+        if node >= self.tree.first_leaf:
+            first = first_in(self.tree, node)
+            self.scan(first, min(first + LEAF_SIZE, self.metric.size), barred, best)
+            return
+        cdef double left = self.gap_to(2 * node, best.start)
+        cdef double right = self.gap_to(2 * node + 1, best.start)
+        first = 2 * node + (right < left)
+        if min(left, right) <= best.length:
+            self.descend(first, barred, best)
+        if max(left, right) <= best.length:
+            self.descend(first ^ 1, barred, best)
+
+    cdef inline double gap_to(self, index_t node, index_t point) noexcept nogil:
+        return least_into(self.tree, point, node) if self.is_occupied[node] else INFINITY
+
+    cdef inline void scan(
+        self, index_t begin, index_t end, index_t barred, Edge* best
+    ) noexcept nogil:
+        cdef index_t other
+        cdef double length
+        for other in range(begin, end):
+            if self.is_member[other] and other != best.start and other != barred:
+                length = distance(self.metric, best.start, other)
+                if length < best.length or (
+                    length == best.length and self.ranks[other] < self.ranks[best.end]
+                ):
+                    best.end, best.length = other, length
+
+    cdef inline bint comes_before(self, Edge a, Edge b) noexcept nogil:
+        """By length, then by the lower rank of the two ends, then by the higher."""
+        if a.length != b.length:
+            return a.length < b.length
+        cdef index_t low_a = min(self.ranks[a.start], self.ranks[a.end])
+        cdef index_t low_b = min(self.ranks[b.start], self.ranks[b.end])
+        if low_a != low_b:
+            return low_a < low_b
+        return max(self.ranks[a.start], self.ranks[a.end]) < max(
+            self.ranks[b.start], self.ranks[b.end]
+        )

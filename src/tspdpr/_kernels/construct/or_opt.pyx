@@ -1,0 +1,188 @@
+"""Relocation in a finished tour (Or-opt), until no run gains in any edge.
+
+    behind - near ... far - beyond            behind - beyond
+                                       =>
+    anchor - side                             anchor - near ... far - side
+
+The move gains (the run's saving - |anchor, near|) + (|anchor, side| - |far, side|), so one of the
+two is positive. It is therefore enough to search round each point as far as the saving of a run
+that ends there, and as far as its own edges are long. That needs no triangle inequality.
+"""
+
+cimport cython
+from libc.math cimport INFINITY, fabs
+
+from tspdpr._kernels.base.metric cimport Metric, distance
+from tspdpr._kernels.base.stop_token cimport StopToken
+from tspdpr._kernels.base.tolerance cimport exceeds_tolerance
+from tspdpr._kernels.base.typedefs cimport NOBODY, index_t
+from tspdpr._kernels.construct.box_distance cimport least_into, least_out_of
+from tspdpr._kernels.construct.linked_tour cimport (
+    Link, LinkedTour, Move, cosine_in_edge, cosine_in_place, relocate
+)
+from tspdpr._kernels.geometry.kdtree cimport LEAF_SIZE, ROOT, KdTree, first_in, leaf_of
+
+import numpy as np
+
+
+def or_opt(Metric metric, order, index_t max_fragment, bint by_angle, list steps, StopToken token):
+    """Return the tour and the number of moves.
+
+    The metric is a matrix, or Euclidean with its points in k-d order. If `by_angle`, a point moves
+    only where its angle is wider. `steps` is as for `LinkedTour`.
+    """
+    cdef LinkedTour tour = LinkedTour(metric, order, steps=steps)
+    cdef _OrOpt search = _OrOpt(tour, min(max_fragment, metric.size - 3), by_angle, token)
+    cdef Py_ssize_t moves_before = -1
+    cdef index_t point
+    with nogil:
+        # A move also changes runs that end further off, so only a pass with no move is the last.
+        while tour.relocations > moves_before:
+            moves_before = tour.relocations
+            for point in range(metric.size):
+                search.settle(point)
+    return tour.order(), tour.relocations
+
+
+@cython.final
+cdef class _OrOpt:
+    cdef LinkedTour tour
+    cdef KdTree tree                    # None for a matrix
+    cdef index_t most_points
+    cdef bint by_angle
+    cdef StopToken token
+    cdef Py_ssize_t work                # runs tried since the token was last checked
+    cdef index_t[::1] pending           # a stack of the points with a new edge, each at most once
+    cdef unsigned char[::1] is_pending
+    cdef index_t pending_count
+    # Of the search round one point:
+    cdef index_t centre
+    cdef double most_saving, longer_edge, radius
+    cdef Move best
+    cdef double best_key
+
+    def __init__(self, LinkedTour tour, index_t most_points, bint by_angle, StopToken token):
+        self.tour, self.most_points, self.by_angle, self.token = tour, most_points, by_angle, token
+        self.pending = np.empty(tour.size, np.int32)
+        self.is_pending = np.zeros(tour.size, np.uint8)
+        if tour.metric.places() is not None:
+            self.tree = KdTree(tour.metric.places())
+
+    cdef int settle(self, index_t point) except -1 nogil:
+        """Make the best move found round the point, and so on at every end that it touches."""
+        self.push(point)
+        while self.pending_count:
+            self.pending_count -= 1
+            point = self.pending[self.pending_count]
+            self.is_pending[point] = False
+            if self.find_move(point):
+                self.push(self.tour.links[self.best.first].previous)
+                self.push(self.tour.links[self.best.last].next)
+                self.push(self.tour.links[self.best.after].next)
+                self.push(self.best.after)
+                self.push(self.best.first)
+                self.push(self.best.last)
+                relocate(self.tour, &self.best)
+        return 0
+
+    cdef inline void push(self, index_t point) noexcept nogil:
+        if not self.is_pending[point]:
+            self.is_pending[point], self.pending[self.pending_count] = True, point
+            self.pending_count += 1
+
+    cdef int find_move(self, index_t point) except -1 nogil:
+        cdef Link link = self.tour.links[point]
+        cdef index_t node
+        self.centre, self.best_key = point, INFINITY
+        self.most_saving = self.try_runs(point, NOBODY, 0, False)
+        self.longer_edge = max(link.length, self.tour.links[link.previous].length)
+        self.radius = max(self.most_saving, self.longer_edge)
+        if self.tree is None:
+            self.scan(0, self.tour.size)
+        else:
+            node = leaf_of(self.tree, point)
+            self.descend(node)
+            while node != ROOT and least_out_of(self.tree, point, node) < self.radius:
+                self.descend(node ^ 1)
+                node >>= 1
+        return self.best_key < INFINITY
+
+    cdef int descend(self, index_t node) except -1 nogil:
+        cdef index_t first
+        if least_into(self.tree, self.centre, node) >= self.radius:
+            return 0
+        if node >= self.tree.first_leaf:
+            first = first_in(self.tree, node)
+            return self.scan(first, min(first + LEAF_SIZE, self.tour.size))
+        self.descend(2 * node)
+        return self.descend(2 * node + 1)
+
+    cdef int scan(self, index_t begin, index_t end) except -1 nogil:
+        cdef index_t other
+        cdef double length
+        for other in range(begin, end):
+            length = distance(self.tour.metric, self.centre, other)
+            if length < self.most_saving:
+                self.try_runs(self.centre, other, length, True)
+            if length < self.longer_edge:
+                self.try_runs(other, self.centre, length, False)
+            self.work += 1
+            if self.work > 10000:
+                self.work = 0
+                self.token.check()
+        return 0
+
+    cdef double try_runs(
+        self, index_t near, index_t anchor, double tie, bint by_saving
+    ) noexcept nogil:
+        """Try the runs that end at `near` beside the anchor, if any. Return their greatest saving.
+
+        Only those are tried that save more than `tie` (`by_saving`), or else only the edges that
+        are longer than it.
+        """
+        cdef const Link* links = &self.tour.links[0]
+        cdef index_t behind, far, beyond, side, start, size
+        cdef double cut, far_cut, bridge, saving, edge, far_tie, gain, most = -INFINITY
+        cdef int backwards, leftwards
+        self.work += self.most_points
+        for backwards in range(1 + (self.most_points > 1)):
+            behind, far = links[near].next if backwards else links[near].previous, near
+            cut = links[near if backwards else behind].length
+            for size in range(self.most_points):
+                if far == anchor:
+                    break
+                beyond = links[far].previous if backwards else links[far].next
+                far_cut = links[beyond if backwards else far].length
+                bridge = distance(self.tour.metric, behind, beyond)
+                saving = (cut + far_cut) - bridge
+                most = max(most, saving)
+                for leftwards in range(0 if anchor == NOBODY or by_saving and saving <= tie else 2):
+                    side = links[anchor].previous if leftwards else links[anchor].next
+                    start = side if leftwards else anchor
+                    edge = links[start].length
+                    if side == near or side == far or (edge <= tie and not by_saving):
+                        continue
+                    far_tie = distance(self.tour.metric, far, side)
+                    gain = saving - ((tie + far_tie) - edge)
+                    if gain > 0 and exceeds_tolerance(gain, (
+                        fabs(cut) + fabs(far_cut) + fabs(edge)
+                        + fabs(bridge) + fabs(tie) + fabs(far_tie)
+                    )):
+                        self.keep_better(Move(
+                            far if backwards else near,
+                            near if backwards else far,
+                            start,
+                            size > 0 and backwards != leftwards,
+                            gain,
+                        ))
+                far = beyond
+        return most
+
+    cdef void keep_better(self, Move move) noexcept nogil:
+        cdef double key = -move.gain
+        if self.by_angle:
+            key = cosine_in_edge(self.tour, move.first, move.after)
+            if not key < cosine_in_place(self.tour, move.first):
+                return
+        if key < self.best_key:
+            self.best, self.best_key = move, key
