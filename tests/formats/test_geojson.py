@@ -76,6 +76,14 @@ def test_metres_without_a_crs_need_a_metric(read):
     assert read(content, metric="euclidean").points.tolist() == [[530_000, 180_000]]
 
 
+@pytest.mark.parametrize("name", [b"Zo\xeb", b"\xc3\xa9\xc3\xa9Zo\xeb"])
+def test_bytes_that_are_not_utf8_are_handed_back_as_they_came(read, written, name):
+    content = point(1, 2).encode()[:-1] + b', "properties": {"name": "%s"}}' % name
+    with pytest.warns(UserWarning, match="not UTF-8"):
+        problem = read(content)
+    assert (problem.labels[0][-3:], written(problem, [0], "geojson")) == ("Zoë", content)
+
+
 def test_the_command_line_hands_the_file_back(solve):
     Path("a.json").write_text(collection(*(point(x, 0) for x in (0, 2, 1, 3))), "utf-8")
     solve("a.json", "--open", "--start", 0, "-o", "b.geojson")
@@ -89,6 +97,7 @@ def test_the_command_line_hands_the_file_back(solve):
         (collection(), "no points"),
         (collection(point(1, 2), point("3", 4)), "line 2: feature 1 has"),
         (collection(point(1, float("nan"))), "feature 0 has"),
+        ("// stops\n" + point(1, 2), "line 1: not valid JSON"),
         (collection(point(1, 2))[:-1], "not valid JSON"),
         ('{"type": "Feature", "a": ' + "[" * 100_000, "nested more than 100"),
         ('{"type": "Feature", "a": ' + "1" * 5000 + "}", "enormous number"),

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from tspdpr._api.problem import Problem
 from tspdpr._files.tables.columns import ColumnOptions
 from tspdpr._files.tables.frames import unpack_frame
+from tspdpr._files.text import mend_strays
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ def read_features(
     values = {"lat": y, "lon": x} if degrees else {"x": x, "y": y}
     axes = list(values)
     for key, cells in attributes.items():
-        texts = ["" if cell is None else str(cell) for cell in cells]
+        texts = ["" if cell is None else mend_strays(str(cell)) for cell in cells]
         values.setdefault(key, np.array(texts, dtype=object))
     options = ColumnOptions(axes, options.label, options.metric)
     points, metric, labels = unpack_frame(_Frame(values), options)

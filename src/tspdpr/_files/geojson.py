@@ -69,6 +69,7 @@ def read_geojson(text: Text, values: list[tuple[Any, Span]], options: ColumnOpti
     attributes = _attributes([items[number] for number in kept], options)
     with text.blamed():
         problem = read_features(stem(text.name), places, attributes, options, degrees=degrees)
+    text.doubt_encoding(problem.labels)
     return attach(problem, GeoJsonFile(text.encoding, text.content, [spans[at] for at in kept]))
 
 

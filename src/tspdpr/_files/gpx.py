@@ -66,6 +66,7 @@ def read_gpx(text: Text, options: ColumnOptions) -> Problem:
     attributes = {key: [fields[key].get(row) for row in range(len(points))] for key in fields}
     with text.blamed():
         problem = read_features(stem(text.name), places, attributes, options, degrees=True)
+    text.doubt_encoding(problem.labels)
     spans = [(each.start + skipped, each.stop + skipped) for each in points]
     return attach(problem, GpxFile(text.encoding, data, spans))
 

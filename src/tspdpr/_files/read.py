@@ -61,7 +61,7 @@ def read(
             return _read_binary(format, name, content, options, decimal)
     text = decode(name, content, encoding)
     if format := text_format(name, text.content):
-        return _read_document(format, verbatim(text, content, encoding), options)
+        return _read_document(format, verbatim(text, content), options)
     del content
     return _read_text(text, options, decimal)
 

@@ -116,7 +116,8 @@ def text_format(name: str, content: str) -> str | None:
             raise refusal(name, description)
         if "<?xml" in root[0] or f"</{root[1]}>" in content:
             raise refusal(name, f"XML (<{root[1][:30]}>), but not GPX; {_AS_POINTS}")
-    if re.match(r'[\s\x1e]*+(?:\[\s*+)?\{\s*+["}]', head):
+    # After a remark or a code fence it is not valid JSON, but still less is it a table.
+    if re.match(r'(?:(?:```|//|#).*\n)*+[\s\x1e]*+(?:\[\s*+)?\{\s*+["}]', head):
         return "json"
     if re.search(r"[A-Z(]", head):
         for pattern, description in _TEXTS.items():

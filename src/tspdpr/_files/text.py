@@ -150,12 +150,17 @@ def _decode_legacy(data: bytes) -> tuple[str, str]:
     strays = len(_STRAY_BYTES.findall(content))
     beyond_ascii = len(content) - len(content.encode("ascii", "ignore"))
     if 2 * strays <= beyond_ascii:  # UTF-8 with a few letters pasted in from an older file
-        return _STRAY_BYTES.sub(_mend_stray, content), "utf-8"
+        return mend_strays(content), "utf-8"
     # Either of these writes back the very bytes that it read, even where the guess is wrong.
     try:
         return data.decode("cp1252"), "cp1252"
     except UnicodeDecodeError:
         return data.decode("latin-1"), "latin-1"
+
+
+def mend_strays(content: str) -> str:
+    """Take the bytes that "surrogateescape" kept for Windows-1252."""
+    return _STRAY_BYTES.sub(_mend_stray, content)
 
 
 def _mend_stray(stray: re.Match[str]) -> str:

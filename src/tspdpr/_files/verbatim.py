@@ -10,7 +10,7 @@ from tspdpr._files.text import Text
 _DECLARED = re.compile(r"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.-]{1,30})["']""")
 
 
-def verbatim(text: Text, data: bytes | str, encoding: str | None) -> Text:
+def verbatim(text: Text, data: bytes | str) -> Text:
     """Decode `data` again as it was decoded to `text`, keeping its mark and its line ends."""
     if isinstance(data, str):
         declared = _declared_encoding(text)  # What is written must be as its declaration says.
@@ -18,12 +18,12 @@ def verbatim(text: Text, data: bytes | str, encoding: str | None) -> Text:
     codec = codecs.lookup(text.encoding).name.removesuffix("-sig")
     if codec in ("utf-16", "utf-32"):
         codec += "-be" if data.startswith((codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE)) else "-le"
-    elif text.encoding_is_guess and encoding is None:
-        codec = _declared_encoding(text) or codec
+    declared = _declared_encoding(text) if text.encoding_is_guess else None
+    codec = declared or codec
     try:
         content = data.decode(codec, "surrogateescape")
         if content.encode(codec, "surrogateescape") == data:
-            return Text(text.name, content, codec)
+            return Text(text.name, content, codec, text.encoding_is_guess and not declared)
     except UnicodeError:
         pass
     raise text.error(f"not valid {codec}; name the right encoding (--encoding)")
