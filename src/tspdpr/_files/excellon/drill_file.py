@@ -173,12 +173,7 @@ class DrillFile(Document):
 
     def _work(self) -> list[object]:
         """Each group's holes in no order, the slots and routs, and all other lines, in turn."""
-        work: dict[int, object] = {
-            line: text
-            for line, text in enumerate(self.lines)
-            if self.statements[line].kind is not Kind.REPEAT
-            or int(self.statements[line].head[1:]) == 0
-        }
+        work: dict[int, object] = dict(enumerate(self.lines))
         for move in self.program.moves:
             statement = self.statements[move.line]
             work[move.line] = statement.head, statement.tail, move[1:]

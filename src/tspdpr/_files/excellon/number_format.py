@@ -139,7 +139,6 @@ def number_format(text: Text, statements: list[Statement], declared: Declared) -
     width = max(integers + decimals, *widths)
     zeros = declared.zeros
     if len(widths) > 1 and zeros is None:
-        # C's printf counts a minus sign towards the width.
         zeros = "TZ" if _padded_with_sign(whole) else _kept_zeros(text, digits)
     if declared.digits is None and (zeros == "LZ" or len(widths) == 1):
         decimals = width - integers if units == "inch" else decimals
@@ -151,12 +150,8 @@ def number_format(text: Text, statements: list[Statement], declared: Declared) -
 
 
 def _padded_with_sign(numbers: set[str]) -> bool:
-    return (
-        len(set(map(len, numbers))) == 1
-        and any(each.startswith("0") for each in numbers)
-        and (not any(each.startswith("+") for each in numbers))
-        and any(each.startswith("-0") for each in numbers)
-    )
+    """C's printf counts a minus sign towards the width: 012345, but -01234."""
+    return len(set(map(len, numbers))) == 1 and any(each.startswith("-0") for each in numbers)
 
 
 def _kept_zeros(text: Text, digits: set[str]) -> str:

@@ -76,7 +76,7 @@ def _moved_sheet(content: bytes, title: str, moves: Moves) -> bytes:
             edits.append(_with_attribute(content, element, "r", str(moves.get(row, row))))
         elif element.path == _CELL:
             if (cell := element.attributes.get("r", "")) and row in moves:
-                moved = cell.rstrip("0123456789") + str(moves[row])
+                moved = re.sub("[^A-Za-z]", "", cell) + str(moves[row])
                 edits.append(_with_attribute(content, element, "r", moved))
         elif element.path == _FORMULA:
             formula = _own_formula(element, cell, shared)
