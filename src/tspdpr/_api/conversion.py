@@ -1,5 +1,6 @@
 """Turn users' coordinates, matrices and orders into the arrays that kernels trust."""
 
+import math
 import os
 
 import numpy as np
@@ -22,6 +23,11 @@ _BLOCK_ROWS = 256
 
 def as_coordinates(points: ArrayLike, metric: str) -> Floats:
     """A read-only float64 copy of `points`, checked for use with `metric`."""
+    if hasattr(points, "adjacency"):
+        raise TypeError(
+            "a graph is no list of points; pass its distances, such as "
+            "Problem.from_matrix(networkx.floyd_warshall_numpy(graph))"
+        )
     array = _as_floats(points, "points")
     widths = DIMENSIONS[metric]
     if array.shape == (0,):
@@ -36,7 +42,7 @@ def as_coordinates(points: ArrayLike, metric: str) -> Floats:
             raise ValueError(
                 f"no coordinate is above {largest:g}, so their squares underflow: scale them up"
             )
-    if metric == "haversine":
+    if metric in ("haversine", "GEOM"):
         _check_degrees(array)
     array.flags.writeable = False
     return array
@@ -44,6 +50,10 @@ def as_coordinates(points: ArrayLike, metric: str) -> Floats:
 
 def as_matrix(matrix: ArrayLike) -> Floats:
     """A read-only float64 copy of `matrix`, exactly symmetric and with a zero diagonal."""
+    if hasattr(matrix, "adjacency"):
+        raise TypeError("a graph is no matrix; pass networkx.floyd_warshall_numpy(graph)")
+    if hasattr(matrix, "mask") and isinstance(matrix, np.ma.MaskedArray) and matrix.ndim == 2:
+        matrix = np.ma.where(np.eye(*matrix.shape, dtype=bool), 0, matrix)
     array = _as_floats(matrix, "the matrix")
     if array.shape == (0,):
         array = array.reshape(0, 0)
@@ -109,6 +119,8 @@ def _shape_complaint(shape: tuple[int, ...], metric: str) -> str:
     complaint = f"points for the {metric} metric must have shape {expected}, not {shape}"
     if len(shape) == 2 and shape[0] == shape[1]:
         return complaint + "; pass a distance matrix as Problem.from_matrix(matrix)"
+    if len(shape) == 1 and math.isqrt(8 * shape[0] + 1) ** 2 == 8 * shape[0] + 1:
+        return complaint + "; pass condensed distances from pdist as Problem.from_matrix(vector)"
     if len(shape) == 2 and shape[0] in widths:
         return complaint + "; transpose them, so that each point is a row"
     return complaint
@@ -135,7 +147,7 @@ def _check_degrees(array: Floats) -> None:
         if len(strays):
             raise ValueError(
                 f"row {strays[0]} has {name} {array[strays[0], column]}, outside -{limit} to "
-                f"{limit}: haversine takes (latitude, longitude) in degrees, in that order"
+                f"{limit}: the metric takes (latitude, longitude) in degrees, in that order"
             )
 
 

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from tspdpr._api.checks import check_choice
 from tspdpr._api.conversion import as_coordinates, as_matrix
 from tspdpr._files.tables.columns import ColumnOptions
-from tspdpr._files.tables.frames import is_frame, matrix_labels, unpack_frame
+from tspdpr._files.tables.frames import is_frame, unpack_frame, unpack_matrix
 from tspdpr._kernels.base.arrays import Floats
 from tspdpr._kernels.base.metric import DIMENSIONS, Metric, metric_for
 
@@ -40,7 +40,8 @@ class Problem:
         labels: Iterable[object] | None = None,
     ) -> None:
         if is_frame(points):
-            points, metric, own_labels = unpack_frame(points, ColumnOptions(metric=metric))
+            found = unpack_frame(points, ColumnOptions(metric=metric))
+            points, metric, own_labels, _, self._reading = found
             labels = own_labels if labels is None else labels
         if metric is None:
             metric = "euclidean"
@@ -69,7 +70,7 @@ class Problem:
         <Problem: 3 points, matrix>
         """
         if is_frame(matrix):
-            own_labels = matrix_labels(matrix)
+            matrix, own_labels = unpack_matrix(matrix)
             labels = own_labels if labels is None else labels
         problem = cls.__new__(cls)
         problem._fill(as_matrix(matrix), "matrix", name, labels)

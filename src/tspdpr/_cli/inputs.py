@@ -4,7 +4,9 @@ import argparse
 import sys
 
 from tspdpr._api.problem import Problem
+from tspdpr._cli.console import show_warning
 from tspdpr._files.read import read
+from tspdpr._files.reading import reading_of
 from tspdpr._files.source import Source
 
 
@@ -27,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--columns",
         type=lambda names: names.split(","),
         metavar="X,Y[,Z]",
-        help="the coordinate columns, by name or by number from 0",
+        help="the coordinate columns, or the costs in a list of pairs; by name or number from 0",
     )
     group.add_argument("--label", metavar="COLUMN", help="the column that names the points")
     group.add_argument(
@@ -53,3 +55,23 @@ def read_problem(file: str, arguments: argparse.Namespace) -> Problem:
         decimal=arguments.decimal,
         encoding=arguments.encoding,
     )
+
+
+def row_of(problem: Problem, flag: str, point: str | None) -> int | None:
+    """The row of a point that is given by its row number or by its label."""
+    if point is None:
+        return None
+    labels, kind = problem.labels or (), "point of that name"
+    if reading_of(problem).numbers_nodes:
+        labels, kind = labels or tuple(map(str, range(1, len(problem) + 1))), "node of that number"
+    if point.removeprefix("-").isdecimal():
+        row = int(point)
+        if point in labels and labels.index(point) != row:
+            show_warning(f"{flag} {point} counts rows from 0; for the {kind}, say label:{point}")
+        return row
+    label = point.removeprefix("label:")
+    if not labels:
+        raise ValueError(f"{flag}: the points have no labels, so give a row number from 0")
+    if (count := labels.count(label)) != 1:
+        raise ValueError(f"{flag}: {count or 'no'} points have the label {label!r}")
+    return labels.index(label)

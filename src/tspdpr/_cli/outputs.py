@@ -12,12 +12,15 @@ from tspdpr._api.tour import Tour
 from tspdpr._cli.activity import Activity
 from tspdpr._files.destination import check_destination, format_of
 from tspdpr._files.document import document_of
+from tspdpr._files.reading import Reading, reading_of
 from tspdpr._files.source import stem
 from tspdpr._files.write import FORMATS, check_writable, output_format, own_format, write
+from tspdpr._kernels.base.metric import SPHERICAL
 from tspdpr._plots.canvas import IMAGE_FORMATS, require_matplotlib
 from tspdpr._plots.plot import save_plot
 
 _MOST_SHOWN = 24
+_LENGTH_UNITS = {"haversine": "km", "GEO": "whole km", "GEOM": "whole metres"}
 
 
 def add_arguments(parser: argparse.ArgumentParser, *, animation: bool = False) -> None:
@@ -110,6 +113,14 @@ def _check_paths(patterns: Sequence[str], files: Sequence[str]) -> None:
         check_destination(path)
 
 
+def _units(problem: Problem, reading: Reading) -> str:
+    if problem.metric in SPHERICAL:
+        angles = "degrees and minutes (DDD.MM)" if problem.metric == "GEO" else "degrees"
+        return f"{angles}; lengths in {_LENGTH_UNITS[problem.metric]}"
+    rounded = "; each distance is rounded to a whole number" if problem.metric.isupper() else ""
+    return (reading.units or "the file's own") + rounded
+
+
 def _summary(problem: Problem, tour: Tour, seconds: float) -> str:
     name = f"{problem.name}, " if problem.name else ""
     effort = [tour.method, f"{tour.relocations:,} relocations"]
@@ -119,8 +130,11 @@ def _summary(problem: Problem, tour: Tour, seconds: float) -> str:
     stops = [problem.labels[row] or str(row) if problem.labels else str(row) for row in shown]
     if len(shown) < len(tour):
         stops.append("... (all of it: --output or --json)")
+    reading = reading_of(problem)
     lines = {
         "problem": f"{name}{len(problem):,} points, {problem.metric}",
+        "columns": reading.columns,
+        "units": _units(problem, reading),
         "length": format_length(tour.length, problem.metric) + ("" if tour.closed else ", open"),
         **(document.summary(tour) if (document := document_of(problem)) else {}),
         "method": ", ".join(effort),

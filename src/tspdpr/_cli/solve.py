@@ -11,7 +11,7 @@ from tspdpr._api.solve import improve, solve
 from tspdpr._api.tour import Tour
 from tspdpr._cli import inputs, outputs
 from tspdpr._cli.activity import Activity
-from tspdpr._cli.console import Exit, show_warning
+from tspdpr._cli.console import Exit
 from tspdpr._cli.each import for_each_problem
 from tspdpr._files.document import document_of
 from tspdpr._files.read_tour import read_tour
@@ -74,8 +74,8 @@ def run(arguments: argparse.Namespace) -> Exit:
 def _solve(arguments: argparse.Namespace, file: str, problem: Problem) -> None:
     outputs.check_problem(arguments, problem)
     options = {keyword: getattr(arguments, keyword) for keyword in _KEYWORDS}
-    options["start"] = _row_of(problem, "--start", arguments.start)
-    options["end"] = _row_of(problem, "--end", arguments.end)
+    options["start"] = inputs.row_of(problem, "--start", arguments.start)
+    options["end"] = inputs.row_of(problem, "--end", arguments.end)
     search, closed = partial(solve, problem), True
     if arguments.tour is not None:
         given = read_tour(inputs.source_of(outputs.path_for(arguments.tour, file)), problem)
@@ -110,22 +110,3 @@ def _deliver(
     if (document := document_of(problem)) and arguments.start is None and arguments.end is None:
         tour = document.preferred(problem, tour)
     outputs.deliver(arguments, file, problem, tour, seconds)
-
-
-def _row_of(problem: Problem, flag: str, point: str | None) -> int | None:
-    if point is None:
-        return None
-    labels = problem.labels or ()
-    if point.removeprefix("-").isdecimal():
-        row = int(point)
-        if point in labels and labels.index(point) != row:
-            show_warning(
-                f"{flag} {point} counts rows from 0; for the point of that name, say label:{point}"
-            )
-        return row
-    label = point.removeprefix("label:")
-    if not labels:
-        raise ValueError(f"{flag}: the points have no labels, so give a row number from 0")
-    if (count := labels.count(label)) != 1:
-        raise ValueError(f"{flag}: {count or 'no'} points have the label {label!r}")
-    return labels.index(label)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from tspdpr._api.problem import Problem
 from tspdpr._files.tables.columns import ColumnOptions
-from tspdpr._files.tables.frames import unpack_frame
+from tspdpr._files.tables.points import read_frame
 from tspdpr._files.text import mend_strays
 
 
@@ -48,6 +48,7 @@ def read_features(
     for key, cells in attributes.items():
         texts = ["" if cell is None else mend_strays(str(cell)) for cell in cells]
         values.setdefault(key, np.array(texts, dtype=object))
-    options = ColumnOptions(axes, options.label, options.metric)
-    points, metric, labels = unpack_frame(_Frame(values), options)
-    return Problem(points, metric, name=name, labels=labels)
+    options = ColumnOptions(axes, options.label, options.metric, options.group)
+    problem = read_frame(_Frame(values), options)
+    problem._name = name
+    return problem

@@ -9,8 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tspdpr._api.problem import Problem
+from tspdpr._files.reading import Reading, with_reading
 from tspdpr._files.source import stem
-from tspdpr._files.tables.columns import Column, ColumnOptions, select
+from tspdpr._files.tables.columns import ColumnOptions, select
+from tspdpr._files.tables.contents import Column
+from tspdpr._files.tables.triangles import fill_blanks
+from tspdpr._files.text import Text
 
 MAGIC = np.lib.format.MAGIC_PREFIX
 
@@ -19,12 +23,21 @@ def read_npy(name: str, data: bytes, options: ColumnOptions) -> Problem:
     """Read an array of points, or a matrix if the metric says so."""
     try:
         array = _load(data)
+        if options.group is not None:
+            raise ValueError("an array has no column of groups")
         if options.metric == "matrix":
-            return Problem.from_matrix(array, name=stem(name))
-        if options.columns is not None:
-            columns = [Column("", numeric=True)] * array.shape[1]
-            array = array[:, select(columns, options).coordinates]
-        return Problem(array, options.metric or "euclidean", name=stem(name))
+            if array.ndim == 2 and len(array) == array.shape[1]:
+                # Any other type would lose its NaN, or the precision that tells it is symmetric.
+                kind = array.dtype if array.dtype.kind == "f" else np.float64
+                array = fill_blanks(Text(name, ""), array.astype(kind), None)
+            problem = Problem.from_matrix(array, name=stem(name))
+            return with_reading(problem, Reading(f"{len(problem):,} of costs"))
+        used = "all"
+        if options.columns is not None and array.ndim == 2:
+            chosen = select([Column("", ())] * array.shape[1], options).coordinates
+            array, used = array[:, chosen], ", ".join(f"#{at}" for at in chosen)
+        problem = Problem(array, options.metric, name=stem(name))
+        return with_reading(problem, Reading(used))
     except ValueError as error:
         raise ValueError(f"{name}: {error}") from None
 
@@ -40,7 +53,7 @@ def _load(data: bytes) -> NDArray[Any]:
             shape, fortran_order, dtype = read_header(file)
     except Exception:  # NumPy evaluates the header as Python, which can fail in any way.
         raise ValueError("the .npy header is damaged") from None
-    if dtype.kind not in "iuf" or len(shape) != 2:
+    if dtype.kind not in "iuf" or len(shape) not in (1, 2):
         raise ValueError(f"expected a table of real numbers, found shape {shape} of {dtype}")
     count, available = math.prod(shape), (len(data) - file.tell()) // dtype.itemsize
     if min(shape) < 0 or count != available or max(shape) > len(data):

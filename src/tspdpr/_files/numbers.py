@@ -1,9 +1,10 @@
-"""Numbers as people write them: with a decimal point or comma, and grouped in thousands."""
+"""Numbers as people write them: with a decimal point or comma, grouped in thousands, with units."""
 
 import functools
 import math
 import re
 import unicodedata
+from collections.abc import Sequence
 
 _SPELLINGS = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'", "\u2032": "'"})
 
@@ -19,13 +20,46 @@ _TO_PLAIN = {".": str.maketrans("", "", ", '"), ",": str.maketrans(",", ".", ". 
 _PART = "([0-9.,]+) ?"
 _ANGLE = re.compile(rf"([-+]?){_PART}(?:° ?(?:{_PART}' ?(?:{_PART}(?:\"|'') ?)?)?)?([NSEW]?)")
 
+NANOMETRES = {
+    **{"nm": 1, "µm": 10**3, "mm": 10**6, "cm": 10**7, "m": 10**9, "km": 10**12},
+    **{"mil": 25_400, "in": 25_400_000, "ft": 304_800_000, "mi": 1_609_344_000_000},
+}
+"""The units of length, each as a whole number of the smallest."""
+_UNIT_SPELLINGS = {
+    "nm": "nanometre nanometer",
+    "µm": "um μm micron micrometre micrometer",
+    "mm": "millimetre millimeter",
+    "cm": "centimetre centimeter",
+    "m": "metre meter",
+    "km": "kilometre kilometer",
+    "mil": "thou",
+    "in": 'inch inches "',
+    "ft": "foot feet",
+    "mi": "mile",
+    "px": "pixel",
+    "degrees": "deg degree °",
+    "radians": "rad radian",
+}
+_UNITS = {
+    word + ending: unit
+    for unit, words in _UNIT_SPELLINGS.items()
+    for word in (unit, *words.split())
+    for ending in (("", "s") if len(word) > 2 else ("",))
+}
+_SUFFIX = re.compile(r'(?<=[0-9.]) ?([^\W\d_]{1,12}|")\Z')
+_MISSING = re.compile(r"nan|n/?a|<na>|null|none|#.*[!?]|#n/a|[-\u2013\u2014]*", re.IGNORECASE)
+_INFINITE = re.compile(r"\+?(?:inf|infinity|∞)", re.IGNORECASE)
+_LONGEST = 400  # The largest double has 309 digits.
+
 
 def parse_number(cell: str, decimal: str = ".") -> float | None:
     """Return the finite number that a cell holds, or None if it holds anything else."""
     cell = cell.strip()
+    if len(cell) > _LONGEST:
+        return None
     if not cell.isascii():  # full-width digits, no-break spaces, typographic minus signs
         cell = unicodedata.normalize("NFKC", cell).translate(_SPELLINGS)
-    number = _plain(cell.removesuffix("mm").rstrip(), decimal)
+    number = _plain(cell, decimal)
     if number is None:
         number = _angle(cell, decimal)
     return number if number is not None and math.isfinite(number) else None
@@ -33,11 +67,41 @@ def parse_number(cell: str, decimal: str = ".") -> float | None:
 
 @functools.lru_cache(2048)  # Finding a table's layout asks about the same cells many times.
 def is_number(cell: str) -> bool:
-    """Tell whether a cell is a number with either decimal mark."""
+    """Tell whether a cell is a number with either decimal mark, and perhaps a unit."""
+    cell = split_unit(cell)[0]
     return parse_number(cell, ".") is not None or parse_number(cell, ",") is not None
 
 
-def compass_of(cells: list[str]) -> str | None:
+def is_missing(cell: str) -> bool:
+    """Tell a blank, a dash, or what some program writes for no value."""
+    return _MISSING.fullmatch(cell) is not None
+
+
+def is_infinite(cell: str) -> bool:
+    return _INFINITE.fullmatch(cell) is not None
+
+
+def is_value(cell: str) -> bool:
+    """Tell a number, or something that stands in the place of one, from a name."""
+    return is_number(cell) or is_missing(cell) or is_infinite(cell.removeprefix("-"))
+
+
+def unit_named(word: str) -> str | None:
+    return _UNITS.get(word.strip().lower())
+
+
+def split_unit(cell: str) -> tuple[str, str | None]:
+    """Part such as "2351mil" into its number and its unit of length."""
+    suffix = _SUFFIX.search(cell, max(len(cell) - 13, 0))
+    # 1M is a resistor, and 59°54'50" an angle.
+    if suffix and suffix[1] != "M" and "°" not in cell:
+        unit = unit_named(suffix[1])
+        if unit in NANOMETRES or unit == "px":
+            return cell[: suffix.start()], unit
+    return cell, None
+
+
+def compass_of(cells: Sequence[str]) -> str | None:
     """Return "lat" or "lon" if the cells are angles that all end in a letter of that axis."""
     letters = {cell.rstrip()[-1:] if is_number(cell) else "" for cell in cells}
     axes = {"lat": {"N", "S"}, "lon": {"E", "W"}}

@@ -4,8 +4,8 @@ import itertools
 
 from tspdpr._files.numbers import is_number
 from tspdpr._files.source import Source, load
-from tspdpr._files.tables.cells import to_numbers
 from tspdpr._files.tables.records import SPACES, split
+from tspdpr._files.tables.values import to_numbers
 from tspdpr._files.text import decode
 
 

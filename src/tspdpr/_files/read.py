@@ -11,9 +11,9 @@ from tspdpr._files import npy
 from tspdpr._files.recognise import binary_format, text_format
 from tspdpr._files.source import Source, load
 from tspdpr._files.tables.columns import ColumnKey, ColumnOptions
-from tspdpr._files.tables.frames import is_frame, unpack_frame
-from tspdpr._files.tables.matrix import read_matrix_table
-from tspdpr._files.tables.points import read_table
+from tspdpr._files.tables.frames import is_frame
+from tspdpr._files.tables.matrix import read_matrix_frame, read_matrix_table
+from tspdpr._files.tables.points import read_frame, read_table
 from tspdpr._files.text import Text, decode
 from tspdpr._files.tsplib.problem import read_tsplib
 from tspdpr._files.tsplib.syntax import is_tsplib
@@ -51,7 +51,7 @@ def read(
         metric = "matrix"
     options = ColumnOptions(columns, label, metric)
     if is_frame(source):
-        return _read_frame(source, options)
+        return _read_frame(source, options, decimal)
 
     name, content = load(source)
     if isinstance(content, bytes):
@@ -67,19 +67,15 @@ def read(
 
 
 def _read_text(text: Text, options: ColumnOptions, decimal: str | None) -> Problem:
-    metric, columns, label = options.metric, options.columns, options.label
-    if not is_tsplib(text) and metric != "matrix":
-        return read_table(text, options, decimal)
-    if columns is not None or label is not None:
-        raise text.error("columns and label apply only to a table of points")
-    return read_tsplib(text, metric) if is_tsplib(text) else read_matrix_table(text, decimal)
+    if is_tsplib(text):
+        return read_tsplib(text, options)
+    reader = read_matrix_table if options.metric == "matrix" else read_table
+    return reader(text, options, decimal)
 
 
-def _read_frame(frame: Any, options: ColumnOptions) -> Problem:
-    if options.metric == "matrix":
-        return Problem.from_matrix(frame)
-    points, metric, labels = unpack_frame(frame, options)
-    return Problem(points, metric, labels=labels)
+def _read_frame(frame: Any, options: ColumnOptions, decimal: str | None) -> Problem:
+    reader = read_matrix_frame if options.metric == "matrix" else read_frame
+    return reader(frame, options, decimal)
 
 
 # These readers are imported on demand, as together they would slow `import tspdpr`.
@@ -91,7 +87,7 @@ def _read_binary(
     if format == "parquet":
         from tspdpr._files.parquet import read_parquet
 
-        return read_parquet(name, data, options, lambda table: _read_frame(table, options))
+        return read_parquet(name, data, options, lambda table: _read_frame(table, options, decimal))
     from tspdpr._files.workbook.sheets import read_workbook
 
     return read_workbook(name, data, decimal, lambda text: _read_text(text, options, decimal))

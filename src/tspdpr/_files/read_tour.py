@@ -13,14 +13,15 @@ from tspdpr._files.source import Source, load
 from tspdpr._files.text import decode
 from tspdpr._files.tours.edge_list import from_edge_list, is_edge_list
 from tspdpr._files.tours.json import from_json
+from tspdpr._files.tours.rows import from_rows
 from tspdpr._files.tours.tsplib import from_tsplib
 
 
 def read_tour(source: Source, problem: ProblemLike) -> Tour:
     """Read a tour of `problem` from a path or an open file, and measure it afresh.
 
-    The file may be a TSPLIB tour, the JSON that `write` makes, the edges that `linkern -o` writes,
-    or a bare list of numbers that count from 0 or from 1.
+    The file may be a TSPLIB tour, the JSON or the rows that `write` makes, the edges that
+    `linkern -o` writes, or a bare list of numbers that count from 0 or from 1.
 
     >>> import io
     >>> read_tour(io.StringIO("TOUR_SECTION\\n1 3 2 -1"), [(0, 0), (3, 0), (3, 4)])
@@ -34,8 +35,10 @@ def read_tour(source: Source, problem: ProblemLike) -> Tour:
         order, details = from_json(text, problem.labels)
     elif is_edge_list(text, len(problem)):
         order, details = from_edge_list(text, len(problem)), {"method": "file", "closed": True}
+    elif (rows := from_rows(text, problem)) is not None:
+        order, details = rows, {"method": "file", "closed": True}
     else:
-        order, closed = from_tsplib(text, len(problem))
+        order, closed = from_tsplib(text, problem)
         details = {"method": "file", "closed": closed}
     with text.blamed():
         return Tour(order, tour_length(problem, order, closed=details["closed"]), **details)

@@ -1,35 +1,28 @@
-"""A table's coordinates and labels: at NumPy's speed if it is tidy, else cell by cell."""
+"""The chosen columns of a text: at NumPy's speed if it is tidy, else cell by cell."""
 
 import re
-from collections.abc import Iterable
-from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from tspdpr._files.numbers import is_number, parse_number
 from tspdpr._files.tables.columns import ColumnChoice
+from tspdpr._files.tables.coordinates import Cells
+from tspdpr._files.tables.geometry import parse_place
 from tspdpr._files.tables.layout import Layout
 from tspdpr._files.tables.records import SPACES, Record
-from tspdpr._files.text import Text, excerpt
+from tspdpr._files.text import Text
 
 _SWAP_MARKS = bytes.maketrans(b".,", b",.")
-_PLAIN = re.compile("[-+.0-9eE]*")
 _REMARK = re.compile(r'^[^\S\n]*"?[^\S\n]*#(?!\w)', re.MULTILINE)
-
-
-class Cells(NamedTuple):
-    points: NDArray[np.float64]
-    labels: tuple[str, ...] | None
 
 
 def read_cells(
     layout: Layout, choice: ColumnChoice, sample: list[Record], decimal: str | None
 ) -> Cells:
-    """Read the selected columns of every row."""
+    """Read the chosen columns of every row."""
     mark = decimal or _evident_mark(layout, sample, choice)
-    quick = load_tidy(layout, choice, mark) if mark and sample else None
-    return load_carefully(layout, choice, decimal) if quick is None else quick
+    quick = load_tidy(layout, choice, mark) if mark and sample and choice.is_plain else None
+    return load_carefully(layout, choice) if quick is None else quick
 
 
 def load_tidy(layout: Layout, choice: ColumnChoice, decimal: str) -> Cells | None:
@@ -46,9 +39,10 @@ def load_tidy(layout: Layout, choice: ColumnChoice, decimal: str) -> Cells | Non
         body = _swap_marks(body)
 
     # Listing the unused columns too makes NumPy check the width of every row.
-    kinds = {**dict.fromkeys(choice.coordinates, "f8")}
-    if choice.label is not None and kinds.setdefault(choice.label, "O") != "O":
+    named = {at for at in (choice.label, choice.group) if at is not None}
+    if named & set(choice.coordinates):
         return None
+    kinds = dict.fromkeys(choice.coordinates, "f8") | dict.fromkeys(named, "O")
     try:
         table = np.loadtxt(
             Text("", body).bare_lines(),
@@ -62,68 +56,35 @@ def load_tidy(layout: Layout, choice: ColumnChoice, decimal: str) -> Cells | Non
         return None
     if quoted and len(table) != body.rstrip("\n").count("\n") + 1:
         return None  # A quoted cell may span lines.
-    points = np.column_stack([table[str(position)] for position in choice.coordinates])
-    if not np.isfinite(points).all():
+    numbers = {at: table[str(at)] for at in choice.coordinates}
+    if not all(np.isfinite(column).all() for column in numbers.values()):
         return None
-    if choice.label is None:
-        return Cells(points, None)
-    labels = table[str(choice.label)].tolist()
-    if decimal == ",":
-        labels = _swap_marks("\n".join(labels)).split("\n")
-    return Cells(points, tuple(map(str.strip, labels)))
+    cells = Cells(layout.text, delimiter, (), {}, numbers)
+    for at in named:
+        strings = table[str(at)].tolist()
+        if decimal == ",":
+            strings = _swap_marks("\n".join(strings)).split("\n")
+        cells.strings[at] = tuple(map(str.strip, strings))
+    return cells
 
 
-def load_carefully(layout: Layout, choice: ColumnChoice, decimal: str | None) -> Cells:
+def load_carefully(layout: Layout, choice: ColumnChoice) -> Cells:
     """Read any table that makes sense, and name the first line that does not."""
-    lines, cells = [], []
-    labels: list[str] = []
+    wanted = [at for at in (*choice.sources, choice.label, choice.group) if at is not None]
+    strings: dict[int, list[str]] = {at: [] for at in wanted}
+    lines = []
     for record in layout.records():
         if record.is_remark():
             if record.count_numbers() >= 2:
                 layout.text.warn("left out a row that starts with #", record.line)
             continue
+        if record.last_line > record.line:
+            _refuse_swallowed_rows(layout, choice, record)
         row = _full_row(layout, record)
         lines.append(record.line)
-        cells.extend([row[position] for position in choice.coordinates])
-        if choice.label is not None:
-            labels.append(row[choice.label])
-    points = to_numbers(layout.text, layout.delimiter, cells, lines, decimal)
-    shape = (len(lines), len(choice.coordinates))
-    return Cells(points.reshape(shape), None if choice.label is None else tuple(labels))
-
-
-def to_numbers(
-    text: Text, delimiter: str, cells: list[str], lines: list[int], decimal: str | None
-) -> NDArray[np.float64]:
-    """Parse the cells of some equally long rows, all with one decimal mark."""
-
-    def line_of(index: int) -> int:
-        return lines[index * len(lines) // len(cells)]
-
-    points_are_decimal = decimal == "." or (decimal is None and delimiter != ";")
-    if points_are_decimal and (plain := _parse_plain(cells)) is not None:
-        return plain
-    readings = {mark: _parse_while_possible(cells, mark) for mark in decimal or ".,"}
-    complete = {mark: numbers for mark, numbers in readings.items() if len(numbers) == len(cells)}
-    if not complete:
-        index = max(map(len, readings.values()))
-        raise text.error(_complaint(cells[index]), line_of(index))
-    if len(complete) == 1 or complete["."] == complete[","]:
-        return np.array(next(iter(complete.values())))
-
-    # Every mark stands before exactly three digits, so it might as well group thousands.
-    index = int(np.argmax(np.array(complete["."]) != np.array(complete[","])))
-    mark, other = ",." if "," in cells[index] else ".,"
-    if mark == "." and delimiter != ";":
-        return np.array(complete[mark])
-    remedy = "say which mark is the decimal one with decimal (--decimal)"
-    padded = any(mark in cell and cell.endswith("0") for cell in cells)
-    if padded and not all(mark in cell for cell in cells):
-        mark = other  # Whoever writes decimals such as 1.250 writes 20.000 too, not 20.
-    elif delimiter != ";":
-        raise text.error(f"{excerpt(cells[index])} is ambiguous; {remedy}", line_of(index))
-    text.warn(f"read {cells[index]} as {complete[mark][index]}; or {remedy}", line_of(index))
-    return np.array(complete[mark])
+        for at, column in strings.items():
+            column.append(row[at])
+    return Cells(layout.text, layout.delimiter, lines, {**strings}, {})
 
 
 def _evident_mark(layout: Layout, sample: list[Record], choice: ColumnChoice) -> str | None:
@@ -137,44 +98,18 @@ def _evident_mark(layout: Layout, sample: list[Record], choice: ColumnChoice) ->
     return None if layout.delimiter == ";" and any("." in cell for cell in cells) else "."
 
 
-def _parse_plain(cells: list[str]) -> NDArray[np.float64] | None:
-    """Parse quickly if every cell is a number as programs write them."""
-    if not _PLAIN.fullmatch("".join(cells)):
-        return None
-    try:
-        numbers = np.fromiter(map(float, cells), np.float64, len(cells))
-    except ValueError:
-        return None
-    return numbers if np.isfinite(numbers).all() else None
-
-
-def _parse_while_possible(cells: Iterable[str], decimal: str) -> list[float]:
-    numbers = []
-    for cell in cells:
-        number = parse_number(cell, decimal)
-        if number is None:
-            break
-        numbers.append(number)
-    return numbers
-
-
-def _complaint(cell: str) -> str:
-    if not cell:
-        return "a number is missing"
-    if is_number(cell):
-        return f"{excerpt(cell)} has a different decimal mark from the other numbers (--decimal)"
-    return f"{excerpt(cell)} is not a finite number"
+def _refuse_swallowed_rows(layout: Layout, choice: ColumnChoice, record: Record) -> None:
+    """A note may take several lines, but not one that is itself a row."""
+    holds = is_number if len(choice.coordinates) > 1 else parse_place
+    for line in [line for cell in record.cells for line in cell.split("\n")[1:]]:
+        cells = [cell.strip() for cell in line.replace('"', "").split(layout.delimiter)]
+        if len(cells) == layout.width and all(holds(cells[at]) for at in choice.coordinates):
+            raise layout.text.error("a quote is left open, and swallows later rows", record.line)
 
 
 def _full_row(layout: Layout, record: Record) -> list[str]:
     """Return a row's cells, padded to the table's width."""
     cells, spaced = record.cells, layout.delimiter == SPACES
-    if record.last_line > record.line:
-        for line in [line for cell in cells for line in cell.split("\n")[1:]]:
-            if sum(map(is_number, line.replace('"', "").split(layout.delimiter))) >= 2:
-                raise layout.text.error(
-                    "a quote is left open, and swallows later rows", record.line
-                )
     if len(cells) > layout.width or (spaced and len(cells) < layout.width):
         hint = "; put a cell that holds a comma in quotes" if layout.delimiter == "," else ""
         raise layout.text.error(

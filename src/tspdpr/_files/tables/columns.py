@@ -1,46 +1,31 @@
-"""Which columns of a table hold the coordinates and the labels, for files and frames alike."""
+"""The one rule for which columns hold the coordinates, in files and in data frames alike.
 
-import re
+A reading is taken only if nothing in the table points to another. Otherwise the table is refused,
+with the candidates and the option that settles it. The readings are:
+
+1. columns named for x and y, or for latitude and longitude;
+2. a column with a whole point in each cell;
+3. if there is neither, and no list of pairs, the only two columns of numbers.
+"""
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Integral
 from typing import TypeAlias
 
+from tspdpr._files.numbers import NANOMETRES, parse_number
+from tspdpr._files.tables import names
+from tspdpr._files.tables.angles import Angle, angles_at, angles_by_hemisphere, is_subdivision
+from tspdpr._files.tables.contents import Column, counts_rows
+from tspdpr._kernels.base.metric import DIMENSIONS, SPHERICAL
+
 ColumnKey: TypeAlias = str | int
 
-# How many rows from the top tell what a column holds.
-SAMPLE_ROWS = 200
-
-_SPELLINGS = {
-    "x": "x xcoord xpos coordx posx easting",
-    "y": "y ycoord ypos coordy posy northing",
-    "z": "z zcoord zpos coordz posz",
-    "lat": "lat latitude latitud latitudine breite breitengrad breedtegraad широта 纬度 緯度 위도",
-    "lon": "lon lng long longitude longitud longitudine länge längengrad "
-    "lengtegraad долгота 经度 経度 경도",
-}
-_AXES = {word: axis for axis, words in _SPELLINGS.items() for word in words.split()}
-_PARTS = {"lat": "lat", "lon": "lon", "lng": "lon"}
-_FILLER = {"coord", "coordinate", "pos", "position", "deg", "degrees", "mm", "cm", "m", "km", "in"}
-# In order of preference as labels.
-_LABEL_WORDS = ("label", "name", "id", "designator", "ref", "node", "index", "no", "nr")
-_BRACKETED = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
-_WORD_BREAK = re.compile(r"[\W_]+|(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
 _MOST_LISTED = 12
-
-
-@dataclass(frozen=True)
-class Column:
-    """What is known of a column before it is read."""
-
-    name: str
-    numeric: bool
-    counts_rows: bool = False
-    """Whether it starts 0, 1, 2 or 1, 2, 3."""
-    varied: bool = False
-    """Whether it tells most rows apart, as names do and categories don't."""
-    compass: str | None = None
-    """Is "lat" if its numbers end in N or S, and "lon" if in E or W."""
+# A list of pairs may give one origin for thousands of rows before a destination comes up as one.
+_PAIR_ROWS = 20_000
+# Degrees that are rounded to three decimals still name the same place.
+_SAME_PLACE = 1e-3
 
 
 @dataclass(frozen=True)
@@ -50,169 +35,121 @@ class ColumnOptions:
     columns: Sequence[ColumnKey] | None = None
     label: ColumnKey | None = None
     metric: str | None = None
+    group: ColumnKey | None = None
+
+    @property
+    def spherical(self) -> bool:
+        return str(self.metric).lower() in map(str.lower, SPHERICAL)
 
 
 @dataclass(frozen=True)
 class ColumnChoice:
-    """The positions of the chosen columns, and the metric that their names imply."""
+    """The positions of the chosen columns, and what their names imply."""
 
     coordinates: tuple[int, ...]
+    """One for each axis, with the latitude first; or a single column of whole points."""
     label: int | None
-    metric: str
+    group: int | None
+    metric: str | None
+    """None if it depends on the points in a single column."""
+    angles: tuple[Angle, ...] = ()
+    """The further columns of a latitude and a longitude that are split up."""
+    doubts: tuple[str, ...] = ()
+    """What the user must be warned of."""
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether each coordinate is simply the number in a column."""
+        return len(self.coordinates) > 1 and not self.angles
+
+    @property
+    def sources(self) -> list[int]:
+        """All the columns that the coordinates come from."""
+        return [at for angle in self.angles for at in angle if at is not None] or [
+            *self.coordinates
+        ]
 
 
 def select(table: Sequence[Column], options: ColumnOptions) -> ColumnChoice:
     """Choose the columns, or raise a ValueError that says what would settle the choice."""
-    label = None if options.label is None else _find(table, options.label)
-    geographic = str(options.metric).lower() in ("haversine", "geo")
+    label, group = (
+        None if key is None else find(table, key) for key in (options.label, options.group)
+    )
+    doubts: list[str] = []
     if options.columns is None:
-        chosen = _by_name(table, options.metric, geographic) or _by_content(table, label)
+        chosen = _only_reading(table, options, {label, group}, doubts)
     else:
         chosen = _as_given(table, options.columns)
 
-    axes = _axes_of([table[position] for position in chosen])
-    degrees = set(axes) == {"lat", "lon"}
-    # Maps call the longitude x, but geographic metrics take the latitude first.
-    if axes == ["lon", "lat"] or (geographic and axes == ["x", "y"] and options.columns is None):
-        chosen.reverse()
-    metric = options.metric or ("haversine" if degrees else "euclidean")
-    return ColumnChoice(tuple(chosen), _label(table, chosen) if label is None else label, metric)
+    metric, angles = options.metric or _stated_metric(table), None
+    if len(chosen) > 1:
+        lettered = angles_by_hemisphere(table)
+        axes = _axes_of([table[position] for position in chosen])
+        if lettered and sorted(chosen) == sorted(angle.degrees for angle in lettered):
+            axes = ["lat" if at == lettered[0].degrees else "lon" for at in chosen]
+        # Maps call the longitude x, but spherical metrics take the latitude first.
+        on_map = options.spherical and axes == ["x", "y"] and options.columns is None
+        if axes == ["lon", "lat"] or on_map:
+            chosen.reverse()
+        if sorted(map(str, axes)) == ["lat", "lon"]:
+            angles = angles_at(table, chosen)
+            metric = _metric_of_degrees(table[chosen[0]], metric)
+        metric = metric or "euclidean"
+
+    choice = ColumnChoice(tuple(chosen), None, group, metric, angles or ())
+    if label is None:
+        label = _label(table, {*choice.sources, group})
+    return ColumnChoice(choice.coordinates, label, group, metric, choice.angles, tuple(doubts))
 
 
 def is_header(cells: Sequence[str], options: ColumnOptions) -> bool:
     """Tell whether a row plainly names the coordinate columns."""
-    asked = {_fold(key) for key in options.columns or () if isinstance(key, str)}
+    asked = {names.fold(key) for key in options.columns or () if isinstance(key, str)}
     if asked and not all(key.isdigit() for key in asked):
-        return asked <= set(map(_fold, cells))
-    axes = {_axis(cell, loosely=False) for cell in cells}
+        return asked <= set(map(names.fold, cells))
+    axes = {names.axis(cell, loosely=False) for cell in cells}
     return axes >= {"x", "y"} or axes >= {"lat", "lon"}
 
 
-def is_label_name(name: str) -> bool:
-    return _label_rank(name) is not None
-
-
-def counts_rows(values: Sequence[object]) -> bool:
-    """Tell whether values are the row numbers, from 0 or from 1."""
-    return any(list(values) == list(range(first, first + len(values))) for first in (0, 1))
-
-
-def is_varied(cells: Sequence[str]) -> bool:
-    return 2 * len(set(cells) - {""}) > len(cells)
-
-
-def _fold(name: str) -> str:
-    return name.strip().casefold()
-
-
-def _words(name: str) -> list[str]:
-    return [word.casefold() for word in _WORD_BREAK.split(_BRACKETED.sub(" ", name)) if word]
-
-
-def _axis(name: str, *, loosely: bool) -> str | None:
-    """The axis that a name such as "X (mm)" stands for; loosely, also "pickup_lat"."""
-    words = [word for word in _words(name) if word not in _FILLER]
-    axes = [_AXES[word] for word in words if word in _AXES]
-    return axes[0] if len(axes) == 1 and (loosely or len(words) == 1) else None
-
-
-def _axes_of(chosen: Sequence[Column]) -> list[str | None]:
-    axes = [_axis(column.name, loosely=True) or column.compass for column in chosen]
-    if any(axes):
-        return axes
-    # Parts of words, as in INTPTLAT or lon1, are evidence only as a pair.
-    return [
-        next((axis for part, axis in _PARTS.items() if part in _fold(column.name)), None)
-        for column in chosen
-    ]
-
-
-def _label_rank(name: str) -> int | None:
-    words = _words(name)
-    if not words:
-        return None
-    if words[0] == "unnamed":  # what pandas calls an index that it saved and read again
-        return 2 * len(_LABEL_WORDS)
-    if words[-1] not in _LABEL_WORDS:
-        return None
-    return _LABEL_WORDS.index(words[-1]) + (len(_LABEL_WORDS) if len(words) > 1 else 0)
-
-
-def _by_name(table: Sequence[Column], metric: str | None, geographic: bool) -> list[int] | None:
-    for loosely in (False, True):
-        found: dict[str | None, list[int]] = {}
-        for position, column in enumerate(table):
-            axis = _axis(column.name, loosely=loosely) or (column.compass if loosely else None)
-            if column.numeric or not (loosely or axis == "z"):
-                found.setdefault(axis, []).append(position)
-        systems = [axes for axes in (("x", "y"), ("lat", "lon")) if found.keys() >= set(axes)]
-        if len(systems) == 2 and metric is None:
-            raise _unsettled(table, "there are both x/y and lat/lon columns")
-        if systems:
-            axes = list(systems[-1] if geographic else systems[0])
-            if axes[0] == "x" and "z" in found and not geographic:
-                axes.append("z")
-            for name in axes:
-                if len(found[name]) > 1:
-                    raise _unsettled(table, f"several columns could be {name}")
-            return [found[name][0] for name in axes]
-    for column in table:
-        if _axis(column.name, loosely=False) and column.numeric:
-            raise _unsettled(table, f"column {column.name!r} lacks the other coordinate")
-    return None
-
-
-def _by_content(table: Sequence[Column], label: int | None) -> list[int]:
-    numeric = [
-        position
-        for position, column in enumerate(table)
-        if column.numeric and position != label and not is_label_name(column.name)
-    ]
-    if len(numeric) == 3 and table[numeric[0]].counts_rows:
-        del numeric[0]
-    if len(numeric) < 2:
-        raise _unsettled(table, "found no two columns of coordinates")
-    if len(numeric) > 2:
-        raise _unsettled(
-            table,
-            f"{len(numeric)} columns could be coordinates, "
-            "unless they are distances, which need metric 'matrix' (--metric matrix)",
-        )
-    return numeric
-
-
-def _as_given(table: Sequence[Column], keys: Sequence[ColumnKey]) -> list[int]:
-    chosen = [] if isinstance(keys, str) else [_find(table, key) for key in keys]
-    if len(chosen) not in (2, 3) or len(set(chosen)) < len(chosen):
-        raise ValueError(f"columns must list 2 or 3 different columns, not {keys!r}")
-    return chosen
-
-
-def _find(table: Sequence[Column], key: ColumnKey) -> int:
+def find(table: Sequence[Column], key: ColumnKey) -> int:
+    """The position of the column that the user has named or numbered."""
     if isinstance(key, bool) or not isinstance(key, str | Integral):
         raise TypeError(f"a column is given by its name or its number, not by {key!r}")
     if isinstance(key, str):
-        for fold in (str.strip, _fold):
+        for fold in (str.strip, names.fold):
             named = [at for at, column in enumerate(table) if fold(column.name) == fold(key)]
             if len(named) > 1:
-                raise ValueError(f"several columns are called {key!r}; number it{_listing(table)}")
+                raise ValueError(f"several columns are called {key!r}; number it{listing(table)}")
             if named:
                 return named[0]
     if str(key).strip().isdecimal() and int(key) < len(table):
         return int(key)
-    raise ValueError(f"there is no column {key!r}{_listing(table)}")
+    raise ValueError(f"there is no column {key!r}{listing(table)}")
 
 
-def _label(table: Sequence[Column], coordinates: Sequence[int]) -> int | None:
-    spare = [position for position in range(len(table)) if position not in coordinates]
-    named = [(rank, at) for at in spare if (rank := _label_rank(table[at].name)) is not None]
-    if named:
-        return min(named)[1]
-    varied = (at for at in spare if table[at].varied)
-    return next((at for at in varied if table[at].counts_rows or not table[at].numeric), None)
+def ends_of_pairs(table: Sequence[Column]) -> tuple[int, int] | None:
+    """The columns of origins and destinations, if the table is a list of pairs."""
+    ends = [names.end_of_pair(column.name) for column in table]
+    if "from" in ends and "to" in ends:
+        return ends.index("from"), ends.index("to")
+    # Without such names: the same stops on both sides, most of them often, but each pair once.
+    for first in range(min(2, len(table) - 2)):
+        sides = table[first : first + 2]
+        if all(side.whole for side in sides) or not any(side.numeric for side in sides):
+            origins, destinations = (side.more(_PAIR_ROWS) for side in sides)
+            pairs = set(zip(origins, destinations, strict=True))
+            stops, shared = {*origins, *destinations}, set(origins) & set(destinations)
+            fewest = min(len(set(origins)), len(set(destinations)))
+            if len(pairs) == len(origins) >= len(stops) > 2 and 2 * len(shared) >= fewest:
+                return first, first + 1
+    return None
 
 
-def _listing(table: Sequence[Column]) -> str:
+def title_of(table: Sequence[Column], position: int) -> str:
+    return repr(table[position].name[:30]) if table[position].name else f"column {position}"
+
+
+def listing(table: Sequence[Column]) -> str:
     listed = [
         f"{position} {column.name[:30]!r}" if column.name else str(position)
         for position, column in enumerate(table[:_MOST_LISTED])
@@ -220,7 +157,206 @@ def _listing(table: Sequence[Column]) -> str:
     return f" (the columns are {', '.join(listed)}{', ...' if len(table) > _MOST_LISTED else ''})"
 
 
+def _only_reading(
+    table: Sequence[Column], options: ColumnOptions, taken: set[int | None], doubts: list[str]
+) -> list[int]:
+    named = _by_name(table, options, doubts)
+    named = named or [angle.degrees for angle in angles_by_hemisphere(table)]
+    # A bare pair may be anything, such as opening hours, unless its name says that it is a place.
+    whole_points = [
+        at
+        for at, column in enumerate(table)
+        if at not in taken
+        and any(place and place.numbers for place in column.places)
+        and (names.is_place(column.name) or any(p and p.is_geometry for p in column.places))
+    ]
+    if named:
+        return _among_repeats(table, named, whole_points, options)
+    if len(whole_points) > 1:
+        raise _unsettled(table, f"{_titles(table, whole_points)} each hold points")
+    return whole_points or _by_content(table, taken, doubts)
+
+
+def _by_name(table: Sequence[Column], options: ColumnOptions, doubts: list[str]) -> list[int]:
+    for loosely in (False, True):
+        found: dict[str | None, list[int]] = {}
+        for position, column in enumerate(table):
+            axis = names.axis(column.name, loosely=loosely) or (loosely and column.compass) or None
+            if (column.numeric or not loosely) and not is_subdivision(table, position):
+                found.setdefault(axis, []).append(position)
+        systems = [axes for axes in (("x", "y"), ("lat", "lon")) if found.keys() >= set(axes)]
+        if len(systems) == 2 and options.metric is None:
+            raise _unsettled(table, "there are both x/y and lat/lon columns")
+        if systems:
+            axes = systems[-1] if options.spherical else systems[0]
+            for name in axes:
+                if len(found[name]) > 1:
+                    raise _unsettled(
+                        table, f"several columns could be {name}: {_titles(table, found[name])}"
+                    )
+            chosen = [found[name][0] for name in axes]
+            if axes[0] == "x" and not options.spherical:
+                chosen += _height(table, table[chosen[0]], doubts)
+            return chosen
+    return []
+
+
+def _height(table: Sequence[Column], x: Column, doubts: list[str]) -> list[int]:
+    """A third axis is named as the first is: "Stage Z" goes with "Stage X", "Rotation Z" not."""
+    own = names.qualifiers(x.name)
+    candidates = [
+        at
+        for at, column in enumerate(table)
+        if column.numeric
+        and names.axis(column.name, loosely=True) == "z"
+        and names.could_be_height(column.name)
+    ]
+    alike = [at for at in candidates if names.qualifiers(table[at].name) in (own, set())]
+    if len(alike) > 1:
+        raise _unsettled(table, f"several columns could be z: {_titles(table, alike)}")
+    if candidates and own and not alike:
+        doubts.append(
+            f"left out {_titles(table, candidates)}; if it is a third axis, "
+            "list all three with columns (--columns)"
+        )
+    return alike
+
+
+def _among_repeats(
+    table: Sequence[Column], named: list[int], whole_points: list[int], options: ColumnOptions
+) -> list[int]:
+    """Exports often give each place twice. Other places in a second column are a rival."""
+    first, second = (table[at] for at in named[:2])
+    degrees = names.axis(first.name, loosely=True) != "x"
+    for at in whole_points:
+        rows = [
+            (place, sorted(place.numbers[:2]), sorted([one, other]))
+            for place, *cells in zip(table[at].places, first.cells, second.cells, strict=True)
+            if place and place.numbers
+            if (one := _either_way(cells[0])) is not None
+            if (other := _either_way(cells[1])) is not None
+        ]
+        small = all(abs(number) <= 360 for _, numbers, _ in rows for number in numbers)
+        if all(abs(a - b) <= _SAME_PLACE for _, *two in rows for a, b in zip(*two, strict=True)):
+            # A geometry knows, as x and y don't, whether it is in degrees.
+            if not degrees and len(named) == 2 and rows and rows[0][0].is_geometry:
+                return [at]
+        elif degrees and (not small or angles_at(table, named)):
+            continue  # the same places on a map's grid, or in one piece
+        elif not (options.metric and small and not options.spherical and not degrees):
+            raise _unsettled(
+                table, f"{_titles(table, named)} hold other places than {title_of(table, at)}"
+            )
+    return named
+
+
+def _by_content(table: Sequence[Column], taken: set[int | None], doubts: list[str]) -> list[int]:
+    spare = [at for at in range(len(table)) if at not in taken]
+    numeric = [at for at in spare if table[at].numeric and not names.is_label(table[at].name)]
+    if len(numeric) == 3 and table[numeric[0]].numbers_rows():
+        del numeric[0]
+    pairs = [at for at in spare if any(place and place.numbers for place in table[at].places)]
+    if len(pairs) == 1 and len(numeric) < 2:
+        return pairs
+
+    ends = ends_of_pairs(table)
+    named_ends = ends and all(names.end_of_pair(table[at].name) for at in ends)
+    if ends and (named_ends or not set(ends) >= set(numeric)):
+        raise ValueError(
+            f"{_titles(table, ends)} look like a list of pairs, which needs metric 'matrix' "
+            f"(--metric matrix); or name the coordinates with columns (--columns){listing(table)}"
+        )
+    for at in spare:
+        if at not in numeric[:2] or names.axis(table[at].name, loosely=False):
+            _refuse_sign_of_coordinates(table, at, numeric)
+    if len(numeric) != 2:
+        cause = f"{len(numeric)} columns could be" if numeric[2:] else "found no two columns of"
+        raise _unsettled(
+            table,
+            f"{cause} coordinates, unless they are distances, "
+            "which need metric 'matrix' (--metric matrix)",
+        )
+    chosen = [table[at] for at in numeric]
+    meant = {column.name for column in chosen if not names.is_placeholder(column.name)}
+    if len(meant) == 2 and not all(_axes_of(chosen)):
+        doubts.append(
+            f"no column is named x, y, lat or lon, so took {_titles(table, numeric)} for "
+            "the coordinates; confirm or change that with columns (--columns)"
+        )
+    return numeric
+
+
+def _refuse_sign_of_coordinates(table: Sequence[Column], at: int, numeric: list[int]) -> None:
+    """Refuse to pass over a column that may be where the coordinates are."""
+    column, title = table[at], title_of(table, at)
+    axis = names.axis(column.name, loosely=not column.numeric)
+    digits = any(letter.isdigit() for cell in column.filled for letter in cell[:40])
+    if any(place and place.numbers for place in column.places):
+        raise _unsettled(table, f"{title} holds pairs of numbers, which could be the coordinates")
+    if column.places:
+        raise _unsettled(table, f"{title} holds lines or areas, not points: use their centroids")
+    if axis and column.numeric and (at in numeric or names.unit(column.name) in NANOMETRES):
+        raise _unsettled(table, f"column {title} lacks the other coordinate")
+    if digits and not column.numeric and (axis or names.is_place(column.name)):
+        example = column.filled[0][:30]
+        raise _unsettled(
+            table, f"{title} is named for coordinates, but {example!r} is not read as any"
+        )
+
+
+def _as_given(table: Sequence[Column], keys: Sequence[ColumnKey]) -> list[int]:
+    chosen = [] if isinstance(keys, str) else [find(table, key) for key in keys]
+    single = len(chosen) == 1 and table[chosen[0]].places
+    if (len(chosen) < 2 and not single) or len(set(chosen)) < len(chosen):
+        raise ValueError(
+            f"columns must list 2 or 3 different columns, or one of whole points, not {keys!r}"
+        )
+    return chosen
+
+
+def _axes_of(chosen: Sequence[Column]) -> list[str | None]:
+    axes = [names.axis(column.name, loosely=True) or column.compass for column in chosen]
+    return axes if any(axes) else [names.axis_within(column.name) for column in chosen]
+
+
+def _stated_metric(table: Sequence[Column]) -> str | None:
+    """The metric in a column of that name, which `write` adds where the header can't tell it."""
+    stated = {cell for column in table if column.name == "metric" for cell in column.cells}
+    return stated.pop() if len(stated) == 1 and stated <= DIMENSIONS.keys() else None
+
+
+def _metric_of_degrees(latitude: Column, metric: str | None) -> str:
+    if not latitude.name.endswith("ddd.mm"):
+        return metric or "haversine"
+    if str(metric).lower() in ("haversine", "geom"):
+        raise ValueError(f"DDD.MM is degrees and minutes, which {metric} would misread")
+    return metric or "GEO"
+
+
+def _label(table: Sequence[Column], taken: set[int | None]) -> int | None:
+    spare = [position for position in range(len(table)) if position not in taken]
+    named = [(rank, at) for at in spare if (rank := names.label_rank(table[at].name)) is not None]
+    if named:
+        return min(named)[1]
+    for at in spare:
+        column = table[at]
+        if column.varied and not any(place and place.is_geometry for place in column.places):
+            if not column.numeric or counts_rows(column.cells):
+                return at
+            if at == 0 and not column.name and column.numbers_rows():
+                return at
+    return None
+
+
+def _either_way(cell: str) -> float | None:
+    return parse_number(cell, "," if "," in cell and "." not in cell else ".")
+
+
+def _titles(table: Sequence[Column], positions: Sequence[int]) -> str:
+    return " and ".join(title_of(table, at) for at in positions[:_MOST_LISTED])
+
+
 def _unsettled(table: Sequence[Column], cause: str) -> ValueError:
     return ValueError(
-        f"{cause}; name or number the coordinates with columns (--columns){_listing(table)}"
+        f"{cause}; name or number the coordinates with columns (--columns){listing(table)}"
     )

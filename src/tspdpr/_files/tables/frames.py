@@ -1,72 +1,294 @@
-"""Points from a data frame, such as pandas's, without importing its library."""
+"""Data frames, Arrow tables and collections of geometries, without importing their libraries."""
 
-from typing import Any
+import datetime
+import json
+import math
+import re
+import sys
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tspdpr._files.tables.columns import (
-    SAMPLE_ROWS,
-    Column,
-    ColumnOptions,
-    counts_rows,
-    is_varied,
-    select,
-)
+from tspdpr._files.numbers import is_value, unit_named
+from tspdpr._files.reading import Reading
+from tspdpr._files.tables.columns import ColumnOptions, select
+from tspdpr._files.tables.contents import SAMPLE_ROWS, Column
+from tspdpr._files.tables.coordinates import Cells, locate
+from tspdpr._files.tables.geometry import is_geographic
+from tspdpr._files.tables.values import to_costs
+from tspdpr._files.text import Text
+
+_MEMBERS = {"FeatureCollection": "features", "GeometryCollection": "geometries"}
+
+
+class FrameText(Text):
+    """Stands in for a file in messages, which then name a row."""
+
+    def _placed(self, message: str, line: int | None) -> str:
+        return message if line is None else f"row {line}: {message}"
+
+
+FRAME = FrameText("<frame>", "")
+
+
+@dataclass(frozen=True)
+class FrameTable:
+    """A copy of a frame's columns. Each is converted only if it is used."""
+
+    names: list[str]
+    columns: list[Any]
+    has_index: bool = False
+    """Whether the last column is an index that is more than row numbers."""
+
+    def __len__(self) -> int:
+        return len(self.columns[0]) if self.columns else 0
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # As text, it needs no library to be unpickled, and no unused object can stop that.
+        columns = [self.numbers(at, exact=True) for at in range(len(self.names))]
+        texts = [self.strings(at) if own is None else own for at, own in enumerate(columns)]
+        return FrameTable, (self.names, texts, self.has_index)
+
+    def describe(self) -> list[Column]:
+        return [
+            Column(name, self.strings(at, SAMPLE_ROWS), partial(self.strings, at), *_crs(column))
+            for at, (name, column) in enumerate(zip(self.names, self.columns, strict=True))
+        ]
+
+    def strings(self, position: int, count: int | None = None) -> list[str]:
+        """A column as a file would hold it."""
+        column = self.columns[position]
+        part = getattr(column, "iloc", column)[:count]
+        if isinstance(part, np.ndarray) and part.dtype.kind in "mM":
+            part = part.astype(part.dtype.kind + "8[us]")
+        method = next(
+            (name for name in ("to_pylist", "tolist", "to_list") if hasattr(part, name)), ""
+        )
+        try:
+            values = getattr(part, method)() if method else part
+        except (ValueError, OverflowError):  # such as a date that Python cannot represent
+            values = np.asarray(part).astype(str).tolist()
+        # Without its system, a small projected point would be read back as degrees.
+        code = _epsg(getattr(column, "crs", None)) if _crs(column)[1] is False else None
+        return [f"SRID={code};{as_text(value)}" if code else as_text(value) for value in values]
+
+    def numbers(self, position: int, *, exact: bool = False) -> NDArray[Any] | None:
+        """A column that holds numbers as such; with NaN for gaps, unless `exact`."""
+        column = self.columns[position]
+        if isinstance(column, list):
+            return None
+        try:
+            array = np.asarray(column)
+        except (ValueError, TypeError):
+            return None
+        if array.ndim != 1 or array.dtype.kind not in "iuf" or (exact and np.isnan(array).any()):
+            return None
+        return array if exact else array.astype(np.float64)
+
+
+class Unpacked(NamedTuple):
+    points: NDArray[np.float64]
+    metric: str
+    labels: Sequence[str] | None
+    groups: Sequence[str] | None
+    reading: Reading
 
 
 def is_frame(value: object) -> bool:
-    return hasattr(value, "columns") and len(getattr(value, "shape", ())) == 2
+    """Tell a table, or a collection of geometries, from plain rows of numbers."""
+    if isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim == 1):
+        return len(value) > 0 and hasattr(value[0], "__geo_interface__")
+    is_table = hasattr(value, "columns") and len(getattr(value, "shape", ())) == 2
+    return is_table or _holds_geometries(value)
 
 
-def unpack_frame(frame: Any, options: ColumnOptions) -> tuple[NDArray[Any], str, list[Any] | None]:
-    """Return a frame's coordinates, the metric that they imply, and their labels."""
-    names = list(frame.columns)
-    values = [
-        np.asarray(frame.iloc[:, position] if hasattr(frame, "iloc") else frame[name])
-        for position, name in enumerate(names)
-    ]
-    choice = select(list(map(_describe, names, values)), options)
-    points = np.column_stack([_floats(names[at], values[at]) for at in choice.coordinates])
-    if choice.label is not None:
-        return points, choice.metric, values[choice.label].tolist()
-    index = np.asarray(getattr(frame, "index", range(0)))
-    return points, choice.metric, index.tolist() if index.dtype.kind in "OU" else None
+def table_of(frame: Any) -> FrameTable:
+    if hasattr(frame, "column_names"):  # Arrow's columns never change.
+        return FrameTable(list(frame.column_names), list(frame.columns))
+    if hasattr(frame, "iloc"):
+        return _from_pandas(frame)
+    if hasattr(frame, "columns"):
+        columns = [frame[name] for name in frame.columns]
+        copies = [own.clone() if hasattr(own, "clone") else np.array(own) for own in columns]
+        return FrameTable(list(map(str, frame.columns)), copies)
+    if hasattr(frame, "__geo_interface__"):
+        return _from_features(frame.__geo_interface__)
+    return FrameTable(["geometry"], [list(frame)])
 
 
-def matrix_labels(frame: Any) -> list[Any]:
-    """The names of a square frame's columns, which its rows must not list in another order."""
-    names, index = list(frame.columns), list(getattr(frame, "index", ()))
-    if set(map(str, names)) == set(map(str, index)):
-        for name, row in zip(names, index, strict=False):
-            if str(name) != str(row):
-                raise ValueError(f"column {name!r} is not in the same place as its row")
-    return names
+def unpack_frame(frame: Any, options: ColumnOptions, decimal: str | None = None) -> Unpacked:
+    """Find a frame's points by the rule that holds for files."""
+    table = table_of(frame)
+    columns = table.describe()
+    index = len(columns) - 1 if table.has_index else None
+    asked = [*(options.columns or ()), options.label, options.group]
+    # An index is no rival to the columns, but may be asked for by name.
+    visible = columns if index is None or table.names[index] in asked else columns[:index]
+    choice = select(visible, options)
+    if choice.label is None:
+        choice = replace(choice, label=index)
+
+    cells = Cells(FRAME, ",", range(len(table)), {}, {})
+    for at in choice.sources:
+        numbers = table.numbers(at) if len(choice.coordinates) > 1 else _shapely(table.columns[at])
+        if numbers is not None and np.isfinite(numbers).all():
+            cells.numbers[at] = numbers
+        else:
+            cells.strings[at] = table.strings(at)
+    if not len(table):
+        return Unpacked(np.empty((0, 2)), choice.metric or "euclidean", None, None, Reading())
+    points, metric, reading = locate(columns, choice, cells, decimal)
+    if len({*choice.sources, choice.label} - {None}) < len(columns) or not choice.is_plain:
+        reading = replace(reading, frame=table)
+    labels, groups = (
+        None if at is None else table.strings(at) for at in (choice.label, choice.group)
+    )
+    return Unpacked(points, metric, labels, groups, reading)
 
 
-def _describe(name: object, values: NDArray[Any]) -> Column:
-    sample = values[:SAMPLE_ROWS]
-    if values.dtype.kind == "O":
-        numeric = not len(sample) or any(_is_number(value) for value in sample)
+def square_of(
+    frame: Any, decimal: str | None = None
+) -> tuple[NDArray[np.float64], list[str], list[str] | None]:
+    """A frame's costs, with NaN for gaps, and the names above them and beside them."""
+    table = table_of(frame)
+    positions, beside = list(range(len(table.names))), None
+    if table.has_index:
+        beside = table.strings(positions.pop())
+    elif positions and _holds_names(table):
+        beside = table.strings(positions.pop(0))
+    elif hasattr(frame, "iloc") and len(table):
+        # Row numbers say nothing, but a triangle without its diagonal has others.
+        index = list(map(as_text, frame.index))
+        if set(index) == set(table.names) or (index[0] != "0" and index[:-1] == table.names[1:]):
+            beside = index
+    grid = np.empty((len(table), len(positions)))
+    for column, at in enumerate(positions):
+        numbers = table.numbers(at)
+        if numbers is None:
+            cells = table.strings(at)
+            if column < len(cells) and not is_value(cells[column]):
+                cells[column] = ""  # The diagonal is never used, and may hold any mark.
+            numbers = to_costs(FRAME, ",", cells, range(len(table)), decimal)[0]
+        grid[:, column] = numbers
+    return grid, [table.names[at] for at in positions], beside
+
+
+def unpack_matrix(frame: Any) -> tuple[NDArray[np.float64], list[str]]:
+    """A square frame's costs and labels. Its rows must not list them in another order."""
+    grid, above, beside = square_of(frame)
+    if beside and above != beside and set(above) & set(beside):
+        name = next((name for name, row in zip(above, beside, strict=False) if name != row), None)
+        if name is not None:
+            raise ValueError(
+                f"column {name!r} is not in the same place as its row; "
+                "read(frame, metric='matrix') takes a triangle without its diagonal"
+            )
+    return grid, above
+
+
+def as_text(value: object) -> str:
+    """A value as a file would hold it: 7 for 7.0, a date for a midnight, WKT for a geometry."""
+    if isinstance(value, str):
+        return value
+    if isinstance(value, float | np.floating):
+        return "" if math.isnan(value) else repr(float(value)).removesuffix(".0")
+    if isinstance(value, int):
+        return str(value)
+    if value is None or type(value).__name__ in ("NAType", "NaTType"):
+        return ""
+    if isinstance(value, datetime.datetime):
+        return str(value).removesuffix(" 00:00:00")
+    if isinstance(value, bytes):
+        return value.hex().upper()  # as databases write WKB
+    if isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim):
+        return f"({', '.join(map(as_text, value))})"
+    shape = getattr(value, "__geo_interface__", value)
+    if not isinstance(shape, Mapping):
+        return str(value)
+    shape = shape.get("geometry") or shape
+    if isinstance(shape, Mapping):
+        if shape.get("type") == "Point" and len(place := shape.get("coordinates", ())):
+            return f"POINT {'Z ' * (len(place) == 3)}({' '.join(map(as_text, place))})"
+        if list(shape) in (["x", "y"], ["x", "y", "z"]):  # GeoArrow
+            return as_text({"type": "Point", "coordinates": list(shape.values())})
+    return str(getattr(value, "wkt", "")) or json.dumps(shape, default=str, skipkeys=True)
+
+
+def _holds_names(table: FrameTable) -> bool:
+    """Tell whether a matrix's first column labels its rows."""
+    cells = table.strings(0, SAMPLE_ROWS)
+    repeats_header = cells == table.names[1 : len(cells) + 1] and len(table.names) > len(table)
+    return repeats_header or 2 * sum(map(is_value, cells)) < len(cells)
+
+
+def _holds_geometries(value: Any) -> bool:
+    # Asking the class spares a GeoSeries from building all of its features.
+    if hasattr(type(value), "__geo_interface__") or "__geo_interface__" in getattr(
+        value, "__dict__", ()
+    ):
+        return True
+    is_series = hasattr(value, "iloc") and getattr(value, "ndim", 0) == 1 and len(value) > 0
+    return is_series and hasattr(value.iloc[0], "__geo_interface__")
+
+
+def _from_pandas(frame: Any) -> FrameTable:
+    if frame.ndim == 1:
+        names, columns = ["geometry"], [frame.copy()]
     else:
-        numeric = values.dtype.kind in "iuf" and not (len(values) and np.isnan(values).all())
-    ids = values.dtype.kind in "iu" and counts_rows(sample.tolist())
-    return Column(str(name), numeric, ids, is_varied(list(map(str, sample))))
+        names = [as_text(name) for name in frame.columns]
+        columns = [frame.iloc[:, at].copy() for at in range(len(names))]
+    index = getattr(frame, "index", None)
+    if index is None or (index.dtype.kind in "iuf" and index.name is None):
+        return FrameTable(names, columns)
+    return FrameTable([*names, as_text(index.name)], [*columns, index], has_index=True)
 
 
-def _is_number(value: Any) -> bool:
-    try:
-        return not np.isnan(float(value))
-    except (TypeError, ValueError, OverflowError):
-        return False
+def _from_features(collection: Mapping[str, Any]) -> FrameTable:
+    kind = collection.get("type")
+    if kind in ("MultiPoint", "LineString"):
+        members = [{"type": "Point", "coordinates": place} for place in collection["coordinates"]]
+    else:
+        members = list(collection[_MEMBERS[kind]]) if kind in _MEMBERS else [{**collection}]
+    records = [member.get("properties") or {} for member in members]
+    keys = list(dict.fromkeys(key for record in records for key in record))
+    columns = [[record.get(key) for record in records] for key in keys]
+    return FrameTable(["geometry", *map(str, keys)], [members, *columns])
 
 
-def _floats(name: object, values: NDArray[Any]) -> NDArray[Any]:
-    if values.dtype.kind in "iuf":
-        return values
-    if values.dtype.kind != "O":
-        raise TypeError(f"column {name!r} must hold real numbers, not {values.dtype}")
-    for row, value in enumerate(values):
-        if not _is_number(value):
-            raise ValueError(f"row {row} of column {name!r} holds {value!r}, not a number")
-    return values.astype(np.float64)
+def _crs(column: Any) -> tuple[str | None, bool | None]:
+    """The unit of a column's coordinate reference system, and whether it is geographic."""
+    crs = getattr(column, "crs", None)
+    if crs is None:
+        return None, None
+    if hasattr(crs, "is_geographic"):
+        axes = getattr(crs, "axis_info", None)
+        return unit_named(axes[0].unit_name.split()[-1]) if axes else None, bool(crs.is_geographic)
+    code = _epsg(crs)
+    return None, None if code is None else is_geographic(code)
+
+
+def _epsg(crs: Any) -> int | None:
+    code = re.fullmatch(r"(?:EPSG:)?(\d+)", str(crs), re.IGNORECASE)
+    return int(code[1]) if code else None
+
+
+def _shapely(column: Any) -> NDArray[np.float64] | None:
+    """The coordinates of a column of Shapely's points, a hundred times as fast as through text."""
+    shapely = sys.modules.get("shapely")
+    if shapely is None or not hasattr(shapely, "get_coordinates"):
+        return None
+    shapes = (
+        np.fromiter(column, object, len(column)) if isinstance(column, list) else np.asarray(column)
+    )
+    if (
+        shapes.ndim != 1
+        or not shapely.is_geometry(shapes).all()
+        or shapely.get_type_id(shapes).any()
+    ):
+        return None
+    points: NDArray[np.float64] = shapely.get_coordinates(shapes, shapely.has_z(shapes).any())
+    return points if len(points) == len(shapes) else None

@@ -1,31 +1,30 @@
 """Where a table's header and rows are, among the titles, counts and units that people add."""
 
+import functools
+import itertools
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from tspdpr._files.numbers import compass_of, is_number, parse_number
-from tspdpr._files.tables.columns import (
-    Column,
-    ColumnOptions,
-    counts_rows,
-    is_header,
-    is_label_name,
-    is_varied,
-)
+from tspdpr._files.numbers import is_number, is_value, unit_named
+from tspdpr._files.tables import names as naming
+from tspdpr._files.tables.columns import ColumnOptions, is_header
+from tspdpr._files.tables.contents import Column, counts_rows
 from tspdpr._files.tables.records import (
     SPACES,
     Record,
     find_delimiter,
     join_words,
+    number_positions,
     sample,
     split,
-    usual_width,
 )
+from tspdpr._files.tables.spacing import fit, fit_header, usual_pattern
 from tspdpr._files.text import Text, excerpt
 
-_MISSING = re.compile(r"[-+]?(?:nan|inf|infinity)|n/?a|null|none|#.*[!?]|#n/a", re.IGNORECASE)
-_UNIT = re.compile(r"[(\[].*[)\]]|[-°]|[mcµμunk]?m|in|inch(?:es)?|mils?|ft|px|deg(?:rees)?|°[NE]")
+_BRACKETED = re.compile(r"[(\[].*[)\]]")
+_STATED_UNIT = re.compile(r"\bunits? *[=:] *(\w+)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -40,13 +39,25 @@ class Layout:
     stop: int
     count: Record | None = None
     """A line above the table that says how many rows it has."""
+    pattern: str | None = None
+    """The kinds of cell in a row, if white space parts them."""
+    units: list[str] | None = None
+    """A row of units under the header."""
+    unit: str | None = None
+    """One that a title states for the whole table."""
 
     def records(self) -> Iterator[Record]:
         """Yield the rows and the remarks among them."""
-        spaced = self.delimiter == SPACES
         for record in split(self.text, self.delimiter, self.start, self.stop):
-            if spaced and len(record.cells) > self.width and not record.is_remark():
-                record = record._replace(cells=join_words(record.cells))
+            if (
+                self.delimiter == SPACES
+                and len(record.cells) != self.width
+                and not record.is_remark()
+            ):
+                cells = (
+                    fit(record.cells, self.pattern) if self.pattern else join_words(record.cells)
+                )
+                record = record._replace(cells=cells)
             yield record
 
     def rows(self) -> Iterator[Record]:
@@ -54,55 +65,74 @@ class Layout:
 
     def describe(self, rows: list[Record]) -> list[Column]:
         """Say what each column seems to hold, judging by some rows."""
-        columns = []
-        for position in range(self.width):
-            cells = [row.cells[position] for row in rows if position < len(row.cells)]
-            filled = [cell for cell in cells if cell and not _MISSING.fullmatch(cell)]
-            name = self.header[position] if self.header else ""
-            numeric = 2 * sum(map(is_number, filled)) > len(filled)
-            ids = numeric and counts_rows([parse_number(cell) for cell in cells])
-            columns.append(Column(name, numeric, ids, is_varied(cells), compass_of(filled)))
-        return columns
+        units = [unit_named(cell.strip("()[]")) for cell in self.units or ()] + [None] * self.width
+        return [
+            Column(
+                self.header[at] if self.header else "",
+                [_cell(row, at) for row in rows],
+                functools.partial(self._column, at),
+                units[at] or (None if self.header and naming.unit(self.header[at]) else self.unit),
+            )
+            for at in range(self.width)
+        ]
+
+    def _column(self, position: int, count: int | None) -> list[str]:
+        return [_cell(row, position) for row in itertools.islice(self.rows(), count)]
 
 
 def find_layout(text: Text, options: ColumnOptions) -> Layout:
     """Judge the layout from the top of the text. Anything like a row is kept, or warned of."""
     delimiter = find_delimiter(text)
     records = sample(text, delimiter)
-    numeric = [record.cells for record in records if _holds_point(record)]
-    width = usual_width(numeric, delimiter)
+    header = _named_header(records, options, delimiter)
+    below = [record for record in records if header is None or record.line > header.line]
+    numeric = [record.cells for record in below if _holds_point(record)]
+    if header is None and not numeric:
+        raise text.error(
+            "found no rows with two numbers; expected TSPLIB, CSV or columns. "
+            "A list of pairs with their costs needs metric 'matrix' (--metric matrix)"
+        )
+    pattern = usual_pattern(numeric) if delimiter == SPACES else None
+    width = len(pattern) if pattern else _commonest([len(row) for row in numeric])
+    header = header or _other_header(text, records, numeric, width, pattern)
 
-    header = _named_header(records, options, delimiter, width)
+    names = units = None
     if header is None:
-        if not numeric:
-            raise text.error("found no rows with two numbers; expected TSPLIB, CSV or columns")
-        header = _other_header(text, records, width, delimiter)
-    if header is None:
-        first = next(record for record in records if _is_row(record, width, delimiter))
-        names, above = None, first.line - 1
+        first = next(record for record in records if _is_row(record, numeric, width, pattern))
+        above = first.line - 1
         if delimiter != SPACES:  # A last column of notes may be filled in few rows.
             width = max(len(row) for row in numeric if not any(map(is_number, row[width:])))
     else:
-        names, above = _names(header, delimiter, width), header.last_line
+        names, above = _names(header, delimiter), header.last_line
+        if pattern:
+            names, pattern = _spaced_names(text, header, numeric, options)
         if len(names) == width - 1 and _starts_with_index(numeric, names):
             names.insert(0, "")
+            pattern = pattern and usual_pattern(numeric, width)
         width = len(names)
-        units = next((record for record in records if record.line > above), None)
-        if units and all(not cell or _UNIT.fullmatch(cell) for cell in units.cells):
-            text.warn("left out a row of units", units.line)
-            above = units.last_line
+        following = next((record for record in records if record.line > above), None)
+        if following and all(map(_is_unit, following.cells)):
+            text.warn("left out a row of units", following.line)
+            above, units = following.last_line, following.cells
+            if delimiter == SPACES and len(units) < width:
+                units = _under_numbers(units, pattern or "")
 
     preamble = [record for record in records if record.line <= above and record is not header]
-    # Right above rows that start with a name, a title could be a name without coordinates.
-    named_rows = header is None and not is_number(numeric[0][0])
-    for record in preamble:
-        suspect = record.count_numbers() >= (1 if header is None else 2)
-        suspect |= named_rows and record.last_line == above
-        if suspect and not (record.is_remark() or _is_count(record)):
-            text.warn(f"took {excerpt(' '.join(record.cells))} for a title", record.line)
+    _doubt_titles(text, preamble, header, numeric, above)
     count = next(filter(_is_count, reversed(preamble)), None)
-    start = _offset_after(text, above)
-    return Layout(text, delimiter, names, width, start, _end_of_rows(text, delimiter), count)
+    start, stop = _offset_after(text, above), _end_of_rows(text, delimiter)
+    stated = _STATED_UNIT.search(text.content, 0, start)
+    unit = unit_named(stated[1]) if stated else None
+    pattern = pattern if pattern and len(pattern) == width else None
+    return Layout(text, delimiter, names, width, start, stop, count, pattern, units, unit)
+
+
+def _cell(row: Record, position: int) -> str:
+    return row.cells[position] if position < len(row.cells) else ""
+
+
+def _commonest(values: list[int]) -> int:
+    return Counter(values).most_common(1)[0][0] if values else 0
 
 
 def _holds_point(record: Record) -> bool:
@@ -113,44 +143,93 @@ def _is_count(record: Record) -> bool:
     return len(record.cells) == 1 and re.fullmatch("[0-9]{1,18}", record.cells[0]) is not None
 
 
-def _is_row(record: Record, width: int, delimiter: str) -> bool:
+def _is_unit(cell: str) -> bool:
+    return cell in ("", "-", "°N", "°E") or bool(unit_named(cell) or _BRACKETED.fullmatch(cell))
+
+
+def _under_numbers(units: list[str], pattern: str) -> list[str]:
+    """Without delimiters, a short row of units says only that those are the numbers' units."""
+    spare = iter(units)
+    return ["-" if kind == "t" else next(spare, "-") for kind in pattern]
+
+
+def _starts_alike(cells: list[str], rows: list[list[str]]) -> bool:
+    """Tell whether a line has its first two numbers where most rows have theirs."""
+    own = number_positions(cells)[:2]
+    return 2 * sum(number_positions(row)[:2] == own for row in rows) > len(rows)
+
+
+def _is_row(record: Record, rows: list[list[str]], width: int, pattern: str | None) -> bool:
     """Tell a row, even a faulty one that must not be passed over, from a title or a header."""
     if record.is_remark() or _is_count(record):
         return False
     cells = record.cells
-    values = sum(is_number(cell) or bool(_MISSING.fullmatch(cell)) for cell in cells)
-    if values == len(cells):
+    values = record.count_numbers() + sum(
+        bool(c) and is_value(c) and not is_number(c) for c in cells
+    )
+    if all(cell and is_value(cell) for cell in cells):
         return True
-    if delimiter != SPACES:
+    if pattern is None:
         return values >= 2 or (values == 1 and len(cells) in (width - 1, width))
     # "Berlin 52" is a title, but "1O.5 52" is a row with a typing error.
     mistyped = sum(cell[:1].isdigit() and not is_number(cell) for cell in cells)
-    return values + mistyped >= 2 and width in (len(cells), len(join_words(cells)))
+    fits = width in (len(join_words(cells)), len(fit(cells, pattern)))
+    return values + mistyped >= 2 and (fits or _starts_alike(cells, rows))
 
 
-def _named_header(
-    records: list[Record], options: ColumnOptions, delimiter: str, width: int
-) -> Record | None:
+def _doubt_titles(
+    text: Text, preamble: list[Record], header: Record | None, rows: list[list[str]], above: int
+) -> None:
+    titles = [record for record in preamble if not (record.is_remark() or _is_count(record))]
+    width = _commonest([len(row) for row in rows])
+    alike = [row for row in titles if len(row.cells) == width and _starts_alike(row.cells, rows)]
+    if header and len(alike := list(filter(_holds_point, alike))) > 1:
+        raise text.error(
+            f"there are rows above the header on line {header.line}; move it to the top",
+            alike[0].line,
+        )
+    # Right above rows that start with a name, a title could be a name without coordinates.
+    named_rows = header is None and not is_number(rows[0][0])
+    for record in titles:
+        if header is None:
+            suspect = record.count_numbers() > 0 or (named_rows and record.last_line == above)
+        else:
+            suspect = record.count_numbers() >= 2 and 2 * len(record.cells) >= width
+        if suspect:
+            text.warn(f"took {excerpt(' '.join(record.cells))} for a title", record.line)
+
+
+def _named_header(records: list[Record], options: ColumnOptions, delimiter: str) -> Record | None:
+    widths = {
+        len(cells)
+        for row in filter(_holds_point, records)
+        for cells in (row.cells, join_words(row.cells))
+    }
     header = None
     for record in records:
-        names = _names(record, delimiter, width)
-        if is_header(names, options) and (len(names) == width or not record.is_remark()):
-            header = record
+        names = _names(record, delimiter)
+        if is_header(names, options) and not _holds_point(record):
+            if len(names) in widths or not record.is_remark():
+                header = record
         elif header and not record.is_remark() and record.count_numbers():
             break
     return header
 
 
-def _other_header(text: Text, records: list[Record], width: int, delimiter: str) -> Record | None:
-    """Find a header whose names say nothing: the last full row above the numbers."""
+def _other_header(
+    text: Text, records: list[Record], rows: list[list[str]], width: int, pattern: str | None
+) -> Record | None:
+    """Find a header that has no plain x and y: the last full row above the numbers."""
     if records[0].cells in (["", "0", "1"], ["", "0", "1", "2"]):  # as pandas saves an array
         return records[0]
     full = []
     for record in records:
-        if _is_row(record, width, delimiter):
+        if _is_row(record, rows, width, pattern):
             break
-        size = len(_names(record, delimiter, width))
-        if not record.is_remark() and (size == width or (size > width and delimiter != SPACES)):
+        size = len(_names(record, SPACES if pattern else ","))
+        axes = {naming.axis(cell, loosely=True) for cell in record.cells}
+        longer = size > width and (not pattern or axes >= {"x", "y"} or axes >= {"lat", "lon"})
+        if not record.is_remark() and (size == width or longer):
             full.append(record)
     # A row whose coordinates are both "TBD" has a name twice, which headers seldom do.
     names = [cell for record in full[-1:] for cell in record.cells if cell]
@@ -159,21 +238,46 @@ def _other_header(text: Text, records: list[Record], width: int, delimiter: str)
     return full[-1] if full else None
 
 
-def _names(header: Record, delimiter: str, width: int) -> list[str]:
+def _names(header: Record, delimiter: str) -> list[str]:
     names = list(header.cells)
     if delimiter == SPACES:
-        names = [name for name in names if not re.fullmatch(r"[(\[].*[)\]]", name)]
-        if names[:1] == ["#"] and len(names) > width:
-            del names[0]
+        names = []
+        for word in header.cells:
+            if names and _BRACKETED.fullmatch(word):
+                names[-1] += f" {word}"
+            elif names or word.strip("#"):
+                names.append(word)
     if names:
         names[0] = names[0].removeprefix("#").strip() or names[0]
     return names
 
 
+def _spaced_names(
+    text: Text, header: Record, rows: list[list[str]], options: ColumnOptions
+) -> tuple[list[str], str]:
+    """Return a header's names, and the pattern of the rows under it."""
+    names = _names(header, SPACES)
+    if header.cells[0] == "#" and all(len(row) == len(names) + 1 for row in rows):
+        names.insert(0, "#")
+    pattern = usual_pattern(rows, len(names))
+    if len(names) > len(pattern):
+        start = _offset_after(text, header.line - 1)
+        joined = fit_header(text.content[start : text.end_of_line(start)], names, len(pattern))
+        if len(joined) == len(pattern):
+            return joined, pattern
+        if all(str(key).isdecimal() for key in options.columns or "-"):
+            return [""] * len(pattern), pattern
+        raise text.error(
+            f"the header has {len(names)} words, but the rows have {len(pattern)} cells; "
+            "number the coordinates with columns (--columns)",
+            header.line,
+        )
+    return names, pattern
+
+
 def _starts_with_index(rows: list[list[str]], names: list[str]) -> bool:
     """R and printed data frames give the column of row names no header, not even an empty one."""
-    firsts = [parse_number(row[0]) for row in rows]
-    return len(rows) > 1 and counts_rows(firsts) and not is_label_name(names[0])
+    return len(rows) > 1 and counts_rows([row[0] for row in rows]) and not naming.is_label(names[0])
 
 
 def _end_of_rows(text: Text, delimiter: str) -> int:

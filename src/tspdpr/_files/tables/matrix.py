@@ -1,106 +1,130 @@
-"""Distance matrices from CSV, TSV and plain columns."""
+"""Distances from a text or a data frame: a square, a triangle, or a list of pairs."""
 
+import functools
 import itertools
+from collections.abc import Sequence
+from typing import Any
 
 from tspdpr._api.problem import Problem
-from tspdpr._files.numbers import is_number, parse_number
+from tspdpr._files.numbers import is_number, is_value
+from tspdpr._files.reading import Reading, with_reading
 from tspdpr._files.source import stem
-from tspdpr._files.tables.cells import to_numbers
-from tspdpr._files.tables.columns import counts_rows
-from tspdpr._files.tables.records import Record, find_delimiter, split
-from tspdpr._files.text import Text, excerpt
+from tspdpr._files.tables import names as naming
+from tspdpr._files.tables.columns import ColumnOptions, ends_of_pairs
+from tspdpr._files.tables.contents import SAMPLE_ROWS, Column
+from tspdpr._files.tables.frames import FRAME, square_of, table_of
+from tspdpr._files.tables.margins import strip_margins
+from tspdpr._files.tables.pairs import read_pairs
+from tspdpr._files.tables.records import SPACES, Record, find_delimiter, split
+from tspdpr._files.tables.triangles import Grid, Margins, complete, fill_blanks
+from tspdpr._files.tables.values import to_costs
+from tspdpr._files.text import Text
+
+_WIDEST_PAIR_LIST = 40
 
 
-def read_matrix_table(text: Text, decimal: str | None) -> Problem:
-    """Read a square of numbers, with or without labels above it and to its left."""
+def read_matrix_table(text: Text, options: ColumnOptions, decimal: str | None) -> Problem:
     delimiter = find_delimiter(text)
-    records = (record for record in split(text, delimiter) if not record.is_remark())
+    records = [record for record in split(text, delimiter) if not record.is_remark()]
     rows = list(itertools.dropwhile(lambda record: len(record.cells) == 1, records))
-    if not rows:
-        raise text.error("found no matrix")
+    if rows and len(rows[0].cells) <= _WIDEST_PAIR_LIST:
+        table, lines = _as_columns(rows)
+        if _is_pair_list(table, options):
+            return _problem(text, *read_pairs(text, delimiter, table, lines, options, decimal))
+    _refuse_options(text, options)
+    rows, margins = strip_margins(text, delimiter, records)
+    grid, unit = _grid(text, delimiter, rows, decimal)
+    square, labels = complete(text, grid, margins)
+    return _problem(text, square, labels, Reading(_described(len(square), labels), unit))
 
-    rows = _with_labels_first(rows)
-    width = max(len(row.cells) for row in rows)
-    header = rows.pop(0) if _has_header(text, rows, width) else None
-    size = len(rows)
-    labels: list[str] | None = [row.cells[0] for row in rows]
-    if width == size:
-        labels = None
-    elif width != size + 1 or not (header or _are_labels([row.cells[0] for row in rows])):
-        raise text.error(
-            f"found {size} rows of {width} cells; expected a square of distances, with nothing "
-            "else but labels above it and to its left"
-        )
-    if header:
-        labels = _agreed_labels(text, header, labels, size)
+
+def read_matrix_frame(frame: Any, options: ColumnOptions, decimal: str | None) -> Problem:
+    table = table_of(frame)
+    if len(table.names) <= _WIDEST_PAIR_LIST:
+        columns = table.describe()[: -1 if table.has_index else None]
+        if _is_pair_list(columns, options):
+            pairs = read_pairs(FRAME, ",", columns, range(len(table)), options, decimal)
+            return _problem(FRAME, *pairs)
+    _refuse_options(FRAME, options)
+    grid, above, beside = square_of(frame, decimal)
+    square, labels = complete(FRAME, grid, Margins(above, beside))
+    return _problem(FRAME, square, labels, Reading(_described(len(square), labels)))
+
+
+def _problem(text: Text, square: Grid, labels: list[str] | None, reading: Reading) -> Problem:
     text.doubt_encoding(labels)
-
-    cells = _square(text, rows, skipped=width - size)
-    matrix = to_numbers(text, delimiter, cells, [row.line for row in rows], decimal)
+    square = fill_blanks(text, square, labels)
     with text.blamed():
-        return Problem.from_matrix(matrix.reshape(size, size), name=stem(text.name), labels=labels)
+        problem = Problem.from_matrix(square, name=stem(text.name), labels=labels)
+    return with_reading(problem, reading)
 
 
-def _with_labels_first(rows: list[Record]) -> list[Record]:
-    """Move the first column of text to the left, and leave out any others, which are notes."""
-    body = [row.cells for row in rows[1:]]
-    texts = [
-        at
-        for at in range(min(map(len, body)) if len(body) > 1 else 0)
-        if all(cells[at] and not is_number(cells[at]) for cells in body)
+def _described(size: int, labels: list[str] | None) -> str:
+    return f"{size:,} of costs" + ("; labels: their names" if labels else "")
+
+
+def _refuse_options(text: Text, options: ColumnOptions) -> None:
+    if (options.columns, options.label, options.group) != (None, None, None):
+        raise text.error("columns, label and group apply only to a table of points, not a matrix")
+
+
+def _as_columns(rows: list[Record]) -> tuple[list[Column], list[int]]:
+    header = [] if any(map(is_number, rows[0].cells)) else rows[0].cells
+    body = rows[bool(header) :]
+
+    def cells(at: int, count: int | None) -> list[str]:
+        return ["".join(row.cells[at : at + 1]) for row in body[:count]]
+
+    width = min(max(len(row.cells) for row in rows), _WIDEST_PAIR_LIST)
+    table = [
+        Column("".join(header[at : at + 1]), cells(at, SAMPLE_ROWS), functools.partial(cells, at))
+        for at in range(width)
     ]
-    if texts in ([], [0]):
-        return rows
-    left_out = set(texts)
-    return [
-        row._replace(
-            cells=(row.cells[texts[0] : texts[0] + 1] or [""])
-            + [cell for at, cell in enumerate(row.cells) if at not in left_out]
-        )
-        for row in rows
-    ]
+    return table, [row.line for row in body]
 
 
-def _are_labels(cells: list[str]) -> bool:
-    numbers = [parse_number(cell) for cell in cells]
-    return 2 * sum(map(is_number, cells)) < len(cells) or counts_rows(numbers)
-
-
-def _has_header(text: Text, rows: list[Record], width: int) -> bool:
-    top = rows[0].cells
-    if len(rows) == width + 1:
-        return _are_labels(top)
-    if len(rows) != width:
+def _is_pair_list(table: Sequence[Column], options: ColumnOptions) -> bool:
+    """Three or four rows of pairs may be square too, but have no diagonal of zeros or blanks."""
+    if len(table) < 3:
         return False
-    if len(top) == width - 1:  # R leaves out the corner.
-        return _are_labels(top)
-    if is_number(top[0]):
-        return False
-    if _are_labels(top[1:]):
+    # A square's diagonal may start one column to the right, or one row down.
+    rows, width = len(table[0].cells), len(table)
+    for down, right in ((0, 0), (0, 1), (1, 0), (1, 1)):
+        size = rows - down
+        diagonal = {
+            table[at + right].cells[at + down] for at in range(size) if size == width - right
+        }
+        if len(diagonal) == 1 and size > 1 and is_value(diagonal.pop()):
+            return False
+    if options.columns is not None and len(options.columns) == 3:
         return True
-    # The corner is either above ids such as 17, 23, 40, or the start of a diagonal of dashes.
-    if top[:1] == rows[1].cells[1:2] or not all(map(str.isdecimal, top[1:])):
-        return False
-    text.warn("took the numbers in the first row and column for labels", rows[0].line)
-    return True
+    ends = ends_of_pairs(table)
+    named = ends and all(naming.end_of_pair(table[at].name) for at in ends)
+    return ends is not None and bool(named or all(all(table[at].cells) for at in (0, 1, 2)))
 
 
-def _agreed_labels(text: Text, header: Record, labels: list[str] | None, size: int) -> list[str]:
-    names = header.cells[-size:]
-    if labels and names != labels and sorted(names) == sorted(labels):
-        moved = next(name for name, label in zip(names, labels, strict=True) if name != label)
-        raise text.error(f"{excerpt(moved)} is not in the same place as its row", header.line)
-    return labels or names
-
-
-def _square(text: Text, rows: list[Record], skipped: int) -> list[str]:
-    """All the cells, row by row. One that is blank takes its mirror's value, as in a road atlas."""
-    size = len(rows)
-    if 2 * sum(len(row.cells) for row in rows) < size * (size - 1):
+def _grid(
+    text: Text, delimiter: str, rows: list[Record], decimal: str | None
+) -> tuple[Grid, str | None]:
+    lengths = [len(row.cells) for row in rows]
+    width = max(lengths)
+    if 3 * sum(lengths) < (len(rows) - 1) * width:
         raise text.error("more than half of the matrix is blank")
-    square = [row.cells[skipped:] + [""] * (size + skipped - len(row.cells)) for row in rows]
-    for position, cells in enumerate(square):
-        cells[position] = "0"  # The diagonal is never used, and often a dash.
-        if "" in cells:
-            cells[:] = [cell or other[position] for cell, other in zip(cells, square, strict=True)]
-    return list(itertools.chain.from_iterable(square))
+    steps = {b - a for a, b in itertools.pairwise(lengths)}
+    if delimiter == SPACES and steps not in ({0}, {1}, {-1}, set()):
+        short = next(row for row in rows if len(row.cells) < width)
+        raise text.error(
+            "the rows differ in length, and white space does not show which cell is blank; "
+            "write - for it",
+            short.line,
+        )
+    # The diagonal is never used, and may hold any mark. A triangle's edge may not be it.
+    marked = not any(is_number("".join(row.cells[at : at + 1])) for at, row in enumerate(rows))
+    cells = []
+    for at, row in enumerate(rows):
+        own = row.cells + [""] * (width - len(row.cells))
+        if at < width and not is_value(own[at]) and (marked or steps <= {0}):
+            own[at] = ""
+        cells += own
+    costs, unit = to_costs(text, delimiter, cells, [row.line for row in rows], decimal)
+    return costs.reshape(len(rows), width), unit

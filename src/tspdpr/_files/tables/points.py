@@ -3,14 +3,21 @@
 import itertools
 import re
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tspdpr._api.problem import Problem
-from tspdpr._files.numbers import parse_number
+from tspdpr._files.numbers import parse_number, split_unit
+from tspdpr._files.reading import with_reading
 from tspdpr._files.source import stem
-from tspdpr._files.tables.cells import Cells, read_cells
-from tspdpr._files.tables.columns import SAMPLE_ROWS, ColumnChoice, ColumnOptions, select
+from tspdpr._files.tables.cells import read_cells
+from tspdpr._files.tables.columns import ColumnChoice, ColumnOptions, select
+from tspdpr._files.tables.contents import SAMPLE_ROWS
+from tspdpr._files.tables.coordinates import locate
+from tspdpr._files.tables.formulas import unescape
+from tspdpr._files.tables.frames import unpack_frame
 from tspdpr._files.tables.layout import Layout, find_layout
 from tspdpr._files.tables.records import Record, split
 from tspdpr._files.text import Text
@@ -33,10 +40,22 @@ def read_table(text: Text, options: ColumnOptions, decimal: str | None) -> Probl
     sample = _sample(layout)
     if not sample:
         raise text.error("there is a header, but no rows")
+    table = layout.describe(sample)
     with text.blamed():
-        choice = select(layout.describe(sample), options)
+        choice = select(table, options)
 
-    layout, (points, labels) = _read_above_totals(layout, choice, decimal)
+    if totals := _last_row_if_total(layout, choice):
+        above = replace(layout, stop=text.content.rfind("\n", 0, layout.stop) + 1)
+        cells = read_cells(above, choice, _sample(above), decimal)
+        located = locate(table, choice, cells, decimal)
+    if totals and _holds_sums(totals, choice, located.points):
+        text.warn("left out a row of totals", totals.line)
+        layout = above
+    else:
+        cells = read_cells(layout, choice, sample, decimal)
+        located = locate(table, choice, cells, decimal)
+
+    points = located.points
     if layout.count and int(layout.count.cells[0]) != len(points):
         raise text.error(
             f"the count is {layout.count.cells[0]}, but {len(points)} rows follow",
@@ -44,37 +63,39 @@ def read_table(text: Text, options: ColumnOptions, decimal: str | None) -> Probl
         )
     if layout.header is None and sample[0].cells == ["0", "1"] and (points[1:] % 1).all():
         text.warn("read 0,1 as a point; remove it if it is a data frame's header", sample[0].line)
+    labels = None if choice.label is None else tuple(cells.strings[choice.label])
+    if labels and "'" in text.content:
+        labels = tuple(map(unescape, labels))
     text.doubt_encoding(labels)
     with text.blamed():
-        problem = TableProblem(points, choice.metric, name=stem(text.name))
+        problem = TableProblem(points, located.metric, name=stem(text.name))
     problem._layout, problem._labels = layout, labels  # Converting them again would be slow.
-    return problem
+    return with_reading(problem, located.reading)
+
+
+def read_frame(frame: Any, options: ColumnOptions, decimal: str | None = None) -> Problem:
+    found = unpack_frame(frame, options, decimal)
+    return with_reading(Problem(found.points, found.metric, labels=found.labels), found.reading)
 
 
 def _sample(layout: Layout) -> list[Record]:
     return list(itertools.islice(layout.rows(), SAMPLE_ROWS))
 
 
-def _read_above_totals(
-    layout: Layout, choice: ColumnChoice, decimal: str | None
-) -> tuple[Layout, Cells]:
-    """Read the rows, but not a last one that is called a total and really is one."""
+def _last_row_if_total(layout: Layout, choice: ColumnChoice) -> Record | None:
     content, end = layout.text.content, layout.stop
     begin = content.rfind("\n", 0, end) + 1
-    if begin > layout.start and _TOTAL.search(content, begin, end):
-        last = next(split(layout.text, layout.delimiter, begin, end))
-        if any(map(_TOTAL.fullmatch, last.cells)):
-            above = replace(layout, stop=begin)
-            cells = read_cells(above, choice, _sample(above), decimal)
-            if _holds_sums(last, choice, cells):
-                layout.text.warn("left out a row of totals", last.line)
-                return above, cells
-    return layout, read_cells(layout, choice, _sample(layout), decimal)
+    # With an odd number of quotes, the last line only ends a row.
+    is_row = begin > layout.start and not content.count('"', begin, end) % 2
+    if not (choice.is_plain and is_row and _TOTAL.search(content, begin, end)):
+        return None
+    last = next(split(layout.text, layout.delimiter, begin, end))
+    return last if any(map(_TOTAL.fullmatch, last.cells)) else None
 
 
-def _holds_sums(record: Record, choice: ColumnChoice, cells: Cells) -> bool:
-    for position, column in zip(choice.coordinates, cells.points.T, strict=True):
-        if cell := "".join(record.cells[position : position + 1]):
+def _holds_sums(record: Record, choice: ColumnChoice, points: NDArray[np.float64]) -> bool:
+    for position, column in zip(choice.coordinates, points.T, strict=True):
+        if cell := split_unit("".join(record.cells[position : position + 1]))[0]:
             with np.errstate(all="ignore"):
                 total, rounding = column.sum(), 1e-4 * np.abs(column).sum()
                 readings = [parse_number(cell, mark) for mark in ".,"]

@@ -1,6 +1,7 @@
 """Lines of text as rows of cells: finding the delimiter, and splitting by it."""
 
-import csv
+import contextlib
+import functools
 import itertools
 import re
 from collections import Counter
@@ -8,7 +9,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from tspdpr._files.numbers import is_number
-from tspdpr._files.tables.columns import SAMPLE_ROWS
+from tspdpr._files.tables.contents import SAMPLE_ROWS
+from tspdpr._files.tables.geometry import parse_place
 from tspdpr._files.text import Text
 
 SPACES = " "
@@ -30,15 +32,18 @@ class Record(NamedTuple):
     line: int
     last_line: int
     cells: list[str]
+    blanks: int = 0
+    """How many empty cells were at its end."""
 
     def count_numbers(self) -> int:
-        return sum(map(is_number, self.cells))
+        """A cell with a whole point in it counts as two."""
+        return len(number_positions(self.cells))
 
     def is_remark(self) -> bool:
         """Tell a comment, a ruled line, a code fence or EOF from a row whose id starts with #."""
         first = self.cells[0]
         if first.startswith("#"):
-            if first == "#" or first[1].isspace():
+            if not first.lstrip("#")[:1].strip():
                 return True
             return not (_SPREADSHEET_ERROR.match(first) or self.count_numbers())
         if first[:1].isdigit():  # Most rows leave here, which keeps a million of them quick.
@@ -46,26 +51,31 @@ class Record(NamedTuple):
         return all(not cell or _RULE.fullmatch(cell) for cell in self.cells)
 
 
+def number_positions(cells: list[str]) -> list[int]:
+    """Where a row's numbers are. A cell with a whole point in it is listed twice."""
+    return [
+        at
+        for at, cell in enumerate(cells)
+        for _ in range(1 if is_number(cell) else 2 if parse_place(cell) else 0)
+    ]
+
+
 def split(text: Text, delimiter: str, start: int = 0, stop: int | None = None) -> Iterator[Record]:
     """Yield the rows between two offsets."""
-    lines, skipped = text.lines(start, stop), text.line_at(start) - 1
-    if delimiter == SPACES:
-        for line, content in enumerate(lines, skipped + 1):
-            if cells := _split_words(content):
-                yield Record(line, line, cells)
-        return
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    line = skipped + 1
-    try:
-        for cells in reader:
-            cells = [cell.strip() for cell in cells]
-            while cells and not cells[-1]:
-                cells.pop()
-            if cells:
-                yield Record(line, skipped + reader.line_num, cells)
-            line = skipped + reader.line_num + 1
-    except csv.Error:
-        raise text.error("a cell is far too long; is a quote left open?", line) from None
+    lines = enumerate(text.lines(start, stop), text.line_at(start))
+    for line, content in lines:
+        last_line = line
+        if delimiter == SPACES:
+            cells = _split_words(content)
+        elif '"' not in content:
+            cells = [cell.strip() for cell in content.split(delimiter)]
+        else:
+            cells, last_line = _split_quoted(text, delimiter, line, content, lines)
+        count = len(cells)
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells:
+            yield Record(line, last_line, cells, count - len(cells))
 
 
 def sample(text: Text, delimiter: str) -> list[Record]:
@@ -84,28 +94,22 @@ def sample(text: Text, delimiter: str) -> list[Record]:
 
 
 def find_delimiter(text: Text) -> str:
-    """Return the delimiter that gives the most rows of one width with two numbers in them."""
+    """Return the delimiter that gives the most rows with two numbers in the same places."""
     if declared := _DECLARED.match(text.content):
         return declared[1]
-    scores = {}
+    samples = {}
     for delimiter in _DELIMITERS:
         if delimiter == SPACES or text.content.find(delimiter, 0, 1 << 20) >= 0:
-            try:
-                scores[delimiter] = _score(sample(text, delimiter), delimiter)
-            except ValueError:
-                scores[delimiter] = 0
-    best = max(scores, key=scores.__getitem__)
-    if best == "," and 0 < scores[","] == scores[SPACES] and _has_only_decimal_commas(text):
+            with contextlib.suppress(ValueError):
+                samples[delimiter] = sample(text, delimiter)
+    spaced = samples.pop(SPACES)
+    # A list of pairs has a single number in each row.
+    needed = 2 if any(_rows(rows, 2) for rows in (spaced, *samples.values())) else 1
+    rows = {delimiter: _rows(records, needed) for delimiter, records in samples.items()}
+    best = max(rows, key=lambda delimiter: _score(rows[delimiter]), default=SPACES)
+    if best == SPACES or _is_spaced(_rows(spaced, needed), rows[best], best):
         return SPACES
     return best
-
-
-def usual_width(rows: list[list[str]], delimiter: str) -> int:
-    """Return the commonest number of cells in a row."""
-    widths = Counter(map(len, rows))
-    if delimiter == SPACES and len(widths) > 1:
-        widths = Counter(len(join_words(row)) for row in rows)
-    return max(widths, key=widths.__getitem__, default=0)
 
 
 def join_words(cells: list[str]) -> list[str]:
@@ -128,18 +132,58 @@ def _split_words(line: str) -> list[str]:
     return cells if any(cells) else []
 
 
-def _score(records: list[Record], delimiter: str) -> int:
-    rows = [record.cells for record in records if record.count_numbers() >= 2]
-    if delimiter == SPACES:
-        rows = list(map(join_words, rows))
+def _split_quoted(
+    text: Text, delimiter: str, line: int, content: str, lines: Iterator[tuple[int, str]]
+) -> tuple[list[str], int]:
+    """Split as the csv module does, whose limit on a cell's length is one for the whole process."""
+    cell_pattern = _cell_pattern(delimiter)
+    cells, position, last_line = [], 0, line
+    while True:
+        cell = cell_pattern.match(content, position)
+        assert cell is not None
+        if cell[1] is not None and not cell[2]:  # The quote closes on a later line.
+            parts = [content[position:]]
+            for last_line, part in lines:  # noqa: B007
+                parts.append(part)
+                if '"' in part.replace('""', ""):
+                    break
+            else:
+                raise text.error("a quote is left open, and swallows the rest of the file", line)
+            content, position = "".join(parts), 0
+            continue
+        cells.append(((cell[1] or "").replace('""', '"') + cell[3]).strip())
+        if not cell[4]:
+            return cells, last_line
+        position = cell.end()
+
+
+@functools.cache
+def _cell_pattern(delimiter: str) -> re.Pattern[str]:
+    """The groups are what is quoted, the closing quote, what is not quoted, and the delimiter."""
+    return re.compile(rf'(?: *"((?:[^"]++|"")*+)("?))?([^{delimiter}]*)([{delimiter}]?)')
+
+
+def _rows(records: list[Record], numbers: int) -> list[Record]:
+    return [row for row in records if not row.is_remark() and row.count_numbers() >= numbers]
+
+
+def _score(rows: list[Record]) -> int:
     # Optional cells at the end make widths differ, so compare up to the last number needed.
-    shapes = Counter(
-        tuple(itertools.islice((at for at, cell in enumerate(row) if is_number(cell)), 2))
-        for row in rows
-    )
+    shapes = Counter(tuple(number_positions(row.cells)[:2]) for row in rows)
     return max(shapes.values(), default=0)
 
 
-def _has_only_decimal_commas(text: Text) -> bool:
-    rows = [record.cells for record in sample(text, SPACES) if record.count_numbers() >= 2]
-    return all(is_number(cell) and cell[-1] != "," for row in rows for cell in row if "," in cell)
+def _is_spaced(spaced: list[Record], rows: list[Record], delimiter: str) -> bool:
+    """Tell whether white space parts the cells, although another delimiter occurs."""
+    lines = {line for row in rows for line in range(row.line, row.last_line + 1)}
+    own = [row for row in spaced if row.line not in lines]
+    if len(own) >= len(rows):
+        return bool(own)
+    if delimiter == ",":  # 1,5 2,5
+        cells = [cell for row in spaced for cell in row.cells if "," in cell]
+        return len(spaced) >= len(rows) and all(is_number(c) and c[-1] != "," for c in cells)
+    # Tabs that only align the columns differ in number from row to row, while the words don't.
+    joined = [row._replace(cells=join_words(row.cells)) for row in spaced]
+    uneven = bool(own) or len({len(row.cells) + row.blanks for row in rows}) > 1
+    even = len({len(row.cells) for row in joined}) == 1
+    return delimiter == "\t" and uneven and even and _score(joined) > _score(rows)

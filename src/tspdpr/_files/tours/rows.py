@@ -1,37 +1,139 @@
 """A tour as a table: the user's own rows, in the order of the visits."""
 
 import csv
+import itertools
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from types import SimpleNamespace
+from typing import NamedTuple
 
 from tspdpr._api.problem import Problem
 from tspdpr._api.tour import Tour
-from tspdpr._files.numbers import is_number
+from tspdpr._files.reading import reading_of
+from tspdpr._files.tables.formulas import escape, inert
+from tspdpr._files.tables.frames import FrameTable
 from tspdpr._files.tables.layout import Layout
 from tspdpr._files.tables.points import layout_of
-from tspdpr._files.tables.records import SPACES
+from tspdpr._files.tables.records import SPACES, split
+from tspdpr._files.text import Text
+from tspdpr._kernels.base.metric import SPHERICAL
 
-_FORMULA_START = re.compile(r"[=+@\t\r].|-(?![0-9]+\.?[0-9]*\Z).", re.DOTALL)
+_GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}\.[0-9]{3}")
+
+
+class Rows(NamedTuple):
+    heading: list[Sequence[str]]
+    """The header, and any row of units."""
+    body: Iterable[Sequence[str]]
+    """In the problem's order."""
 
 
 def to_rows(problem: Problem, tour: Tour, format: str) -> tuple[str, str]:
     """Return the table, and the encoding that its source had."""
-    rows: Iterable[Sequence[str]]
-    if layout := layout_of(problem):
-        header, delimiter, encoding = layout.header, layout.delimiter, layout.text.encoding
-        rows = (row.cells + [""] * (layout.width - len(row.cells)) for row in layout.rows())
-    else:
-        (header, rows), delimiter, encoding = _own_table(problem), ",", "utf-8"
-    if format == "tsv":
-        delimiter = "\t"
-    elif format == "csv" and delimiter in (SPACES, "\t", "|"):
-        delimiter = ","
-
+    layout, delimiter = layout_of(problem), _delimiter(problem, format)
+    heading, body = _rows(problem, delimiter)
     # Finished lines take far less memory than rows of cells, and are quicker to reorder.
-    heading = _lines([header] if header else [], delimiter)
-    lines = (layout and _lines_as_they_are(layout, delimiter, len(tour))) or _lines(rows, delimiter)
-    return "\n".join([*heading, *map(lines.__getitem__, tour.order.tolist()), ""]), encoding
+    lines = (layout and _lines_as_they_are(layout, delimiter, len(tour))) or _lines(body, delimiter)
+    ordered = map(lines.__getitem__, tour.order.tolist())
+    content = "\n".join([*_lines(heading, delimiter), *ordered, ""])
+    return content, layout.text.encoding if layout else "utf-8"
+
+
+def from_rows(text: Text, problem: Problem) -> list[int] | None:
+    """Return the order of a table that `to_rows` made, or None if the text is no such table."""
+    first_line = text.content[: text.end_of_line(0)]
+    if re.match(r"NAME *:|TOUR_SECTION", first_line) or text.content.count("\n") < len(problem) - 1:
+        return None
+    if layout_of(problem) is None and first_line.strip().isdecimal():
+        return None  # a bare list
+    for delimiter in dict.fromkeys(_delimiter(problem, format) for format in ("csv", "tsv", "txt")):
+        heading, body = _rows(problem, delimiter)
+        with suppress(ValueError):
+            written = Text("", "\n".join(_lines(itertools.chain(heading, body), delimiter)))
+            own, given = (
+                [tuple(row.cells) for row in split(each, delimiter)] for each in (written, text)
+            )
+            size = len(heading)
+            if sorted(own[size:]) == sorted(given[size:]) and len(own) == size + len(problem):
+                return _matching(own[size:], given[size:])
+    return None
+
+
+def _matching(own: list[tuple[str, ...]], given: list[tuple[str, ...]]) -> list[int]:
+    """Each given row's place among the problem's own. Equal rows may take either place."""
+    order = [0] * len(own)
+    ranked = (sorted(range(len(rows)), key=rows.__getitem__) for rows in (own, given))
+    for row, place in zip(*ranked, strict=True):
+        order[place] = row
+    return order
+
+
+def _delimiter(problem: Problem, format: str) -> str:
+    layout = layout_of(problem)
+    delimiter = layout.delimiter if layout else ","
+    if format == "tsv":
+        return "\t"
+    return "," if format == "csv" and delimiter != ";" else delimiter
+
+
+def _rows(problem: Problem, delimiter: str) -> Rows:
+    if layout := layout_of(problem):
+        return _source_rows(problem, layout, delimiter)
+    frame = reading_of(problem).frame
+    header, columns = _own_columns(problem) if frame is None else _frame_columns(problem, frame)
+    return Rows([header], zip(*columns, strict=True))
+
+
+def _source_rows(problem: Problem, layout: Layout, delimiter: str) -> Rows:
+    body: Iterable[list[str]]
+    body = (row.cells + [""] * (layout.width - len(row.cells)) for row in layout.rows())
+    if layout.delimiter == ";" != delimiter and problem.points is not None:
+        # Only the semicolons showed that 1.250 is no decimal fraction.
+        body = map(_ungrouped, body, problem.points.tolist())
+    return Rows([cells for cells in (layout.header, layout.units) if cells], body)
+
+
+def _ungrouped(cells: list[str], point: list[float]) -> list[str]:
+    return [
+        whole
+        if _GROUPED.fullmatch(cell) and float(whole := cell.replace(".", "")) in point
+        else cell
+        for cell in cells
+    ]
+
+
+def _own_columns(problem: Problem) -> tuple[list[str], list[Iterable[str]]]:
+    """Columns for a problem that came from no table. Ids count from 1, as TSPLIB's nodes do."""
+    header, size = ["id"], len(problem)
+    columns: list[Iterable[str]] = [map(escape, problem.labels or map(str, range(1, size + 1)))]
+    if problem.points is not None:
+        width = problem.points.shape[1]
+        if problem.metric in SPHERICAL:
+            header += [
+                f"{axis}_ddd.mm" if problem.metric == "GEO" else axis for axis in ("lat", "lon")
+            ]
+        else:
+            header += "xyz"[:width]
+        for values in problem.points.T:
+            columns.append(repr(value).removesuffix(".0") for value in values.tolist())
+        if problem.metric not in ("euclidean", "haversine", "GEO"):  # The header can't tell it.
+            header.append("metric")
+            columns.append([problem.metric] * size)
+    return header, columns
+
+
+def _frame_columns(problem: Problem, frame: FrameTable) -> tuple[list[str], list[Iterable[str]]]:
+    header = list(frame.names)
+    columns = [frame.strings(at) for at in range(len(header))]
+    labels = list(problem.labels or ())
+    if frame.has_index and columns[-1] == labels:
+        header.insert(0, header.pop() or "id")
+        columns.insert(0, columns.pop())
+    elif labels and labels not in columns:  # The user gave others than the frame's.
+        header.insert(0, "label")
+        columns.insert(0, labels)
+    return header, [map(escape, column) if column == labels else column for column in columns]
 
 
 def _lines_as_they_are(layout: Layout, delimiter: str, count: int) -> list[str] | None:
@@ -48,23 +150,8 @@ def _lines_as_they_are(layout: Layout, delimiter: str, count: int) -> list[str] 
 def _lines(rows: Iterable[Sequence[str]], delimiter: str) -> list[str]:
     lines: list[str] = []
     writer = csv.writer(SimpleNamespace(write=lines.append), delimiter=delimiter)
-    writer.writerows(map(_inert, cells) for cells in rows)
+    if delimiter == SPACES:  # White space shows an empty cell only if it is quoted.
+        rows = ([cell or " " for cell in cells] for cells in rows)
+    writer.writerows(map(inert, cells) for cells in rows)
     # The writer quotes only the line ends that it uses itself, so it must use both.
     return [line.removesuffix("\r\n") for line in lines]
-
-
-def _own_table(problem: Problem) -> tuple[list[str], Iterable[Sequence[str]]]:
-    """Columns for a problem that came from no table. Ids count from 1, as TSPLIB's nodes do."""
-    header = ["id"]
-    columns: list[Iterable[str]] = [problem.labels or map(str, range(1, len(problem) + 1))]
-    if problem.points is not None:
-        axes = {"haversine": ("lat", "lon"), "GEO": ("lat_ddd.mm", "lon_ddd.mm")}
-        header.extend(axes.get(problem.metric, "xyz")[: problem.points.shape[1]])
-        for values in problem.points.T:
-            columns.append(repr(value).removesuffix(".0") for value in values.tolist())
-    return header, zip(*columns, strict=True)
-
-
-def _inert(cell: str) -> str:
-    """Keep a spreadsheet from running a cell as a formula."""
-    return "'" + cell if _FORMULA_START.match(cell) and not is_number(cell) else cell

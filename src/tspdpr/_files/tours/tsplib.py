@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from tspdpr._api.presenting import printable
 from tspdpr._api.problem import Problem
 from tspdpr._api.tour import Tour
+from tspdpr._files.reading import reading_of
 from tspdpr._files.text import Text
 from tspdpr._files.tsplib.syntax import Section, is_tsplib, parse
 
@@ -15,7 +16,16 @@ from tspdpr._files.tsplib.syntax import Section, is_tsplib, parse
 _OPEN_PATH = "COMMENT : Open path"
 
 
+def node_numbers(problem: Problem) -> NDArray[np.int64] | None:
+    """Each row's number in a TSPLIB file that does not count from 1, if a tour can list them."""
+    if not (problem.labels and reading_of(problem).numbers_nodes):
+        return None
+    usable = all(label.isdecimal() and len(label) < 16 for label in problem.labels)
+    return np.array(problem.labels).astype(np.int64) if usable else None
+
+
 def to_tsplib(problem: Problem, tour: Tour) -> str:
+    nodes = node_numbers(problem)
     lines = [
         f"NAME : {printable(problem.name or 'unnamed')}.tour",
         f"COMMENT : Length = {tour.length:.15g} ({problem.metric}, {printable(tour.method)})",
@@ -23,15 +33,16 @@ def to_tsplib(problem: Problem, tour: Tour) -> str:
         "TYPE : TOUR",
         f"DIMENSION : {len(tour)}",
         "TOUR_SECTION",
-        *map(str, (tour.order + 1).tolist()),
+        *map(str, (tour.order + 1 if nodes is None else nodes[tour.order]).tolist()),
         "-1",
         "EOF\n",
     ]
     return "\n".join(lines)
 
 
-def from_tsplib(text: Text, size: int) -> tuple[NDArray[np.intp], bool]:
-    """Return the rows of a tour of `size` points, and whether it is closed."""
+def from_tsplib(text: Text, problem: Problem) -> tuple[NDArray[np.intp], bool]:
+    """Return the rows of a tour, and whether it is closed."""
+    size = len(problem)
     document = parse(text) if is_tsplib(text) else None
     section = document.section("TOUR_SECTION") if document else _bare_list(text)
     numbers = section.numbers()
@@ -52,6 +63,14 @@ def from_tsplib(text: Text, size: int) -> tuple[NDArray[np.intp], bool]:
     if len(nodes) != size:
         raise text.error(f"the tour has {len(nodes)} nodes, but the problem has {size}")
 
+    closed = _OPEN_PATH not in text.content[: section.start]
+    # Programs that ignore a file's own numbers count its rows: from 0 in a bare list, else from 1.
+    own = node_numbers(problem)
+    if own is not None and (document or own.max() >= size):
+        rows = np.argsort(own)
+        if np.array_equal(np.sort(nodes), own[rows]):
+            return rows[np.searchsorted(own, nodes, sorter=rows)], closed
+
     first = 0 if (nodes == 0).any() and not (nodes == size).any() else 1
     known = (nodes >= first) & (nodes < first + size) & (nodes == np.floor(nodes))
     fresh = np.zeros(size, dtype=bool)
@@ -59,11 +78,17 @@ def from_tsplib(text: Text, size: int) -> tuple[NDArray[np.intp], bool]:
     if not (known & fresh).all():
         index = int((known & fresh).argmin())
         fault = "appears twice" if known[index] else f"is not one of {first} to {first + size - 1}"
+        if own is not None and nodes.max() > size:
+            strays = ~np.isin(nodes, own)
+            index = int(strays.argmax() if strays.any() else fresh.argmin())
+            fault = "is not in the problem" if strays.any() else "appears twice"
         raise text.error(f"node {nodes[index]:.15g} {fault}", section.line_of(begin + index))
-    return nodes.astype(np.intp) - first, _OPEN_PATH not in text.content[: section.start]
+    return nodes.astype(np.intp) - first, closed
 
 
 def _bare_list(text: Text) -> Section:
     if not text.content.lstrip()[:1].isdigit():
-        raise text.error("expected a TSPLIB tour, a JSON result or a list of numbers")
+        raise text.error(
+            "expected a TSPLIB tour, a JSON result, a list of numbers or the rows that write makes"
+        )
     return Section(replace(text, content=text.content.replace(",", " ")), 0, len(text.content), 1)

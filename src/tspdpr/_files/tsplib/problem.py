@@ -3,8 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from tspdpr._api.problem import Problem
+from tspdpr._api.problem import Problem, metric_of
+from tspdpr._files.reading import Reading, with_reading
 from tspdpr._files.source import stem
+from tspdpr._files.tables.columns import ColumnOptions
 from tspdpr._files.text import Text, excerpt
 from tspdpr._files.tsplib.syntax import Document, Section, parse
 from tspdpr._kernels.base.metric import DIMENSIONS
@@ -22,11 +24,15 @@ _TRIANGLES = {
     "UPPER_DIAG_ROW": (False, True),
     "LOWER_DIAG_COL": (False, True),
 }
+_PROBES = 7
 _SECTIONS = ("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION")
 
 
-def read_tsplib(text: Text, metric: str | None) -> Problem:
-    """Read a symmetric problem; ``metric`` replaces the file's own for coordinates."""
+def read_tsplib(text: Text, options: ColumnOptions) -> Problem:
+    """Read a problem; the metric in ``options`` replaces the file's own for coordinates."""
+    if (options.columns, options.label, options.group) != (None, None, None):
+        raise text.error("columns, label and group apply only to a table of points")
+    metric = options.metric
     document = parse(text)
     _refuse_other_problems(document)
     title = document.fields.get("NAME")
@@ -41,7 +47,8 @@ def read_tsplib(text: Text, metric: str | None) -> Problem:
             raise text.error(f"the file holds a matrix, so the metric cannot be {metric!r}")
         matrix, display = _matrix(document), _display(document)
         with text.blamed():
-            return Problem.from_matrix(matrix, name=name, display=display)
+            problem = Problem.from_matrix(matrix, name=name, display=display)
+        return with_reading(problem, Reading("EDGE_WEIGHT_SECTION", numbers_nodes=True))
 
     if weights and kind not in _COORDINATES:
         raise text.error(
@@ -49,12 +56,43 @@ def read_tsplib(text: Text, metric: str | None) -> Problem:
             f"expected one of EXPLICIT, {', '.join(_COORDINATES)}",
             weights.line,
         )
-    if (kind, metric) == ("GEO", "haversine"):
-        raise text.error("GEO coordinates are degrees and minutes, which haversine would misread")
+    if kind == "GEO" and str(metric).lower() in ("haversine", "geom"):
+        raise text.error(f"GEO coordinates are degrees and minutes, which {metric} would misread")
     section = document.section("NODE_COORD_SECTION")
     points, labels = _nodes(document, section, _COORDINATES.get(kind, 2))
     with text.blamed():
-        return Problem(points, metric or kind, name=name, labels=labels)
+        problem = Problem(points, metric or kind, name=name, labels=labels)
+    if metric is None and _rounding_swallows_distances(problem):
+        remedy = (
+            "--metric haversine" if kind == "GEOM" else "--metric euclidean, manhattan or chebyshev"
+        )
+        text.warn(
+            f"{kind} rounds each distance to a whole number, and most points are within 1 of the "
+            "next, so the order will be poor; "
+            + (
+                "give decimal degrees as GEOM"
+                if kind == "GEO"
+                else f"use real distances ({remedy})"
+            )
+        )
+    return with_reading(problem, Reading("NODE_COORD_SECTION", numbers_nodes=True))
+
+
+def _rounding_swallows_distances(problem: Problem) -> bool:
+    """Judge by a few points' distances to their nearest neighbours."""
+    points, size = problem.points, len(problem)
+    assert points is not None
+    # Whole coordinates are at least 1 apart, and whoever wrote them meant whole distances.
+    if size < 4 or np.array_equal(points, np.rint(points)):
+        return False
+    metric, everyone = metric_of(problem), np.arange(size, dtype=np.int32)
+    probes, close = np.linspace(0, size - 1, _PROBES).astype(int), 0
+    for done, row in enumerate(probes):
+        if max(close, done - close) > _PROBES // 2:
+            break
+        near = np.flatnonzero(metric.between(np.full(size, row, np.int32), everyone) <= 1)
+        close += bool((points[near] != points[row]).any())
+    return close > _PROBES // 2
 
 
 def _refuse_other_problems(document: Document) -> None:

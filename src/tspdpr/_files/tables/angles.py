@@ -1,0 +1,98 @@
+"""A latitude and a longitude that are split into degrees, minutes, seconds and a hemisphere."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from tspdpr._files.tables import names
+from tspdpr._files.tables.contents import Column
+
+_AXES = ("lat", "lon")
+_HEMISPHERE_WORDS = {"ns", "ew", "hemisphere", "hemi", "hem"}
+
+
+class Angle(NamedTuple):
+    """The positions of an angle's columns."""
+
+    degrees: int
+    minutes: int | None = None
+    seconds: int | None = None
+    hemisphere: int | None = None
+
+
+def is_subdivision(table: Sequence[Column], position: int) -> bool:
+    """Tell "lat_min" beside "lat_deg", which is no second latitude."""
+    name = table[position].name
+    axis = names.axis(name, loosely=True)
+    return (
+        axis in _AXES
+        and names.angle_part(name) is not None
+        and any(
+            names.axis(other.name, loosely=True) == axis and not names.angle_part(other.name)
+            for other in table
+        )
+    )
+
+
+def angles_at(table: Sequence[Column], degrees: Sequence[int]) -> tuple[Angle, ...]:
+    """The parts that go with these columns of latitude and longitude; nothing if none do."""
+    lettered = angles_by_hemisphere(table)
+    if [angle.degrees for angle in lettered] == list(degrees) and lettered[0].minutes is not None:
+        return lettered
+    angles = [_named_parts(table, axis, at) for axis, at in zip(_AXES, degrees, strict=True)]
+    # Alone, a column of "minutes" is the length of a visit, and one of E and W a side of the road.
+    if not all(angle.minutes is not None and table[angle.degrees].whole for angle in angles):
+        angles = [Angle(angle.degrees) for angle in angles]
+    paired = {column.hemisphere for column in table} >= set(_AXES)
+    angles = [
+        angle._replace(hemisphere=_hemisphere(table, axis, angle, paired))
+        for axis, angle in zip(_AXES, angles, strict=True)
+    ]
+    return () if angles == list(map(Angle, degrees)) else tuple(angles)
+
+
+def angles_by_hemisphere(table: Sequence[Column]) -> tuple[Angle, ...]:
+    """Whatever the names, read "44 41 10 N 75 52 20 W": equal runs of numbers before letters."""
+    letters = [
+        [at for at, column in enumerate(table) if column.hemisphere == axis] for axis in _AXES
+    ]
+    if [len(found) for found in letters] != [1, 1]:
+        return ()
+    ends = [found[0] for found in letters]
+    count = abs(ends[0] - ends[1]) - 1
+    runs = [range(end - count, end) for end in ends]
+    if not 1 <= count <= 3 or min(ends) < count:
+        return ()
+    if not all(
+        table[at].whole if at != run[-1] else table[at].numeric for run in runs for at in run
+    ):
+        return ()
+    return tuple(
+        Angle(run[0], run[1] if count > 1 else None, run[2] if count > 2 else None, run.stop)
+        for run in runs
+    )
+
+
+def _named_parts(table: Sequence[Column], axis: str, degrees: int) -> Angle:
+    """Each part is named for its axis, or else follows the part before it."""
+    parts: list[int | None] = []
+    before = degrees
+    for part in ("minutes", "seconds"):
+        found = [
+            at
+            for at, column in enumerate(table)
+            if column.numeric and at != degrees and names.angle_part(column.name) == part
+            if (own := names.axis_within(column.name)) == axis or (not own and at == before + 1)
+        ]
+        parts.append(found[0] if found else None)
+        before = found[0] if found else len(table)
+    return Angle(degrees, *parts)
+
+
+def _hemisphere(table: Sequence[Column], axis: str, angle: Angle, paired: bool) -> int | None:
+    for at, column in enumerate(table):
+        named = names.axis_within(column.name) == axis or _HEMISPHERE_WORDS.intersection(
+            ["".join(names.words(column.name)), *names.words(column.name)]
+        )
+        if column.hemisphere == axis and (named or (paired and {at - 1, at + 1} & set(angle))):
+            return at
+    return None

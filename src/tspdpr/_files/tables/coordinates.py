@@ -1,0 +1,184 @@
+"""From the cells of the chosen columns to points, for files and data frames alike."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tspdpr._files.numbers import NANOMETRES
+from tspdpr._files.reading import Reading
+from tspdpr._files.tables import names
+from tspdpr._files.tables.columns import ColumnChoice, ColumnOptions, title_of
+from tspdpr._files.tables.contents import HEMISPHERES, Column
+from tspdpr._files.tables.geometry import Place, parse_place
+from tspdpr._files.tables.values import to_measures
+from tspdpr._files.text import Text, excerpt
+
+
+@dataclass(frozen=True)
+class Cells:
+    """The chosen columns in full, by position, and the lines that their rows are on."""
+
+    text: Text
+    delimiter: str
+    lines: Sequence[int]
+    strings: dict[int, Sequence[str]]
+    numbers: dict[int, NDArray[np.float64]]
+    """Those that need no parsing; a column of geometries has a row for each point."""
+
+
+class Located(NamedTuple):
+    points: NDArray[np.float64]
+    metric: str
+    reading: Reading
+
+
+def locate(
+    table: Sequence[Column], choice: ColumnChoice, cells: Cells, decimal: str | None
+) -> Located:
+    for doubt in choice.doubts:
+        cells.text.warn(doubt)
+    used = ", ".join(table[at].name or f"#{at}" for at in choice.sources)
+    if len(choice.coordinates) == 1:
+        points, metric = _whole_points(table, choice, cells)
+        column = table[choice.coordinates[0]]
+        units = column.unit or names.unit(column.name)
+    else:
+        metric = choice.metric or "euclidean"
+        degrees = ColumnOptions(metric=metric).spherical or bool(choice.angles)
+        numbers, own_units = _numbers(choice, cells, decimal)
+        if degrees:
+            points = _in_degrees(choice, cells, numbers)
+            units = "degrees"
+        else:
+            points, units = _in_one_unit(table, choice, cells.text, numbers, own_units)
+    for role, at in (("labels", choice.label), ("groups", choice.group)):
+        if at is not None:
+            used += f"; {role}: {table[at].name or f'#{at}'}"
+    return Located(points, metric, Reading(used, units))
+
+
+def _numbers(
+    choice: ColumnChoice, cells: Cells, decimal: str | None
+) -> tuple[dict[int, NDArray[np.float64]], dict[int, str | None]]:
+    """Parse the columns that are still text, all with one decimal mark."""
+    letters = {angle.hemisphere for angle in choice.angles}
+    unparsed = [at for at in choice.sources if at not in cells.numbers and at not in letters]
+    if not unparsed:
+        return cells.numbers, {}
+    columns = [cells.strings[at] for at in unparsed]
+    values, units = to_measures(cells.text, cells.delimiter, columns, cells.lines, decimal)
+    parsed = dict(zip(unparsed, values.T, strict=True))
+    return cells.numbers | parsed, dict(zip(unparsed, units, strict=True))
+
+
+def _in_one_unit(
+    table: Sequence[Column],
+    choice: ColumnChoice,
+    text: Text,
+    numbers: dict[int, NDArray[np.float64]],
+    own_units: dict[int, str | None],
+) -> tuple[NDArray[np.float64], str | None]:
+    """Convert every axis to the first one's unit."""
+    axes = choice.coordinates
+    units = [own_units.get(at) or table[at].unit or names.unit(table[at].name) for at in axes]
+    points = np.column_stack([numbers[at] for at in axes])
+    stated = [unit for unit in units if unit]
+    if not stated:
+        return points, None
+    said = ", ".join(
+        f"{title_of(table, at)} in {unit or 'no stated unit'}"
+        for at, unit in zip(axes, units, strict=True)
+    )
+    if len(set(stated)) > 1 and not all(unit in NANOMETRES for unit in stated):
+        raise text.error(f"the axes differ in kind: {said}; choose others with columns (--columns)")
+    if len(stated) < len(units):
+        text.warn(f"took all axes to be in {stated[0]}, with {said}; state each unit in the header")
+    note = stated[0]
+    for axis, unit in enumerate(units):
+        if unit and unit != stated[0]:
+            with np.errstate(over="ignore"):
+                points[:, axis] *= NANOMETRES[unit] / NANOMETRES[stated[0]]
+            note += f"; {table[axes[axis]].name or f'#{axes[axis]}'} converted from {unit}"
+    return points, note
+
+
+def _in_degrees(
+    choice: ColumnChoice, cells: Cells, numbers: dict[int, NDArray[np.float64]]
+) -> NDArray[np.float64]:
+    if not choice.angles:
+        return np.column_stack([numbers[at] for at in choice.coordinates])
+
+    def refuse_first(faulty: NDArray[np.bool_], complaint: str) -> None:
+        if faulty.any():
+            raise cells.text.error(complaint, cells.lines[int(faulty.argmax())])
+
+    axes = []
+    for axis, angle in zip(("lat", "lon"), choice.angles, strict=True):
+        size, negative = np.abs(numbers[angle.degrees]), np.signbit(numbers[angle.degrees])
+        for at, share in ((angle.minutes, 60), (angle.seconds, 3600)):
+            if at is not None:
+                refuse_first(np.abs(numbers[at]) > 60, "minutes and seconds must be 0 to 60")
+                size, negative = size + np.abs(numbers[at]) / share, negative | (numbers[at] < 0)
+        if angle.hemisphere is not None:
+            letters = cells.strings[angle.hemisphere]
+            signs = np.array([HEMISPHERES[axis].get(letter.upper(), 0) for letter in letters])
+            expected = "N or S" if axis == "lat" else "E or W"
+            refuse_first(signs == 0, f"the hemisphere must be {expected}")
+            refuse_first(negative & (signs > 0), "a negative angle contradicts its hemisphere")
+            negative = signs < 0
+        axes.append(np.where(negative, -size, size))
+    return np.column_stack(axes)
+
+
+def _whole_points(
+    table: Sequence[Column], choice: ColumnChoice, cells: Cells
+) -> tuple[NDArray[np.float64], str]:
+    """Return the points in a single column, and their metric."""
+    (at,) = choice.coordinates
+    column, title = table[at], title_of(table, at)
+    if at in cells.numbers:
+        points, is_geometry, stated = cells.numbers[at], True, None
+    else:
+        places = _places(cells, at)
+        points = np.array([place.numbers for place in places])
+        is_geometry, stated = places[0].is_geometry, places[0].in_degrees
+    stated = column.in_degrees if stated is None else stated
+
+    spherical = ColumnOptions(metric=choice.metric).spherical
+    axes = None if is_geometry else names.axes_of_pair(column.name)
+    if is_geometry:
+        if spherical and stated is False:
+            raise cells.text.error(f"{title} is projected, but {choice.metric} needs degrees")
+        fits = bool((np.abs(points[:, :2]) <= (180, 90)).all())
+        degrees = stated or spherical or (stated is None and fits and choice.metric is None)
+        axes = ("lon", "lat") if degrees else ("x", "y")
+    elif axes is None:
+        sizes = np.sort(np.abs(points[:, :2]).max(axis=0))
+        could_be = points.shape[1] == 2 and (sizes <= (90, 180)).all() and (points % 1).any()
+        if could_be and choice.metric is None:
+            raise cells.text.error(
+                f"the pairs in {title} could be degrees or plane coordinates; say which with "
+                "metric (--metric): haversine for latitude then longitude, or euclidean. "
+                "If the longitude comes first, call the column lon_lat"
+            )
+        axes = ("lat", "lon") if spherical else ("x", "y")
+    if axes == ("x", "y") and not spherical:
+        return points, choice.metric or "euclidean"
+    return points[:, [0, 1] if axes[0] == "lat" else [1, 0]], choice.metric or "haversine"
+
+
+def _places(cells: Cells, at: int) -> list[Place]:
+    places: list[Place] = []
+    for line, cell in zip(cells.lines, cells.strings[at], strict=True):
+        place = parse_place(cell)
+        if place is None or not place.numbers:
+            fault = f"{excerpt(cell)} is not a single point" if cell else "a point is missing"
+            raise cells.text.error(fault, line)
+        first = places[0] if places else place
+        if (len(place.numbers), *place[1:]) != (len(first.numbers), *first[1:]):
+            raise cells.text.error(f"{excerpt(cell)} is of another kind than the first point", line)
+        places.append(place)
+    return places

@@ -1,0 +1,115 @@
+"""A point in one cell: WKT, hexadecimal WKB, GeoJSON, or a bare pair such as "52.1, 5.1"."""
+
+import functools
+import json
+import math
+import re
+import struct
+from typing import NamedTuple
+
+from tspdpr._files.numbers import compass_of, parse_number
+
+_WKT = re.compile(
+    r"(?:SRID=(\d{1,9}); ?)?((?:MULTI)?(?:POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION)"
+    r" ?(ZM|Z|M|) ?(\(.*\)|EMPTY)",
+    re.IGNORECASE | re.DOTALL,
+)
+_WKB = re.compile(r"(?:010[1-7]0000[02468ACE]0|01E9030000|00[02468ACE]000000[1-7])[0-9A-F]{32,}")
+_BRACKETS = re.compile(r"c?\((.*)\)|\[(.*)\]|\{(.*)\}|geo:(.*)")
+_SEPARATORS = [re.compile(pattern) for pattern in (";", ",\\s", ",", "(?<=[NSEW])\\s", r"\s+", "/")]
+_LONGEST_PAIR = 120
+# EPSG gave its first geographic systems codes in the 4000s, among a few projected ones.
+_LATER_GEOGRAPHIC = (6318, 6668, 7844)
+_EARLY_PROJECTED = (4087, 4088, 4647, 4839, 4978)
+
+
+class Place(NamedTuple):
+    numbers: tuple[float, ...]
+    """Empty if the cell holds a line, an area or nothing."""
+    is_geometry: bool
+    """Whether a standard puts x, or the longitude, first. No standard orders a bare pair."""
+    in_degrees: bool | None = None
+    """None unless the cell says."""
+
+
+def is_geographic(epsg: int) -> bool:
+    return (4000 <= epsg < 5000 and epsg not in _EARLY_PROJECTED) or epsg in _LATER_GEOGRAPHIC
+
+
+@functools.lru_cache(1024)  # Finding a table's layout asks about the same cells many times.
+def parse_place(cell: str) -> Place | None:
+    """Return None if the cell holds no geometry and no pair."""
+    if wkt := _WKT.fullmatch(cell):
+        return _from_wkt(*wkt.groups())
+    if cell.startswith("0") and _WKB.fullmatch(cell.upper()):
+        return _from_wkb(cell)
+    if cell.startswith("{") and "coordinates" in cell:
+        return _from_geojson(cell)
+    return _from_pair(cell)
+
+
+def _from_wkt(srid: str | None, kind: str, extra: str, body: str) -> Place:
+    parts = body.strip("() ").split() if kind.upper().endswith("POINT") else []
+    numbers = _finite(parts[:2] if extra.upper() == "M" and "," not in body else parts)
+    return Place(numbers[:3] if len(numbers) in (2, 3, 4) else (), True, _stated_by(int(srid or 0)))
+
+
+def _from_wkb(cell: str) -> Place:
+    data = bytes.fromhex(cell[:74][: len(cell) & ~1])
+    order = "<" if data[0] else ">"
+    (kind,) = struct.unpack_from(order + "I", data, 1)
+    has_srid, has_z = bool(kind & 0x20000000), bool(kind & 0x80000000) or kind == 1001
+    layout = order + ("I" if has_srid else "") + ("3d" if has_z else "2d")
+    if kind & 0xFFFF not in (1, 1001) or len(data) < 5 + struct.calcsize(layout):
+        return Place((), True)
+    values = struct.unpack_from(layout, data, 5)
+    return Place(_finite(list(values[has_srid:])), True, _stated_by(has_srid and values[0]))
+
+
+def _from_geojson(cell: str) -> Place | None:
+    try:
+        shape = json.loads(cell.replace("'", '"').replace("(", "[").replace(")", "]"))
+        numbers = _finite(list(shape["coordinates"])) if shape["type"] == "Point" else ()
+    except (ValueError, TypeError, KeyError, RecursionError):
+        return None
+    return Place(numbers if len(numbers) in (2, 3) else (), True)
+
+
+def _from_pair(cell: str) -> Place | None:
+    if len(cell) > _LONGEST_PAIR:
+        return None
+    if bracketed := _BRACKETS.fullmatch(cell):
+        cell = next(part for part in bracketed.groups() if part is not None).strip()
+    for separator in _SEPARATORS:
+        parts = [part.strip() for part in separator.split(cell)]
+        # Three numbers without brackets or commas are as likely a date or a telephone number.
+        if len(parts) == 2 or (len(parts) == 3 and (bracketed or "," in separator.pattern)):
+            for mark in ".,":
+                numbers = [
+                    parse_number(part, mark)
+                    for part in parts
+                    if " " not in part or "°" in part or part[-1] in "NSEW"
+                ]
+                if len(numbers) == len(parts) and None not in numbers:
+                    return _in_order(parts, [number for number in numbers if number is not None])
+    return None
+
+
+def _in_order(parts: list[str], numbers: list[float]) -> Place:
+    """Compass letters make a pair as plain as any geometry."""
+    axes = [compass_of([part]) for part in parts] if parts[0][-1] in "NSEW" else []
+    if axes in (["lat", "lon"], ["lon", "lat"]):
+        return Place(tuple(numbers[:: -1 if axes[0] == "lat" else 1]), True, True)
+    return Place(tuple(numbers), False)
+
+
+def _stated_by(srid: int) -> bool | None:
+    return is_geographic(srid) if srid else None
+
+
+def _finite(parts: list[str | float] | list[str]) -> tuple[float, ...]:
+    try:
+        numbers = tuple(map(float, parts))
+    except (ValueError, OverflowError):
+        return ()
+    return numbers if all(map(math.isfinite, numbers)) else ()

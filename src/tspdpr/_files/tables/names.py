@@ -1,0 +1,133 @@
+"""What a column's name says about it."""
+
+import re
+
+from tspdpr._files.numbers import unit_named
+
+
+def _meanings(spellings: dict[str, str]) -> dict[str, str]:
+    return {word: meaning for meaning, words in spellings.items() for word in words.split()}
+
+
+_AXES = _meanings(
+    {
+        "x": "x xcoord xpos coordx posx easting rechtswert",
+        "y": "y ycoord ypos coordy posy northing hochwert",
+        "z": "z zcoord zpos coordz posz",
+        "lat": "lat latd latdeg latitude latitud latitudine breite breitengrad breedtegraad "
+        "широта 纬度 緯度 위도",
+        "lon": "lon lond longd londeg lng long longitude longitud longitudine länge längengrad "
+        "lengtegraad долгота 经度 経度 경도",
+    }
+)
+_ANGLE_PARTS = _meanings(
+    {
+        "minutes": "m min mins minute minutes minuten latm latmin lonm longm lonmin",
+        "seconds": "s sec secs second seconds sekunden lats latsec lons longs lonsec",
+    }
+)
+_ENDS = _meanings(
+    {
+        "from": "from origin orig source src start von i u node1 city1 inputid",
+        "to": "to destination dest target dst end nach j v node2 city2 targetid",
+    }
+)
+_FILLER = {"coord", "coordinate", "pos", "position", "d"}
+_PLACE_WORDS = {
+    *("geometry", "geom", "wkt", "wkb", "geo", "gps", "geohash", "geolocation", "location", "loc"),
+    *("coordinates", "coordinate", "coords", "coord", "position", "pos", "point", "centroid"),
+}
+_NOT_A_HEIGHT = {"rotation", "rot", "angle", "score", "scale"}
+# In order of preference as labels.
+_LABEL_WORDS = ("label", "name", "id", "designator", "ref", "node", "index", "no", "nr")
+_PAIRS = {
+    ("lat", "lon"): re.compile("lat.*(?:lon|lng)"),
+    ("lon", "lat"): re.compile("(?:lon|lng).*lat"),
+    ("x", "y"): re.compile(r"(?<![a-z])x[\W_]*y"),
+}
+_BRACKETED = re.compile(r"\(([^()]*)\)|\[([^\[\]]*)\]")
+_WORD_BREAK = re.compile(r"[\W_]+|(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
+_PLACEHOLDER = re.compile(r"(?:[a-z]{1,2}|col|column|field|dim|var|unnamed)?[\W_]*\d+|[a-z]?")
+_LONGEST = 200
+
+
+def fold(name: str) -> str:
+    return name.strip().casefold()
+
+
+def words(name: str) -> list[str]:
+    bare = _BRACKETED.sub(" ", name[:_LONGEST])
+    return [word.lower() for word in _WORD_BREAK.split(bare) if word]
+
+
+def axis(name: str, *, loosely: bool) -> str | None:
+    """The axis that a name such as "X (mm)" stands for; loosely, also "pickup_lat"."""
+    axes = [_AXES[word] for word in words(name) if word in _AXES]
+    return axes[0] if len(axes) == 1 and (loosely or not qualifiers(name)) else None
+
+
+def axis_within(name: str) -> str | None:
+    """The axis that part of a word suggests, as in INTPTLAT or lon1: evidence only in a pair."""
+    found = re.search("lat|lon|lng", fold(name))
+    return _AXES[found[0]] if found else None
+
+
+def qualifiers(name: str) -> set[str]:
+    """The words beside an axis and its unit: "rotation" in "Rotation Z (deg)"."""
+    return {word for word in words(name) if word not in _AXES and not unit_named(word)} - _FILLER
+
+
+def could_be_height(name: str) -> bool:
+    return not qualifiers(name) & _NOT_A_HEIGHT and unit(name) not in ("degrees", "radians")
+
+
+def axes_of_pair(name: str) -> tuple[str, str] | None:
+    """The axes, in order, of a column with a name such as "lat_lng" or "(x, y)"."""
+    folded = fold(name[:_LONGEST])
+    return next((axes for axes, pattern in _PAIRS.items() if pattern.search(folded)), None)
+
+
+def is_place(name: str) -> bool:
+    """Tell a name that promises both coordinates in one cell."""
+    return bool(_PLACE_WORDS.intersection(words(name)[-1:]) or axes_of_pair(name))
+
+
+def unit(name: str) -> str | None:
+    """The unit in a name such as "X (mm)" or "z_um"."""
+    bracketed = [round or square for round, square in _BRACKETED.findall(name[:_LONGEST])]
+    return next(filter(None, map(unit_named, bracketed + words(name)[1:][-1:])), None)
+
+
+def angle_part(name: str) -> str | None:
+    """Is "minutes" or "seconds" for a name such as "LatM", "lon_sec" or just "min"."""
+    return _ANGLE_PARTS.get("".join(words(name.replace("(", " ").replace(")", " "))[-1:]))
+
+
+def end_of_pair(name: str) -> str | None:
+    """Is "from" or "to" for the names in a list of pairs, such as "origin" or "to_node"."""
+    name_words = ["".join(words(name))] if "".join(words(name)) in _ENDS else words(name)
+    ends = [_ENDS[word] for word in name_words if word in _ENDS]
+    others = {word for word in name_words if word not in _ENDS}
+    nouns = {*_LABEL_WORDS, "city", "town", "stop", "station", "place", "location", "code", "idx"}
+    return ends[0] if len(ends) == 1 and others <= nouns else None
+
+
+def is_placeholder(name: str) -> bool:
+    """Tell a name that says nothing, such as "0", "a" or "V1"."""
+    return _PLACEHOLDER.fullmatch(fold(name)) is not None
+
+
+def is_label(name: str) -> bool:
+    return label_rank(name) is not None
+
+
+def label_rank(name: str) -> int | None:
+    """The lower, the better a column of this name serves for labels."""
+    parts = words(name)
+    if not parts:
+        return None
+    if parts[0] == "unnamed":  # what pandas calls an index that it saved and read again
+        return 2 * len(_LABEL_WORDS)
+    if parts[-1] not in _LABEL_WORDS:
+        return None
+    return _LABEL_WORDS.index(parts[-1]) + (len(_LABEL_WORDS) if len(parts) > 1 else 0)

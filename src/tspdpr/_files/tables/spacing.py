@@ -1,0 +1,82 @@
+"""Rows and headers that white space parts, where a name may be several words or none."""
+
+from collections import Counter
+
+from tspdpr._files.numbers import is_number, unit_named
+from tspdpr._files.tables import names
+from tspdpr._files.tables.records import join_words
+
+# A row's pattern has a letter for each cell.
+_TEXT, _WHOLE, _DECIMAL = "twd"
+_MOST_PATTERNS = 8
+
+
+def usual_pattern(rows: list[list[str]], width: int | None = None) -> str:
+    """The kinds of cell, of this width if possible, that the most rows can be fitted to."""
+    if not rows:
+        return ""
+    even = len(set(map(len, rows))) == 1 and width in (None, len(rows[0]))
+    patterns = [_pattern(row if even or len(row) == width else join_words(row)) for row in rows]
+    common = Counter([own for own in patterns if len(own) == width] or patterns)
+    candidates = [pattern for pattern, _ in common.most_common(1 if even else _MOST_PATTERNS)]
+    return max(candidates, key=lambda own: sum(len(fit(row, own)) == len(own) for row in rows))
+
+
+def fit(cells: list[str], pattern: str) -> list[str]:
+    """Join the words of a row's text, so that its numbers fall where the pattern has them.
+
+    A row that can't be fitted, or that can in two equally good ways, is returned as it is.
+    """
+    if len(cells) == len(pattern):
+        return cells
+    joined = join_words(cells)
+    if len(joined) == len(pattern) and _likeness(joined, pattern):
+        return joined
+    if len(joined) < len(pattern):  # Only notes at the end can be absent.
+        padded = joined + [""] * (len(pattern) - len(joined))
+        return padded if _likeness(padded, pattern) else cells
+    surplus = len(joined) - len(pattern)
+    ways = [
+        [*joined[:at], " ".join(joined[at : at + surplus + 1]), *joined[at + surplus + 1 :]]
+        for at, kind in enumerate(pattern)
+        if kind == _TEXT
+    ]
+    scores = [_likeness(way, pattern) for way in ways]
+    best = [way for way, score in zip(ways, scores, strict=True) if score == max(scores) > 0]
+    numbers = {tuple(filter(is_number, way)) for way in best}
+    return best[0] if len(numbers) == 1 else cells
+
+
+def fit_header(line: str, words: list[str], width: int) -> list[str]:
+    """Join the words of names such as "CUST NO." or "READY TIME", if it is plain how."""
+    spread = [name.strip() for name in line.lstrip("# ").replace("\t", "  ").split("  ")]
+    if len(spread := list(filter(None, spread))) == width:
+        return spread
+    joined: list[str] = []
+    for word in words:
+        trails = names.label_rank(word) is not None and len(names.words(word)) == 1
+        if joined and ((trails and not names.axis(joined[-1], loosely=True)) or unit_named(word)):
+            joined[-1] += f" {word}"
+        else:
+            joined.append(word)
+    # Whichever later words belong together, nothing can have shifted axes right after the label.
+    axes = [at for at, name in enumerate(joined) if names.axis(name, loosely=False)]
+    if len(joined) > width > len(axes) + 1 and axes[:2] in ([0, 1], [1, 2]):
+        known = joined[: axes[-1] + 1]
+        return known + [""] * (width - len(known)) if axes[-1] - axes[0] < len(axes) else words
+    return joined if len(joined) == width else words
+
+
+def _pattern(cells: list[str]) -> str:
+    return "".join(
+        _TEXT if not is_number(cell) else _WHOLE if cell.lstrip("+-").isdecimal() else _DECIMAL
+        for cell in cells
+    )
+
+
+def _likeness(cells: list[str], pattern: str) -> int:
+    """How many cells are of the pattern's kind; none if text stands where a number must."""
+    pairs = list(zip(_pattern(cells), pattern, strict=True))
+    if any(own == _TEXT != kind for own, kind in pairs):
+        return 0
+    return sum(own == kind for own, kind in pairs)
