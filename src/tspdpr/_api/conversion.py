@@ -53,7 +53,8 @@ def as_matrix(matrix: ArrayLike) -> Floats:
     if hasattr(matrix, "adjacency"):
         raise TypeError("a graph is no matrix; pass networkx.floyd_warshall_numpy(graph)")
     if hasattr(matrix, "mask") and isinstance(matrix, np.ma.MaskedArray) and matrix.ndim == 2:
-        matrix = np.ma.where(np.eye(*matrix.shape, dtype=bool), 0, matrix)
+        matrix = matrix.copy()
+        matrix[np.eye(*matrix.shape, dtype=bool)] = 0  # A masked diagonal is no gap.
     array = _as_floats(matrix, "the matrix")
     if array.shape == (0,):
         array = array.reshape(0, 0)
