@@ -54,8 +54,10 @@ def greedy_edges(Metric metric, ranks, StopToken token):
             if (count + height) % 32 == 1:
                 token.check()
             top = chain[height - 1]
+            if ends.floor_at(other_end[top]) < ends.floor_at(top):
+                top = other_end[top]
             edge = ends.nearest(top, other_end[top])
-            if other_end[top] != top:
+            if other_end[top] != top and ends.floor_at(other_end[top]) <= edge.length:
                 second = ends.nearest(other_end[top], top)
                 if ends.comes_before(second, edge):
                     edge = second
@@ -87,10 +89,12 @@ cdef class _PointSet:
     cdef KdTree tree                    # None for a matrix
     cdef unsigned char[::1] is_member
     cdef unsigned char[::1] is_occupied  # by node
+    cdef index_t[::1] latest            # each point's last answer, which lasts as long as it may
 
     def __init__(self, Metric metric, ranks):
         self.metric, self.ranks = metric, ranks
         self.is_member = np.ones(metric.size, np.uint8)
+        self.latest = np.full(metric.size, NOBODY, np.int32)
         if metric.places() is not None:
             self.tree = KdTree(metric.places())
             boxes = np.asarray(self.tree.box)
@@ -110,7 +114,18 @@ cdef class _PointSet:
             self.is_occupied[node] = False
 
     cdef Edge nearest(self, index_t point, index_t barred) noexcept nogil:
-        """The edge to the nearest other member, which there must be."""
+        """The edge to the nearest other member. One that is barred for a point must stay so."""
+        cdef index_t end = self.latest[point]
+        if end == NOBODY or end == barred or not self.is_member[end]:
+            end = self.latest[point] = self.search(point, barred).end
+        return Edge(point, end, distance(self.metric, point, end))
+
+    cdef inline double floor_at(self, index_t point) noexcept nogil:
+        """`nearest` gives no shorter an edge."""
+        cdef index_t end = self.latest[point]
+        return -INFINITY if end == NOBODY else distance(self.metric, point, end)
+
+    cdef Edge search(self, index_t point, index_t barred) noexcept nogil:
         cdef Edge best = Edge(point, NOBODY, INFINITY)
         cdef index_t node
         if self.tree is None:

@@ -25,6 +25,11 @@ from tspdpr._kernels.geometry.kdtree cimport LEAF_SIZE, ROOT, KdTree, first_in, 
 import numpy as np
 
 
+cdef enum:
+    QUICK_SEARCH = 128  # points
+    NO_LIMIT = 0x7FFFFFFF
+
+
 def or_opt(Metric metric, order, index_t max_fragment, bint by_angle, list steps, StopToken token):
     """Return the tour and the number of moves.
 
@@ -40,8 +45,33 @@ def or_opt(Metric metric, order, index_t max_fragment, bint by_angle, list steps
         while tour.relocations > moves_before:
             moves_before = tour.relocations
             for point in range(metric.size):
-                search.settle(point)
+                search.settle(point, QUICK_SEARCH)
+            # Moves can drag a long edge along, whose whole search would else follow each of them.
+            while search.unfinished.count:
+                search.settle(search.unfinished.pop(), NO_LIMIT)
     return tour.order(), tour.relocations
+
+
+@cython.final
+cdef class _Stack:
+    """Of points, each at most once."""
+
+    cdef index_t[::1] points
+    cdef unsigned char[::1] holds
+    cdef index_t count
+
+    def __init__(self, index_t size):
+        self.points, self.holds = np.empty(size, np.int32), np.zeros(size, np.uint8)
+
+    cdef inline void push(self, index_t point) noexcept nogil:
+        if not self.holds[point]:
+            self.holds[point], self.points[self.count] = True, point
+            self.count += 1
+
+    cdef inline index_t pop(self) noexcept nogil:
+        self.count -= 1
+        self.holds[self.points[self.count]] = False
+        return self.points[self.count]
 
 
 @cython.final
@@ -52,43 +82,38 @@ cdef class _OrOpt:
     cdef bint by_angle
     cdef StopToken token
     cdef Py_ssize_t work                # runs tried since the token was last checked
-    cdef index_t[::1] pending           # a stack of the points with a new edge, each at most once
-    cdef unsigned char[::1] is_pending
-    cdef index_t pending_count
+    cdef _Stack pending                 # the points with a new edge
+    cdef _Stack unfinished              # those whose search was cut short
     # Of the search round one point:
     cdef index_t centre
+    cdef index_t allowance              # how many more points it may scan
     cdef double most_saving, longer_edge, radius
     cdef Move best
     cdef double best_key
 
     def __init__(self, LinkedTour tour, index_t most_points, bint by_angle, StopToken token):
         self.tour, self.most_points, self.by_angle, self.token = tour, most_points, by_angle, token
-        self.pending = np.empty(tour.size, np.int32)
-        self.is_pending = np.zeros(tour.size, np.uint8)
+        self.pending, self.unfinished = _Stack(tour.size), _Stack(tour.size)
         if tour.metric.places() is not None:
             self.tree = KdTree(tour.metric.places())
 
-    cdef int settle(self, index_t point) except -1 nogil:
+    cdef int settle(self, index_t point, index_t allowance) except -1 nogil:
         """Make the best move found round the point, and so on at every end that it touches."""
-        self.push(point)
-        while self.pending_count:
-            self.pending_count -= 1
-            point = self.pending[self.pending_count]
-            self.is_pending[point] = False
+        self.pending.push(point)
+        while self.pending.count:
+            point = self.pending.pop()
+            self.allowance, allowance = allowance, QUICK_SEARCH
             if self.find_move(point):
-                self.push(self.tour.links[self.best.first].previous)
-                self.push(self.tour.links[self.best.last].next)
-                self.push(self.tour.links[self.best.after].next)
-                self.push(self.best.after)
-                self.push(self.best.first)
-                self.push(self.best.last)
+                self.pending.push(self.tour.links[self.best.first].previous)
+                self.pending.push(self.tour.links[self.best.last].next)
+                self.pending.push(self.tour.links[self.best.after].next)
+                self.pending.push(self.best.after)
+                self.pending.push(self.best.first)
+                self.pending.push(self.best.last)
                 relocate(self.tour, &self.best)
+            elif self.allowance <= 0:
+                self.unfinished.push(point)
         return 0
-
-    cdef inline void push(self, index_t point) noexcept nogil:
-        if not self.is_pending[point]:
-            self.is_pending[point], self.pending[self.pending_count] = True, point
-            self.pending_count += 1
 
     cdef int find_move(self, index_t point) except -1 nogil:
         cdef Link link = self.tour.links[point]
@@ -109,10 +134,11 @@ cdef class _OrOpt:
 
     cdef int descend(self, index_t node) except -1 nogil:
         cdef index_t first
-        if least_into(self.tree, self.centre, node) >= self.radius:
+        if self.allowance <= 0 or least_into(self.tree, self.centre, node) >= self.radius:
             return 0
         if node >= self.tree.first_leaf:
             first = first_in(self.tree, node)
+            self.allowance -= LEAF_SIZE
             return self.scan(first, min(first + LEAF_SIZE, self.tour.size))
         self.descend(2 * node)
         return self.descend(2 * node + 1)
