@@ -153,6 +153,12 @@ def test_an_order_that_would_travel_further_is_not_used(solve):
     assert Path("b.drl").read_text() == drill(body)
 
 
+def test_repeats_are_not_spelled_out_if_that_would_hide_the_number_format(read, written):
+    problem = read(drill("X3Y3 R1X005", "INCH"))
+    with pytest.raises(ValueError, match="add a line to the header"):
+        written(problem, [1, 0], "drl")
+
+
 def test_a_result_that_fails_the_check_replaces_nothing(monkeypatch):
     Path("a.drl").write_text(drill("X1.Y1. X2. Y3."))
     Path("b.drl").write_text("old")

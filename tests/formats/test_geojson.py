@@ -69,6 +69,13 @@ def test_a_named_crs_tells_the_metric(read, crs, x, metric):
     assert read(collection(point(x, 50), members=members)).metric == metric
 
 
+def test_properties_never_move_a_point_and_go_into_a_table(read, written):
+    properties = {"lat_min": 30, "lon_min": 30, "NS": "S", "EW": "W", "x": 1, "y": "=1"}
+    problem = read(json.dumps(json.loads(point(7, 50)) | {"properties": properties}))
+    assert problem.points.tolist() == [[50, 7]]
+    assert written(problem, [0], "csv").endswith(b"POINT (7 50),30,30,S,W,1,'=1\n")
+
+
 def test_metres_without_a_crs_need_a_metric(read):
     content = collection(point(530_000, 180_000))
     with pytest.raises(ValueError, match="--metric euclidean"):

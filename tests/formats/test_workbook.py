@@ -179,11 +179,14 @@ def test_a_fault_names_its_sheet_and_row(read):
         (rb"<sheetData>", b" " * (40 << 20), "expands past 32 MiB"),
         (rb'<row r="4"', b'<row r="999999999999"', "rows a sheet"),
         (rb'<c r="C(\d)"', rb'<c r="XFD\1"', "cells"),
+        (rb'<row r="4"', b'<row r="2"', "row 2 comes after row 3"),
         (rb"<v>0</v>", b"<v>zero</v>", "damaged workbook"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
-def test_a_workbook_beyond_the_limits_is_refused(read, monkeypatch, pattern, replacement, cause):
+def test_a_workbook_that_is_damaged_or_beyond_the_limits_is_refused(
+    read, monkeypatch, pattern, replacement, cause
+):
     monkeypatch.setattr(sheets, "MAX_CELLS", 20_000)
     with pytest.raises(ValueError, match=cause):
         read(with_sheet(pattern, replacement))

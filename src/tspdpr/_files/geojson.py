@@ -10,18 +10,17 @@ from typing import Any
 
 from tspdpr._api.problem import Problem
 from tspdpr._files.document import Document, Span, attach, splice
-from tspdpr._files.features import read_features
+from tspdpr._files.features import Geometries, read_features
 from tspdpr._files.json_spans import item_spans, member_start
-from tspdpr._files.source import stem
 from tspdpr._files.tables.columns import ColumnOptions
-from tspdpr._files.text import Text
+from tspdpr._files.text import Text, mend_strays
 
 TYPES = (
     *("FeatureCollection", "Feature", "GeometryCollection", "Point", "MultiPoint"),
     *("LineString", "MultiLineString", "Polygon", "MultiPolygon"),
 )
 MAX_PROPERTIES = 100
-"""How many properties may serve as labels. All of them are written back."""
+"""How many properties become columns. All of them are written back as GeoJSON."""
 
 
 @dataclass(frozen=True)
@@ -57,18 +56,19 @@ def read_geojson(text: Text, values: list[tuple[Any, Span]], options: ColumnOpti
     if others:
         text.warn(f"features that are not points stay where they are: {listing}")
 
-    in_range = all(abs(x) <= 360 and abs(y) <= 90 for x, y in places)
-    degrees = _is_geographic(values[0][0], in_range)
-    if degrees and not in_range:
+    crs = _crs(values[0][0])
+    if crs is None and not all(abs(x) <= 360 and abs(y) <= 90 for x, y in places):
         if options.metric is None:
             raise text.error(
                 "the coordinates are not longitude and latitude, in that order, and no other crs "
                 "is named; if they are projected, say metric 'euclidean' (--metric euclidean)"
             )
-        degrees = False
+    else:
+        crs = crs or "EPSG:4326"
+    geometry = Geometries((f"POINT ({x!r} {y!r})" for x, y in places), crs)
     attributes = _attributes([items[number] for number in kept], options)
     with text.blamed():
-        problem = read_features(stem(text.name), places, attributes, options, degrees=degrees)
+        problem = read_features(text.name, {"geometry": geometry}, attributes, options)
     text.doubt_encoding(problem.labels)
     return attach(problem, GeoJsonFile(text.encoding, text.content, [spans[at] for at in kept]))
 
@@ -112,23 +112,25 @@ def _is_position(value: Any) -> bool:
     )
 
 
-def _is_geographic(value: Any, in_range: bool) -> bool:
+def _crs(value: Any) -> str | None:
     """RFC 7946 allows only degrees, but GIS programs still name other systems, as of 2008."""
     crs = value.get("crs") if isinstance(value, dict) else None
-    found = isinstance(crs, dict) and re.search(r"([0-9]{2,6})\W*$", str(crs.get("properties")))
-    if not found or (code := int(found[1])) in (27, 83, 84, 4326):  # CRS84 and its kin
-        return True
-    # Outside EPSG's two blocks of projections a code may be anything, but metres all but never
-    # fit the range of degrees.
-    return in_range and not (2000 <= code < 4000 or 20000 <= code < 33000)
+    said = str(crs.get("properties")) if isinstance(crs, dict) else ""
+    code = re.search(r"(?<![0-9])([0-9]{4,6})\W*$", said)
+    return f"EPSG:{code[1]}" if code else None
 
 
 def _attributes(features: list[Any], options: ColumnOptions) -> dict[str, list[object]]:
     records = [each.get("properties") for each in features]
     records = [each if isinstance(each, dict) else {} for each in records]
     keys = list(dict.fromkeys(key for record in records for key in record))
-    wanted = [key for at, key in enumerate(keys) if at < MAX_PROPERTIES or key == options.label]
-    attributes = {key: [record.get(key) for record in records] for key in wanted}
+    asked = options.label, options.group
+    wanted = [key for at, key in enumerate(keys) if at < MAX_PROPERTIES or key in asked]
+    attributes = {key: [_mended(record.get(key)) for record in records] for key in wanted}
     if any("id" in each for each in features):
         attributes.setdefault("id", [each.get("id") for each in features])
     return attributes
+
+
+def _mended(value: object) -> object:
+    return mend_strays(value) if isinstance(value, str) else value

@@ -6,10 +6,11 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from tspdpr._api.problem import Problem
 from tspdpr._files.document import Document, Span, attach, splice
 from tspdpr._files.features import read_features
-from tspdpr._files.source import stem
 from tspdpr._files.tables.columns import ColumnOptions
 from tspdpr._files.text import Text, excerpt
 from tspdpr._files.xml_spans import Element, find_elements
@@ -62,10 +63,12 @@ def read_gpx(text: Text, options: ColumnOptions) -> Problem:
         elif element.path[:-1] == path:
             column = fields.setdefault(element.path[-1], {})
             column.setdefault(len(points) - 1, "".join(element.text).strip())
-    places = [(_degrees(text, each, "lon"), _degrees(text, each, "lat")) for each in points]
+    places = {
+        key: np.array([_degrees(text, each, key) for each in points]) for key in ("lat", "lon")
+    }
     attributes = {key: [fields[key].get(row) for row in range(len(points))] for key in fields}
     with text.blamed():
-        problem = read_features(stem(text.name), places, attributes, options, degrees=True)
+        problem = read_features(text.name, places, attributes, options)
     text.doubt_encoding(problem.labels)
     spans = [(each.start + skipped, each.stop + skipped) for each in points]
     return attach(problem, GpxFile(text.encoding, data, spans))

@@ -7,24 +7,25 @@ from typing import Any
 import numpy as np
 
 from tspdpr._api.problem import Problem
+from tspdpr._files.reading import Reading, with_reading
 from tspdpr._files.source import stem
 from tspdpr._files.tables.columns import ColumnOptions
 from tspdpr._files.text import Text
 
-TABLES = ("durations", "distances")
+UNITS = {"durations": "seconds", "distances": "metres"}
 
 
 def is_osrm(value: dict[str, Any]) -> bool:
-    return any(key in value for key in TABLES) or {"code", "message"} <= value.keys()
+    return any(key in value for key in UNITS) or {"code", "message"} <= value.keys()
 
 
 def read_osrm(text: Text, answer: dict[str, Any], options: ColumnOptions) -> Problem:
     """Read the durations, or the table that `columns` names. A null is a missing arc."""
     if answer.get("code", "Ok") != "Ok":
         raise text.error(f"OSRM answered {answer['code']!r:.40}: {answer.get('message')!r:.200}")
-    if options.metric not in (None, "matrix") or options.label is not None:
-        raise text.error("an OSRM table is a matrix, so no other metric and no label applies")
-    present = [key for key in TABLES if key in answer]
+    if options.metric not in (None, "matrix") or (options.label, options.group) != (None, None):
+        raise text.error("an OSRM table is a matrix, with no other metric, labels or groups")
+    present = [key for key in UNITS if key in answer]
     asked = list(options.columns or present[:1])
     if len(asked) != 1 or asked[0] not in present:
         raise text.error(f"columns must name one table; there are: {', '.join(present) or 'none'}")
@@ -55,7 +56,9 @@ def read_osrm(text: Text, answer: dict[str, Any], options: ColumnOptions) -> Pro
     matrix[np.isnan(matrix)] = np.inf
     with text.blamed():
         display = sources if sources and len(sources) == len(rows) else None
-        return Problem.from_matrix(matrix, name=stem(text.name), display=display)
+        problem = Problem.from_matrix(matrix, name=stem(text.name), display=display)
+    # openrouteservice, which has no code, measures in whatever it was asked for.
+    return with_reading(problem, Reading(key, UNITS[key] if "code" in answer else None))
 
 
 def _locations(waypoints: Any) -> list[tuple[float, float]] | None:

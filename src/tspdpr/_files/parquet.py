@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import io
 import json
-import struct
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ import numpy as np
 from tspdpr._api.problem import Problem
 from tspdpr._extras import require
 from tspdpr._files.document import Document, attach
-from tspdpr._files.features import read_features
+from tspdpr._files.features import Geometries, read_features
 from tspdpr._files.source import stem
 from tspdpr._files.tables.columns import ColumnOptions
 from tspdpr._files.text import Text
@@ -48,10 +48,11 @@ def read_parquet(
     with Text(name, "").blamed():
         table = _load(data)
         if options.columns is None and (geometry := _geometry(table)):
-            problem = _read_geometry(table, *geometry, options)
+            attributes = dict(zip(table.column_names, table.columns, strict=True))
+            problem = read_features(name, geometry, attributes, options)
         else:
             problem = read_frame(table)
-    problem._name = stem(name)
+            problem._name = stem(name)
     return problem if problem.points is None else attach(problem, ParquetFile(data))
 
 
@@ -85,7 +86,7 @@ def _is_within_limits(file: Any, data: bytes) -> bool:
     packed = require("pyarrow.parquet", _PURPOSE).ParquetFile(
         io.BytesIO(data), read_dictionary=texts
     )
-    values = size = 0
+    values, size = 0, 0
     for at, group in enumerate(groups):
         # Asked for a damaged column's metadata, PyArrow ends the process. Reading raises instead.
         if next(packed.iter_batches(1, [at]), None) is not None:
@@ -109,43 +110,19 @@ def _copied_size(array: Any) -> int:
     return int(array.nbytes)
 
 
-def _geometry(table: Any) -> tuple[str, bool] | None:
-    """Return GeoParquet's column of geometry, and whether it is in degrees."""
+def _geometry(table: Any) -> dict[str, Geometries] | None:
+    """Return GeoParquet's column of geometry. An absent CRS means degrees, a null one unknown."""
     if b"geo" not in (table.schema.metadata or {}):
         return None
     try:
         record = json.loads(table.schema.metadata[b"geo"])
         name = record["primary_column"]
-        table.column(name)
         crs = record["columns"][name].get("crs", {"type": "GeographicCRS"})
-        return name, crs is not None and crs.get("source_crs", crs)["type"] in (
-            "GeographicCRS",
-            "GeodeticCRS",
-        )
+        if crs is not None:
+            kind = crs.get("components", [crs.get("source_crs", crs)])[0]["type"]
+            crs = SimpleNamespace(is_geographic=kind in ("GeographicCRS", "GeodeticCRS"))
+        return {name: Geometries(table.column(name).to_pylist(), crs)}
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
         raise ValueError(
             "GeoParquet's metadata is not understood; name the coordinates with columns (--columns)"
         ) from None
-
-
-def _read_geometry(table: Any, name: str, degrees: bool, options: ColumnOptions) -> Problem:
-    places = [_point(row, cell) for row, cell in enumerate(table.column(name).to_pylist())]
-    types = require("pyarrow.types", _PURPOSE)
-    kinds = (types.is_string, types.is_large_string, types.is_integer, types.is_dictionary)
-    attributes = {
-        field.name: column.to_pylist()
-        for field, column in zip(table.schema, table.columns, strict=True)
-        if any(is_kind(field.type) for is_kind in kinds)
-    }
-    return read_features(None, places, attributes, options, degrees=degrees)
-
-
-def _point(row: int, cell: Any) -> tuple[float, float]:
-    """A point is a record of x and y, or well-known binary of type 1, perhaps with Z and M."""
-    if isinstance(cell, dict) and all(isinstance(cell.get(axis), float) for axis in "xy"):
-        return cell["x"], cell["y"]
-    if isinstance(cell, bytes) and len(cell) >= 21:
-        kind, x, y = struct.unpack_from("<Idd" if cell[0] else ">Idd", cell, 1)
-        if kind in (1, 1001, 2001, 3001, 0x80000001):
-            return x, y
-    raise ValueError(f"the geometry in row {row} is not a point; export centroids, or leave it out")

@@ -15,9 +15,10 @@ from tspdpr._api.problem import Problem
 from tspdpr._api.tour import Tour
 from tspdpr._files.document import Document, attach
 from tspdpr._files.excellon import number_format, syntax
-from tspdpr._files.excellon.number_format import NumberFormat
+from tspdpr._files.excellon.number_format import Declared, NumberFormat
 from tspdpr._files.excellon.program import Hole, Position, Program, run
 from tspdpr._files.excellon.syntax import Kind, Statement
+from tspdpr._files.reading import Reading, with_reading
 from tspdpr._files.source import stem
 from tspdpr._files.tables.columns import ColumnOptions
 from tspdpr._files.text import Text
@@ -29,8 +30,8 @@ _NORMS = {"euclidean": 2, "manhattan": 1, "chebyshev": np.inf}
 
 def read_excellon(text: Text, options: ColumnOptions) -> Problem:
     """`text` is verbatim."""
-    if options.columns is not None or options.label is not None:
-        raise text.error("a drill file has no columns and no labels")
+    if (options.columns, options.label, options.group) != (None, None, None):
+        raise text.error("a drill file has no columns to choose; its holes are grouped by tool")
     metric = (options.metric or "euclidean").lower()
     if metric not in _NORMS:
         raise text.error(f"the metric of a drill file must be one of {', '.join(_NORMS)}")
@@ -45,12 +46,15 @@ def read_excellon(text: Text, options: ColumnOptions) -> Problem:
     if not any(each.head in ("M30", "M00", "M02") or each.tail == "M30" for each in statements):
         text.warn("there is no M30 at the end, so the file may be cut short")
 
-    file = DrillFile(text.name, text.encoding, lines, statements, numbers, program, metric)
+    file = DrillFile(
+        text.name, text.encoding, lines, statements, declared, numbers, program, metric
+    )
     if program.groups > 1:
         raise text.error("the holes have several tools; export a file for each")
     with text.blamed():
         points = file.values([hole.position for hole in program.holes])
-        return attach(Problem(points, metric, name=stem(text.name)), file)
+        problem = Problem(points, metric, name=stem(text.name))
+    return attach(with_reading(problem, Reading("X, Y of the holes", numbers.description)), file)
 
 
 @dataclass(frozen=True)
@@ -62,6 +66,7 @@ class DrillFile(Document):
     encoding: str
     lines: list[str]
     statements: list[Statement]
+    declared: Declared
     numbers: NumberFormat
     program: Program
     metric: str
@@ -126,7 +131,6 @@ class DrillFile(Document):
         before, after = self.travel(range(len(tour))), self.travel(tour.order.tolist())
         units, kept = self.numbers.units, len(self.program.moves)
         return {
-            "format": f"Excellon, {self.numbers.description}",
             "groups": f"{self.program.groups:,}, each drilled with one tool"
             + (f"; {kept:,} moves of slots and routs stay in place" if kept else ""),
             "travel": f"{before:.6g} {units} before, {after:.6g} {units} after, with no way back",
@@ -169,6 +173,16 @@ class DrillFile(Document):
             raise ValueError(
                 f"{self.name}: the reordered file would not drill the same holes, so nothing was "
                 "written; please report this"
+            )
+        # Spelled out, repeats can hide the signs from which an undeclared format was told.
+        numbers = number_format.number_format(text, statements, self.declared)
+        positions = [hole.position for hole in program.holes]
+        if not np.array_equal(
+            replace(self, numbers=numbers).values(positions), self.values(positions)
+        ):
+            raise text.error(
+                "the reordered numbers could be read in another format; add a line to the header "
+                "such as INCH,LZ (leading zeros kept) or METRIC,TZ"
             )
 
     def _work(self) -> list[object]:

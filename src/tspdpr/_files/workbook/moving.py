@@ -26,6 +26,7 @@ _CELL, _FORMULA = (*_ROW, "c"), (*_ROW, "c", "f")
 _RANGES = {("worksheet", "mergeCells", "mergeCell"), ("worksheet", "hyperlinks", "hyperlink")}
 _NOTES = {("comments", "commentList", "comment"), ("ThreadedComments", "threadedComment")}
 _REFERENCE = re.compile(r"(\$?[A-Z]{1,3})?(\$?)([0-9]{1,7})")
+_ROW_TAG = re.compile(rb"<(?:\w+:)?row[\s/>]")
 _WAY_OUT = "write the rows as .csv"
 
 
@@ -72,7 +73,7 @@ def _moved_sheet(content: bytes, title: str, moves: Moves) -> bytes:
     row, cell = 0, ""
     for element in find_elements(content, {_ROW, _CELL, _FORMULA, *_RANGES}):
         if element.path == _ROW:
-            row = _number(element.attributes.get("r", str(row + 1)))
+            row = _number(element, row)
             edits.append(_with_attribute(content, element, "r", str(moves.get(row, row))))
         elif element.path == _CELL:
             if (cell := element.attributes.get("r", "")) and row in moves:
@@ -87,18 +88,29 @@ def _moved_sheet(content: bytes, title: str, moves: Moves) -> bytes:
             edits.append(_moved_range(content, element, moves))
     content = _edited(content, edits)
     rows = find_elements(content, {_ROW})
-    numbers = [int(each.attributes["r"]) for each in rows]
-    if len(set(numbers)) < len(numbers) or not moves.keys() <= set(numbers):
-        raise ValueError(f"the rows of {title!r} are misnumbered; {_WAY_OUT}")
     in_order = sorted(rows, key=lambda each: int(each.attributes["r"]))
     return splice(
         content, [each.span for each in rows], [content[slice(*each.span)] for each in in_order]
     )
 
 
-def _number(text: str) -> int:
-    if not re.fullmatch(r"[0-9]{1,7}(\.0*)?", text):
-        raise ValueError(f"a row has the number {text!r:.20}; {_WAY_OUT}")
+def check_part(content: bytes) -> None:
+    """Refuse XML beyond the limits, and rows out of turn, which openpyxl would pass over."""
+    rows, last = find_elements(content, {_ROW}), 0
+    for row in rows:
+        number = _number(row, last)
+        if number <= last:
+            raise ValueError(f"damaged workbook: row {number} comes after row {last}")
+        last = number
+    tags = _ROW_TAG.findall(content, rows[0].start, rows[-1].stop) if rows else []
+    if len(tags) > len(rows):
+        raise ValueError("damaged workbook: there is a row within a row")
+
+
+def _number(row: Element, last: int) -> int:
+    text = row.attributes.get("r", str(last + 1))
+    if not re.fullmatch(r"[0-9]{1,15}(\.0*)?", text):
+        raise ValueError(f"damaged workbook: a row has the number {text!r:.20}")
     return int(float(text))
 
 

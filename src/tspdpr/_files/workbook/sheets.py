@@ -17,8 +17,7 @@ from tspdpr._files.document import Document, attach
 from tspdpr._files.tables.points import layout_of
 from tspdpr._files.text import Text
 from tspdpr._files.workbook import archive
-from tspdpr._files.workbook.moving import Moves, move_rows
-from tspdpr._files.xml_spans import find_elements
+from tspdpr._files.workbook.moving import Moves, check_part, move_rows
 
 MAX_CELLS = 20_000_000
 MAX_ROWS = 1 << 20
@@ -53,7 +52,7 @@ def read_workbook(
         for part, content in archive.unpack(data).items():
             # The library may take any part for XML, whatever it is called.
             if part.endswith((".xml", ".rels")) or b"!ENTITY" in content.replace(b"\0", b""):
-                find_elements(content, ())
+                check_part(content)
         sheets = _load(data, decimal)
     texts = {title: Text(name, content) for title, content in sheets.items() if content.strip()}
     if not texts:

@@ -1,0 +1,92 @@
+import datetime
+import decimal
+import io
+import json
+import struct
+import sys
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+
+from tspdpr._files import parquet
+
+TABLE = pa.table(
+    {
+        "name": pa.array(["c", "a", "b"]).dictionary_encode(),
+        "lon": pa.array([2, 0, 1], pa.float32()),
+        "lat": [50.0, 50.0, 50.0],
+        "count": pa.array([1, None, 2**62]),
+        "when": [datetime.datetime(2024, 1, day) for day in (1, 2, 3)],
+        "price": [decimal.Decimal("1.10"), None, decimal.Decimal("2.25")],
+        "tags": [["x"], [], None],
+        "more": [{"a": "b"}, None, {"a": None}],
+    },
+    metadata={"origin": "survey"},
+)
+WKB = [struct.pack("<BIdd", 1, 1, 10.75, 59.9), struct.pack(">BIdd", 0, 1, 12.5, 41.9)]
+
+
+def saved(table, **options):
+    pq.write_table(table, file := io.BytesIO(), **options)
+    return file.getvalue()
+
+
+def geoparquet(geometry, **column):
+    record = {"primary_column": "geom", "columns": {"geom": {"encoding": "WKB", **column}}}
+    columns = {"name": ["Oslo", "Rome"], "people": [7, 28], "area": [454, 1285], "geom": geometry}
+    return saved(pa.table(columns, metadata={"geo": json.dumps(record)}))
+
+
+def test_rows_move_with_their_types_metadata_and_compression(solve):
+    pq.write_table(TABLE, "a.parquet", compression="zstd", row_group_size=2)
+    assert "a, 3 points, haversine" in solve(
+        "a.parquet", "--open", "--start", "a", "-o", "b.parquet"
+    )
+    before, after = pq.read_table("a.parquet"), pq.read_table("b.parquet")
+    assert after.to_pylist() == before.take([1, 2, 0]).to_pylist()
+    assert after.schema.equals(before.schema, check_metadata=True)
+    assert pq.read_metadata("b.parquet").row_group(0).column(0).compression == "ZSTD"
+
+
+@pytest.mark.parametrize("geometry", [WKB, [{"x": 10.75, "y": 59.9}, {"x": 12.5, "y": 41.9}]])
+def test_geoparquet_is_toured_by_its_geometry(read, written, geometry):
+    problem = read(geoparquet(geometry))
+    assert (problem.metric, problem.points.tolist()) == ("haversine", [[59.9, 10.75], [41.9, 12.5]])
+    assert read(written(problem, [1, 0], "parquet")).labels == ("Rome", "Oslo")
+
+
+@pytest.mark.parametrize(
+    "crs", [{"type": "ProjectedCRS"}, {"type": "BoundCRS", "source_crs": {"type": "ProjectedCRS"}}]
+)
+def test_projected_geometry_is_euclidean(read, crs):
+    problem = read(geoparquet(WKB, crs=crs))
+    assert (problem.metric, problem.points[0].tolist()) == ("euclidean", [10.75, 59.9])
+
+
+@pytest.mark.parametrize("other", [None, struct.pack("<BIIdddd", 1, 2, 2, 0, 0, 1, 1)])
+def test_a_geometry_that_is_no_point_is_refused(read, other):
+    with pytest.raises(ValueError, match=r"row 1: .*point"):
+        read(geoparquet([WKB[0], other]))
+
+
+def test_a_file_that_is_cut_short_is_refused(read):
+    with pytest.raises(ValueError, match="damaged Parquet file"):
+        read(saved(TABLE)[:-20])
+
+
+@pytest.mark.parametrize(
+    "column", [[0] * 2000, ["a" * 5000] * 300, [["a" * 5000] * 300], [{"a": "a" * 5000}] * 300]
+)
+def test_a_small_file_that_would_fill_the_memory_is_refused(read, monkeypatch, column):
+    monkeypatch.setattr(parquet, "MAX_VALUES", 1000)
+    monkeypatch.setattr(parquet, "MAX_BYTES", 1 << 20)
+    with pytest.raises(ValueError, match="may hold 1,000 values"):
+        read(saved(pa.table({"a": column})))
+
+
+def test_a_missing_library_is_named_with_its_command(read, monkeypatch):
+    data = saved(TABLE)
+    monkeypatch.setitem(sys.modules, "pyarrow", None)
+    with pytest.raises(ImportError, match="-m pip install pyarrow"):
+        read(data)
