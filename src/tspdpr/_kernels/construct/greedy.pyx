@@ -48,10 +48,12 @@ def greedy_edges(Metric metric, ranks, StopToken token):
     edges = np.empty((metric.size, 2), np.int32)
     cdef index_t[:, ::1] out = edges
     cdef index_t height = 1, count = 0, top, first, last
+    cdef unsigned int steps = 0
     cdef Edge edge, second
     with nogil:
         while count < metric.size - 1:
-            if (count + height) % 32 == 1:
+            steps += 1
+            if steps % 64 == 0:
                 token.check()
             top = chain[height - 1]
             if ends.floor_at(other_end[top]) < ends.floor_at(top):
