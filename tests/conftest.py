@@ -48,6 +48,12 @@ def optima(tsplib):
 
 
 @pytest.fixture
+def two_cores(monkeypatch):
+    """On one core, a test of workers would otherwise compare one thread with one thread."""
+    monkeypatch.setattr("tspdpr._api.checks.usable_cores", lambda: 2)
+
+
+@pytest.fixture
 def interruptible():
     """Let Ctrl-C through. A shell's background job ignores it, and it is lost if it lands in a
     callback of the garbage collector's, such as Hypothesis's."""

@@ -14,7 +14,7 @@ COMMON = "-h --help --metric --columns --label --decimal --encoding --json -q --
 RESULTS = "-o --output --format --plot"
 FLAGS = {
     "solve": f"{COMMON} {RESULTS} --time-limit --kicks --seed --workers --tour --open "
-    "--no-closed --closed --start --end",
+    "--no-closed --closed --start --end --scheduler",
     "construct": f"{COMMON} {RESULTS} --animate --method --relocate --subtour --engine --seed "
     "--max-fragment --superhull-tolerance",
     "compare": f"{COMMON} --method --relocate --optimum --optima",
@@ -37,7 +37,7 @@ def test_a_command_has_exactly_its_promised_flags_and_all_are_documented(run, co
 def test_every_keyword_has_a_flag_of_its_name(command):
     keywords = {*inspect.signature(getattr(tspdpr, command)).parameters}
     keywords |= {*inspect.signature(tspdpr.read).parameters}
-    for keyword in keywords - {"problem", "source", "progress"}:
+    for keyword in keywords - {"problem", "source", "progress", "executor"}:
         assert "--" + keyword.replace("_", "-") in FLAGS[command].split()
 
 

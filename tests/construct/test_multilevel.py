@@ -40,13 +40,15 @@ def test_multilevel_is_its_literal_form(most, by_angle, points, from_hull):
 
 
 @pytest.mark.parametrize("most", [0, 1, 5])
-def test_a_pinned_edge_stays_at_the_ends(most):
+def test_a_fixed_edge_stays(most):
     workers = Workers(StopToken())
     for seed in range(40):
         points = layout("uniform", 40, seed)
         metric = Metric("euclidean", points[kd_order(points, workers)])
-        order, _, _ = multilevel(metric, np.array([7, 6], np.int32), workers, most, True)
-        assert (order[0], order[-1]) == (7, 6)
+        order, _, _ = multilevel(
+            metric, np.array([7, 6], np.int32), workers, most, np.array([[7, 6]], np.int32)
+        )
+        assert 6 in order.take(order.tolist().index(7) + np.array([-1, 1]), mode="wrap")
         assert sorted(order) == list(range(40))
 
 

@@ -13,14 +13,17 @@ import traceback
 import warnings
 from collections import Counter
 from contextlib import suppress
+from itertools import pairwise
 
 import numpy as np
 
 import tspdpr
-from tspdpr._solver import plan as strategy
-from tspdpr._solver import segments as pieces
+from tspdpr._api.search import find_tour
+from tspdpr._solver.tuning import DEFAULT, Tuning
 
 HANG_SECONDS = 60
+# Takes small inputs down the path of large ones.
+SMALL_REGIONS = Tuning(whole_points=64, region_points=32, matrix_whole_points=64)
 METRICS = ["euclidean", "manhattan", "chebyshev", "haversine", "EUC_2D", "CEIL_2D", "ATT", "GEO"]
 METHODS = ["cich", "chi", "cca", "greatest-angle", "cheapest", "nearest", "farthest", "arbitrary"]
 JUNK = [
@@ -63,6 +66,7 @@ def search_options(chance, size):
     options |= chance.choice(
         [{}, {"kicks": chance.randint(0, 5 * size)}, {"time_limit": chance.random() ** 4 / 30}]
     )
+    options["tuning"] = chance.choice([SMALL_REGIONS, DEFAULT])
     options["closed"] = chance.random() < 0.5
     ends = ["start"] if options["closed"] else ["start", "end"]
     for end, row in zip(ends, chance.sample(range(size), min(size, 2)), strict=False):
@@ -90,11 +94,27 @@ def assert_valid(problem, tour, options):
     assert tour.length == tspdpr.tour_length(problem, tour)
     assert options.get("start") is None or tour.order[0] == options["start"]
     assert options.get("end") is None or tour.order[-1] == options["end"]
+    steps = np.abs(np.diff(np.argsort(tour.order)[problem.fixed_edges]))
+    assert np.isin(steps, [1, len(problem) - 1] if tour.closed else [1]).all()
+
+
+def with_fixed_edges(chance, problem, options):
+    """Mostly none, or else some edges of a random tour or path that has the right ends."""
+    start, end = options.get("start"), options.get("end")
+    order = [row for row in range(len(problem)) if row not in (start, end)]
+    chance.shuffle(order)
+    order = [row for row in (start, *order, end) if row is not None]
+    share = chance.choice([0, 0, 0, 0.02, 0.5, 0.95, 1])
+    edges = [edge for edge in pairwise(order) if chance.random() < share]
+    if problem.matrix is not None:
+        return tspdpr.Problem.from_matrix(problem.matrix, fixed_edges=edges)
+    return tspdpr.Problem(problem.points, problem.metric, fixed_edges=edges)
 
 
 def try_solve(chance, problem):
     options = search_options(chance, len(problem))
-    assert_valid(problem, tspdpr.solve(problem, **options), options)
+    problem = with_fixed_edges(chance, problem, options)
+    assert_valid(problem, find_tour(problem, **options), options)
 
 
 def try_improve(chance, problem):
@@ -102,9 +122,10 @@ def try_improve(chance, problem):
     order = chance.sample(range(len(problem)), len(problem))
     if chance.random() < 0.5:
         order = tspdpr.solve(problem, kicks=0).order
-    tour = tspdpr.improve(problem, order, **options)
+    problem = with_fixed_edges(chance, problem, options)
+    tour = find_tour(problem, order, **options)
     assert_valid(problem, tour, options)
-    if not options.keys() & {"start", "end"}:
+    if not options.keys() & {"start", "end"} and not len(problem.fixed_edges):
         assert tour.length <= tspdpr.tour_length(problem, order, closed=options["closed"])
 
 
@@ -136,6 +157,7 @@ def try_junk(chance, problem):
             (tspdpr.convex_hull, {"problem": problem}),
             (tspdpr.distance_matrix, {"problem": problem}),
             (tspdpr.Problem, {"points": [(0, 0)], "metric": None, "name": None, "labels": None}),
+            (tspdpr.Problem, {"points": [(0, 0), (1, 1), (2, 0)], "fixed_edges": None}),
             (tspdpr.Problem.from_matrix, {"matrix": [[0]], "labels": None, "display": None}),
         ]
     )
@@ -146,8 +168,6 @@ def try_junk(chance, problem):
 
 def try_one(seed):
     chance, rng = random.Random(seed), np.random.default_rng(seed)
-    # Small pieces take small inputs down the path of long tours.
-    pieces.PIECE_POINTS = strategy.PIECE_POINTS = chance.choice([64, 32768, 32768])
     try:
         problem = awkward_problem(chance, rng)
     except ValueError:

@@ -17,11 +17,11 @@ FUNCTIONS = {
     "construct": CONSTRUCTION,
     "convex_hull": "(problem)",
     "distance_matrix": "(problem)",
-    "improve": f"(problem, tour, *, {SEARCH}, closed=None, progress=None)",
+    "improve": f"(problem, tour, *, {SEARCH}, closed=None, progress=None, executor=None)",
     "plot": "(problem, tour=None, *, ax=None)",
     "read": "(source, *, metric=None, columns=None, label=None, decimal=None, encoding=None)",
     "read_tour": "(source, problem)",
-    "solve": f"(problem, *, {SEARCH}, closed=True, progress=None)",
+    "solve": f"(problem, *, {SEARCH}, closed=True, progress=None, executor=None)",
     "solve_many": (
         "(problems, *, executor=None, time_limit=None, kicks=None, seed=0, workers=None, "
         "start=None, end=None, closed=True)"
@@ -64,9 +64,22 @@ def test_a_results_fields(name):
 
 def test_the_problem_class():
     problem = tspdpr.Problem
-    assert plain_signature(problem) == "(points, metric=None, *, name=None, labels=None)"
     assert (
-        plain_signature(problem.from_matrix) == "(matrix, *, name=None, labels=None, display=None)"
+        plain_signature(problem)
+        == "(points, metric=None, *, name=None, labels=None, fixed_edges=None)"
     )
-    names = {"points", "matrix", "metric", "name", "labels", "display", "from_matrix"}
+    assert (
+        plain_signature(problem.from_matrix)
+        == "(matrix, *, name=None, labels=None, display=None, fixed_edges=None)"
+    )
+    names = {
+        "points",
+        "matrix",
+        "metric",
+        "name",
+        "labels",
+        "display",
+        "fixed_edges",
+        "from_matrix",
+    }
     assert public_names(problem) == names

@@ -1,10 +1,10 @@
 import gc
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from functools import partial
 
 import numpy as np
+import pytest
 
 import tspdpr
 
@@ -34,12 +34,15 @@ def test_eight_threads_at_once_give_the_serial_results():
 
 
 def test_ten_thousand_calls_leak_nothing():
-    calls = [*calls_on(14), partial(tspdpr.improve, [(0, 0)], [1])]
+    def refused():
+        with pytest.raises(ValueError, match="lists row 1"):
+            tspdpr.improve([(0, 0)], [1])
+
+    calls = [*calls_on(14), refused]
 
     def bytes_held_after(count):
         for number in range(count):
-            with suppress(ValueError):
-                calls[number % len(calls)]()
+            calls[number % len(calls)]()
         gc.collect()
         return tracemalloc.get_traced_memory()[0]
 

@@ -32,7 +32,7 @@ def test_the_search_starts_from_the_given_tour_and_says_so():
     assert improved.length < 0.95 * built.length
     assert (improved.method, improved.relocations) == ("cich+point+lk", built.relocations)
     assert improved.order[0] == built.order[0]
-    assert improve(POINTS, improved, kicks=2000).method == "cich+point+lk"
+    assert improve(POINTS, improved, kicks=2000).method == "cich+point+lk+eax"
 
 
 def test_a_hopeless_tour_is_replaced_by_a_fresh_one():

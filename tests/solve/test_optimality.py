@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from support.distances import KINDS, brute_force_length, random_problem, reference_matrix
 from support.validity import ENDS, assert_valid, each_kind_of_ends
 from tspdpr import Problem, improve, solve
-from tspdpr._solver import plan as strategy
+from tspdpr._api.search import find_tour
+from tspdpr._solver.tuning import Tuning
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -42,11 +43,10 @@ def test_twelve_points_are_solved_exactly_and_thirteen_by_search():
 
 @pytest.mark.parametrize("kind", KINDS)
 @each_kind_of_ends
-def test_the_search_finds_the_optimum_of_fourteen_points(kind, ends, monkeypatch):
+def test_the_search_finds_the_optimum_of_fourteen_points(kind, ends):
     problem = random_problem(kind, 14, seed=len(kind) + len(ends))
     searched = solve(problem, kicks=300, **ends)
-    monkeypatch.setattr(strategy, "MOST_EXACT_POINTS", 14)
-    exact = solve(problem, **ends)
-    assert (searched.method, exact.method) == ("multilevel+point+lk", "held-karp")
+    exact = find_tour(problem, tuning=Tuning(exact_points=14), **ends)
+    assert (searched.method, exact.method) == ("multilevel+point+lk+eax", "held-karp")
     assert_valid(problem, searched, **ends)
     assert searched.length == pytest.approx(exact.length, rel=1e-11)

@@ -10,6 +10,7 @@ POINTS = np.random.default_rng(0).random((300, 2))
 
 @pytest.mark.parametrize("kicks", [None, 0, 150, 4000])
 @each_kind_of_ends
+@pytest.mark.usefixtures("two_cores")
 def test_without_a_time_limit_the_workers_do_not_change_the_tour(kicks, ends):
     tour = solve(POINTS, kicks=kicks, seed=5, **ends)
     assert_valid(POINTS, tour, **ends)
@@ -17,10 +18,11 @@ def test_without_a_time_limit_the_workers_do_not_change_the_tour(kicks, ends):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_every_metric_gets_a_valid_tour_from_breeding(kind):
+def test_every_metric_gets_a_valid_tour_from_eax(kind):
     problem = random_problem(kind, 150, seed=0)
     tour = solve(problem, kicks=800)
     assert_valid(problem, tour)
+    assert tour.method == "multilevel+point+lk+eax"
     assert tour.length <= solve(problem, kicks=100).length
 
 

@@ -10,12 +10,12 @@ import pytest
 from support.validity import assert_valid
 from tspdpr import Problem, distance_matrix, improve, solve, solve_many
 
-pytestmark = pytest.mark.usefixtures("interruptible")
+pytestmark = pytest.mark.usefixtures("interruptible", "two_cores")
 
 ENDLESS = {"kicks": 10**15}
-# Bred whole, and kicked in pieces.
+# Searched whole, and in regions.
 each_size = pytest.mark.parametrize("size", [500, 70_000])
-each_crew = pytest.mark.parametrize("workers", [1, 2])
+each_thread_count = pytest.mark.parametrize("workers", [1, 2])
 
 
 def uniform(size):
@@ -33,7 +33,7 @@ def ctrl_c_after(seconds):
 
 
 @each_size
-@each_crew
+@each_thread_count
 def test_progress_reports_on_the_calling_thread_and_can_stop_the_run(size, workers):
     points, reports, threads = uniform(size), [], set()
 
@@ -53,7 +53,7 @@ def test_progress_reports_on_the_calling_thread_and_can_stop_the_run(size, worke
 
 
 @each_size
-@each_crew
+@each_thread_count
 def test_ctrl_c_hands_over_the_best_tour(size, workers):
     points, lengths = uniform(size), []
 
@@ -69,7 +69,7 @@ def test_ctrl_c_hands_over_the_best_tour(size, workers):
     assert caught.value.tour.length <= lengths[0] * (1 + 1e-9)
 
 
-@each_crew
+@each_thread_count
 def test_ctrl_c_reaches_a_run_with_no_callback(workers):
     points, order = uniform(200_000), np.arange(200_000)
     with ctrl_c_after(0.3), pytest.raises(KeyboardInterrupt) as caught:
@@ -87,7 +87,7 @@ def test_ctrl_c_before_there_is_a_tour_hands_over_none():
     assert caught.value.tour is None
 
 
-@each_crew
+@each_thread_count
 def test_an_error_in_the_callback_comes_through_and_leaves_no_thread(workers):
     before = threading.active_count()
     with pytest.raises(ZeroDivisionError):

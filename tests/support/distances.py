@@ -82,10 +82,15 @@ def reference_length(matrix, order, closed=True):
     return math.fsum(matrix[a][b] for a, b in pairwise(order + order[:1] if closed else order))
 
 
-def brute_force_length(matrix, closed=True, start=None, end=None):
+def brute_force_length(matrix, closed=True, start=None, end=None, fixed=()):
+    def holds_fixed(order):
+        steps = (1, len(order) - 1) if closed else (1,)
+        return all(abs(order.index(a) - order.index(b)) in steps for a, b in fixed)
+
     return min(
         reference_length(matrix, order, closed)
         for order in permutations(range(len(matrix)))
         if order[0] == (0 if closed else order[0] if start is None else start)
         and end in (None, order[-1])
+        and holds_fixed(order)
     )

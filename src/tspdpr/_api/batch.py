@@ -8,8 +8,8 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
 
-from tspdpr._api.checks import check_workers
-from tspdpr._api.ends import checked_ends
+from tspdpr._api.checks import check_executor, check_workers
+from tspdpr._api.constraints import checked_constraints
 from tspdpr._api.problem import Problem, ProblemLike, as_problem
 from tspdpr._api.solve import solve
 from tspdpr._api.tour import Tour
@@ -45,8 +45,7 @@ def solve_many(
     >>> [tour.length for tour in solve_many([[(0, 0), (3, 4)], [(0, 0), (3, 0), (3, 4)]])]
     [10.0, 12.0]
     """
-    if executor is not None and not callable(getattr(executor, "submit", None)):
-        raise TypeError(f"executor must be a concurrent.futures.Executor, not {executor!r}")
+    check_executor(executor)
     if isinstance(problems, Problem):
         raise TypeError("solve_many takes a collection of problems: use solve for a single one")
     solve_one = partial(solve, time_limit=time_limit, kicks=kicks, seed=seed, closed=closed)
@@ -72,7 +71,7 @@ def _checked(
 ) -> Problem:
     try:
         problem = as_problem(problem)
-        checked_ends(len(problem), closed, start, end)
+        checked_constraints(len(problem), problem.fixed_edges, closed, start, end)
     except (TypeError, ValueError) as error:
         kind = TypeError if isinstance(error, TypeError) else ValueError
         raise kind(f"problem {index}: {error}") from error

@@ -1,12 +1,14 @@
 """Checks of options that several public functions share. Each error names the cause."""
 
 import math
-import os
 from collections.abc import Collection
+from concurrent.futures import Executor
 from numbers import Integral, Real
 from typing import TypeVar
 
 import numpy as np
+
+from tspdpr._solver.cores import usable_cores
 
 Choice = TypeVar("Choice")
 
@@ -50,6 +52,12 @@ def check_flag(name: str, value: object) -> bool:
     return bool(value)
 
 
+def check_executor(executor: Executor | None) -> Executor | None:
+    if executor is not None and not callable(getattr(executor, "submit", None)):
+        raise TypeError(f"executor must be a concurrent.futures.Executor, not {executor!r}")
+    return executor
+
+
 def check_workers(workers: object) -> int:
     """Return the number of threads to use. More than there are cores would only take turns."""
     count = check_integer("workers", workers, least=-1)
@@ -57,5 +65,4 @@ def check_workers(workers: object) -> int:
         raise ValueError("workers must be positive, or -1 for one a core, not 0")
     if count == 1:
         return 1
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(count, cores or 1) if count > 0 else cores or 1
+    return min(count, usable_cores()) if count > 0 else usable_cores()

@@ -82,6 +82,8 @@ def follow(recipe: Recipe, problem: Problem, log: Log | None = None) -> tuple[To
 
 def _check_kind(problem: Problem, recipe: Recipe) -> None:
     """Refuse the problems that the recipe cannot take."""
+    if len(problem.fixed_edges):
+        raise ValueError("construct does not honour fixed edges: use solve")
     if recipe.method not in METRIC_METHODS:
         require_plane(problem, recipe.name, ": use method 'multilevel', or solve")
     elif recipe.subtour is not None and len(problem) > 1:

@@ -9,10 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tspdpr._api.checks import check_choice
+from tspdpr._api.constraints import as_fixed_edges
 from tspdpr._api.conversion import as_coordinates, as_matrix
 from tspdpr._files.tables.columns import ColumnOptions
 from tspdpr._files.tables.frames import is_frame, unpack_frame, unpack_matrix
-from tspdpr._kernels.base.arrays import Floats
+from tspdpr._kernels.base.arrays import NO_EDGES, Floats, Indices
 from tspdpr._kernels.base.metric import DIMENSIONS, Metric, metric_for
 
 _METRIC_NAMES = {name.lower(): name for name in DIMENSIONS}
@@ -25,6 +26,7 @@ class Problem:
     "chebyshev", "haversine" (latitude and longitude in degrees, giving km), or one of TSPLIB's,
     such as "EUC_2D". `labels` names the points. The default metric is "euclidean", but a data
     frame's columns are chosen as `read` chooses them, and lat/lon columns make it "haversine".
+    `fixed_edges` lists pairs of rows that `solve` must visit one straight after the other.
 
     >>> problem = Problem([(0, 0), (3, 0), (3, 4)], metric="manhattan", name="corner")
     >>> problem
@@ -38,6 +40,7 @@ class Problem:
         *,
         name: str | None = None,
         labels: Iterable[object] | None = None,
+        fixed_edges: ArrayLike | None = None,
     ) -> None:
         if is_frame(points):
             found = unpack_frame(points, ColumnOptions(metric=metric))
@@ -50,7 +53,7 @@ class Problem:
             if metric.lower() == "matrix":
                 raise ValueError("a distance matrix comes as Problem.from_matrix(matrix)")
         check_choice("metric", metric, DIMENSIONS)
-        self._fill(as_coordinates(points, metric), metric, name, labels)
+        self._fill(as_coordinates(points, metric), metric, name, labels, fixed_edges)
 
     @classmethod
     def from_matrix(
@@ -60,6 +63,7 @@ class Problem:
         name: str | None = None,
         labels: Iterable[object] | None = None,
         display: ArrayLike | None = None,
+        fixed_edges: ArrayLike | None = None,
     ) -> Self:
         """A problem given by its symmetric distances, which may break the triangle inequality.
 
@@ -73,17 +77,23 @@ class Problem:
             matrix, own_labels = unpack_matrix(matrix)
             labels = own_labels if labels is None else labels
         problem = cls.__new__(cls)
-        problem._fill(as_matrix(matrix), "matrix", name, labels)
+        problem._fill(as_matrix(matrix), "matrix", name, labels, fixed_edges)
         if display is not None:
             problem._display = as_coordinates(display, "EUC_2D")
             problem._check_count("display positions", len(problem._display))
         return problem
 
     def _fill(
-        self, rows: Floats, metric: str, name: str | None, labels: Iterable[object] | None
+        self,
+        rows: Floats,
+        metric: str,
+        name: str | None,
+        labels: Iterable[object] | None,
+        fixed_edges: ArrayLike | None,
     ) -> None:
         self._rows = rows
         self._metric = metric
+        self._fixed_edges = as_fixed_edges(fixed_edges, len(rows))
         self._name = None if name is None else str(name)
         self._labels = None if labels is None else tuple(map(str, labels))
         self._display: Floats | None = None
@@ -121,6 +131,11 @@ class Problem:
         """Where to draw the points of a matrix, if that was given."""
         return self._display
 
+    @property
+    def fixed_edges(self) -> Indices:
+        """The read-only pairs of rows that every tour must join, in a (k, 2) array."""
+        return self._fixed_edges
+
     def __len__(self) -> int:
         return len(self._rows)
 
@@ -129,9 +144,10 @@ class Problem:
         return f"<Problem{name}: {len(self):,} points, {self._metric}>"
 
     def __setstate__(self, state: dict[str, Any]) -> None:
+        state = {"_fixed_edges": NO_EDGES} | state
         self.__dict__.update(state)
         # Pickling forgets that an array was read-only, and Dask leaves it unaligned in a message.
-        for name in ("_rows", "_display"):
+        for name in ("_rows", "_display", "_fixed_edges"):
             if state[name] is not None:
                 array = self.__dict__[name] = np.require(state[name], requirements=["C", "A"])
                 array.flags.writeable = False

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
+from concurrent.futures import Executor
+
 from numpy.typing import ArrayLike
 
-from tspdpr._api.conversion import as_order
-from tspdpr._api.ends import checked_ends, with_ends
-from tspdpr._api.job import Job
-from tspdpr._api.problem import ProblemLike, as_problem, metric_of
+from tspdpr._api.problem import ProblemLike
 from tspdpr._api.progress import ProgressCallback
-from tspdpr._api.run import Run
+from tspdpr._api.search import find_tour
 from tspdpr._api.tour import Tour
 
 
@@ -24,8 +23,9 @@ def solve(
     end: int | None = None,
     closed: bool = True,
     progress: ProgressCallback | None = None,
+    executor: Executor | None = None,
 ) -> Tour:
-    """Build a tour by insertion with relocation, and shorten it by Lin-Kernighan search.
+    """Build a tour by insertion with relocation, and shorten it by Lin-Kernighan and EAX.
 
     It needs no tuning and no distance matrix. Up to 12 points, the tour is optimal. Ctrl-C raises
     KeyboardInterrupt, whose `tour` attribute is the best tour so far, or None.
@@ -34,8 +34,8 @@ def solve(
         problem: A `Problem`, or an array-like with a row of 2 or 3 coordinates a point.
         time_limit: Go on improving until the call has taken this many seconds. A first complete
             tour is built however short it is.
-        kicks: Go on improving for this many perturbations. Unlike time, this is repeatable.
-            With both budgets the first to run out stops the search.
+        kicks: Go on improving for this much work, in units of one kick of Lin-Kernighan search.
+            Unlike time, this is repeatable. With both, the first to run out stops the search.
         seed: Another seed gives another search.
         workers: How many threads to use; -1 is one a core. Without `time_limit`, the tour does
             not depend on it.
@@ -44,6 +44,8 @@ def solve(
         closed: False finds a path, with no way back to its first point.
         progress: Called with a `Progress` a few times a second, on the calling thread. If it
             returns true, the search stops and returns its best tour.
+        executor: A `concurrent.futures.Executor`, such as Dask's, for the regions of a large
+            problem. If no task can run, the RuntimeError has the best tour as `tour`.
 
     >>> points = [(0, 0), (4, 3), (4, 0), (0, 3), (2, 0)]
     >>> solve(points).length
@@ -51,9 +53,7 @@ def solve(
     >>> solve(points, start=4, end=0, closed=False).order.tolist()
     [4, 2, 1, 3, 0]
     """
-    with Run(time_limit, kicks, seed, workers, progress) as run:
-        problem = as_problem(problem)
-        return run.complete(Job(metric_of(problem), checked_ends(len(problem), closed, start, end)))
+    return find_tour(**locals())
 
 
 def improve(
@@ -68,22 +68,17 @@ def improve(
     end: int | None = None,
     closed: bool | None = None,
     progress: ProgressCallback | None = None,
+    executor: Executor | None = None,
 ) -> Tour:
     """Search as `solve` does, from a given tour. The result is never longer.
 
     `tour` is a `Tour`, or lists every row once. `closed` is by default what a `Tour` says, and
     true for any other order. A path's ends are free to move unless `start` and `end` fix them.
-    If it lacks the ends asked for it is given them first, and that may lengthen it.
+    If it lacks those ends or a fixed edge it is given them first, and that may lengthen it.
 
     >>> improve([(0, 0), (4, 3), (4, 0), (0, 3)], [0, 1, 2, 3]).length
     14.0
     """
-    with Run(time_limit, kicks, seed, workers, progress) as run:
-        problem = as_problem(problem)
-        if not isinstance(tour, Tour):
-            tour = Tour(as_order(tour, len(problem)), 0, "given")
-        ends = checked_ends(len(problem), tour.closed if closed is None else closed, start, end)
-        metric, rows = metric_of(problem), with_ends(as_order(tour.order, len(problem)), ends)
-        length = metric.length(rows, ends.closed)
-        given = Tour(rows, length, tour.method, tour.relocations, ends.closed)
-        return run.complete(Job(metric, ends, given))
+    if closed is None:
+        closed = tour.closed if isinstance(tour, Tour) else True
+    return find_tour(**locals())

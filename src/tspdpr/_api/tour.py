@@ -28,7 +28,7 @@ class Tour:
     closed: bool
     """False for an open path."""
     kicks: int
-    """Perturbations that the search tried."""
+    """The budget spent. Its unit is one kick, and other work counts as the kicks it would take."""
     stop_reason: StopReason | None
     """Why the search stopped; None if there was none."""
 

@@ -1,13 +1,18 @@
 """What the command line says on standard error, and how it exits."""
 
 import argparse
+import signal
 import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from enum import IntEnum
 from typing import Any, NoReturn
 
 from tspdpr._api.presenting import printable
+from tspdpr._solver.workers import ExecutorError
 
-EXPECTED_ERRORS = (ValueError, TypeError, OSError, MemoryError, ImportError)
+EXPECTED_ERRORS = (ValueError, TypeError, OSError, MemoryError, ImportError, ExecutorError)
 
 
 class Exit(IntEnum):
@@ -16,6 +21,26 @@ class Exit(IntEnum):
     USAGE = 2
     INTERRUPTED = 130
     BROKEN_PIPE = 141
+    TERMINATED = 143
+
+
+class Terminated(KeyboardInterrupt):
+    """SIGTERM, which is how job schedulers and containers press Ctrl-C."""
+
+
+@contextmanager
+def terminating_as_interrupt() -> Iterator[None]:
+    def terminate(*_: object) -> NoReturn:
+        raise Terminated
+
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(signal.SIGTERM, terminate)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, previous)
 
 
 class Parser(argparse.ArgumentParser):

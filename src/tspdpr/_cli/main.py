@@ -8,7 +8,16 @@ from collections.abc import Sequence
 
 import tspdpr
 from tspdpr._cli import compare, construct, solve
-from tspdpr._cli.console import EXPECTED_ERRORS, Exit, Parser, report_error, say, show_warning
+from tspdpr._cli.console import (
+    EXPECTED_ERRORS,
+    Exit,
+    Parser,
+    Terminated,
+    report_error,
+    say,
+    show_warning,
+    terminating_as_interrupt,
+)
 
 _EXAMPLES = """\
 examples:
@@ -43,7 +52,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         arguments = parser.parse_args(argv)
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), terminating_as_interrupt():
             warnings.simplefilter("always", UserWarning)
             warnings.showwarning = show_warning
             status: Exit = arguments.run(arguments)
@@ -51,6 +60,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         _abandon_stdout()
         return Exit.BROKEN_PIPE
+    except Terminated:
+        say("terminated")
+        return Exit.TERMINATED
     except KeyboardInterrupt:
         say("interrupted")
         return Exit.INTERRUPTED

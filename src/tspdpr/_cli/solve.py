@@ -2,6 +2,9 @@
 
 import argparse
 import time
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager
 from functools import partial
 
 from tspdpr._api.presenting import format_length
@@ -13,8 +16,10 @@ from tspdpr._cli import inputs, outputs
 from tspdpr._cli.activity import Activity
 from tspdpr._cli.console import Exit
 from tspdpr._cli.each import for_each_problem
+from tspdpr._extras import require
 from tspdpr._files.document import document_of
 from tspdpr._files.read_tour import read_tour
+from tspdpr._solver.workers import ExecutorError
 
 SUMMARY = "find a short tour or path, or shorten a given one"
 EXAMPLES = """\
@@ -27,7 +32,7 @@ examples:
   tspdpr solve minutes.csv --metric matrix --json
   tspdpr solve boards/*.csv --metric chebyshev --output "{name}-ordered.csv"
 
-Ctrl-C stops the search, and still writes the best tour so far.
+Ctrl-C or SIGTERM stops the search, and still writes the best tour so far.
 """
 _KEYWORDS = ("time_limit", "kicks", "seed", "workers")
 
@@ -38,11 +43,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--time-limit", type=float, metavar="SECONDS", help="go on improving for this long"
     )
     group.add_argument(
-        "--kicks", type=int, metavar="N", help="go on for N perturbations; unlike time, repeatable"
+        "--kicks", type=int, metavar="N", help="go on for N units of work; repeatable"
     )
     group.add_argument("--seed", type=int, default=0, metavar="N", help="(default: 0)")
     group.add_argument(
         "--workers", type=int, default=1, metavar="N", help="threads; -1 is one a core (default: 1)"
+    )
+    group.add_argument(
+        "--scheduler", metavar="ADDRESS", help="send a large problem's regions to this Dask cluster"
     )
     group.add_argument("--tour", metavar="PATH", help="improve this .tour or .json file's tour")
     group.add_argument(
@@ -68,10 +76,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Exit:
     outputs.check(arguments)
-    return for_each_problem(arguments, partial(_solve, arguments))
+    with _cluster(arguments.scheduler) as executor:
+        return for_each_problem(arguments, partial(_solve, arguments, executor))
 
 
-def _solve(arguments: argparse.Namespace, file: str, problem: Problem) -> None:
+@contextmanager
+def _cluster(address: str | None) -> Iterator[Executor | None]:
+    if address is None:
+        yield None
+        return
+    with require("distributed", "--scheduler").Client(address, set_as_default=False) as client:
+        yield client.get_executor(pure=False)
+
+
+def _solve(
+    arguments: argparse.Namespace, executor: Executor | None, file: str, problem: Problem
+) -> None:
     outputs.check_problem(arguments, problem)
     options = {keyword: getattr(arguments, keyword) for keyword in _KEYWORDS}
     options["start"] = inputs.row_of(problem, "--start", arguments.start)
@@ -95,9 +115,9 @@ def _solve(arguments: argparse.Namespace, file: str, problem: Problem) -> None:
     started = time.perf_counter()
     try:
         with activity:
-            tour = search(**options, progress=show if activity.visible else None)
+            tour = search(**options, executor=executor, progress=show if activity.visible else None)
             seconds = time.perf_counter() - started
-    except KeyboardInterrupt as interrupt:
+    except (KeyboardInterrupt, ExecutorError) as interrupt:
         if (best := getattr(interrupt, "tour", None)) is not None:
             _deliver(arguments, file, problem, best, time.perf_counter() - started)
         raise

@@ -1,33 +1,31 @@
-"""What one search may spend, what it has spent, and what that has bought."""
+"""What a search may spend, and what it has spent.
+
+Work is counted in *kicks*: a kick of chained Lin-Kernighan is one, and other work is charged as
+the kicks that would take as long. So a limit on kicks is as repeatable as a limit on time is not.
+"""
 
 import math
 import random
-import threading
 from collections.abc import Callable
 
-from tspdpr._solver.workers import Workers
+from tspdpr._kernels.base.stop_token import StopToken
 
-# A guess for use until some kicks have been timed.
+# A guess, which counts for as much as this many timed kicks.
 _TYPICAL_KICK_SECONDS = 3e-5
 _KICKS_TO_TRUST = 100
 _MOST_KICKS = 2**62
-_SWAMPING_RATIO = 1000
 
 
 class Budget:
-    """The budget and the running totals. Workers report to it; only the caller's thread plans."""
+    """The token has the time limit. Only the thread that plans may spend."""
 
-    def __init__(self, workers: Workers, seed: int, kick_limit: int | None) -> None:
-        self.workers = workers
-        self.token = workers.token
-        self.kick_limit = math.inf if kick_limit is None else kick_limit
+    def __init__(self, token: StopToken, seed: int, kick_limit: float = math.inf) -> None:
+        self.token = token
+        self.kick_limit = kick_limit
         self.kicks = 0
-        self.length = math.nan  # of the best tour, as a running total that is only for show
-        self._measure: Callable[[], float] = lambda: math.nan
         self.random = random.Random(seed)
         self._timed_kicks = _KICKS_TO_TRUST
         self._kick_seconds = _KICKS_TO_TRUST * _TYPICAL_KICK_SECONDS
-        self._lock = threading.Lock()
 
     @property
     def is_timed(self) -> bool:
@@ -41,43 +39,34 @@ class Budget:
     def is_spent(self) -> bool:
         return self.kicks >= self.kick_limit or self.token.has_expired()
 
-    def kicks_left(self) -> float:
-        """With a time limit, an estimate of what the whole workers can still do."""
-        seconds = max(0.0, self.token.time_limit - self.token.elapsed) * self.workers.size
-        return min(self.kick_limit - self.kicks, seconds * self._timed_kicks / self._kick_seconds)
+    @property
+    def seconds_left(self) -> float:
+        return max(0.0, self.token.time_limit - self.token.elapsed)
+
+    def kicks_left(self, workers: int = 1) -> float:
+        """With a time limit, an estimate of what that many workers can still do."""
+        in_time = workers * self.seconds_left * self._timed_kicks / self._kick_seconds
+        return min(self.kick_limit - self.kicks, in_time)
 
     def allow(self, kicks: float) -> int:
         """As many of these as the limit on kicks has room for."""
         return math.ceil(min(kicks, self.kick_limit - self.kicks, _MOST_KICKS))
 
-    def gauge(self) -> Callable[[], float]:
+    def spend(self, kicks: float, seconds: float | None = None) -> None:
+        """`seconds` is what they took one worker, if that is known."""
+        self.kicks += self.allow(kicks)
+        if seconds is not None:
+            self._timed_kicks += math.ceil(kicks)
+            self._kick_seconds += seconds
+
+    def gauge(self, most_kicks: float = math.inf) -> Callable[[], float]:
         """A function that says what share of the budget now left has been spent since."""
         kicks, elapsed = self.kicks, self.token.elapsed
-        kicks_left = max(self.kick_limit - kicks, 1)
-        seconds_left = max(self.token.time_limit - elapsed, 1e-9)
+        kicks_left = max(min(self.kick_limit - kicks, most_kicks), 1)
+        seconds_left = max(self.seconds_left, 1e-9)
         return lambda: max(
             (self.kicks - kicks) / kicks_left, (self.token.elapsed - elapsed) / seconds_left
         )
 
     def new_seed(self) -> int:
         return self.random.getrandbits(64)
-
-    def follow(self, measure: Callable[[], float]) -> None:
-        """Keep `length` from now on, for the tour that this function measures."""
-        self._measure = measure
-        self.remeasure()
-
-    def remeasure(self) -> None:
-        self.length = self._measure()
-
-    def report(self, gain: float = 0, kicks: int = 0, seconds: float | None = None) -> bool:
-        """Return false if the gain swamps the running total, which must then be remeasured."""
-        with self._lock:
-            self.kicks += kicks
-            if seconds is not None:
-                self._timed_kicks += kicks
-                self._kick_seconds += seconds
-            if gain > _SWAMPING_RATIO * abs(self.length - gain):
-                return False
-            self.length -= gain
-            return True

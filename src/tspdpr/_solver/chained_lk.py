@@ -1,58 +1,34 @@
-"""Descend and kick on one graph, on one thread."""
+"""Chained Lin-Kernighan: search to a local optimum, and then kick and search again."""
 
-import time
+import math
 
-import numpy as np
-
-from tspdpr._kernels.base.arrays import Flags, Indices
-from tspdpr._kernels.candidates.graph import Graph
 from tspdpr._kernels.lk.array_tour import ArrayTour
 from tspdpr._kernels.lk.kicks import Kicker
 from tspdpr._kernels.lk.lin_kernighan import LinKernighan
 from tspdpr._solver.budget import Budget
+from tspdpr._solver.subproblem import Subproblem
+from tspdpr._solver.tuning import Tuning
 
-# Kicks between reports of progress.
+# Kicks between updates of the order, which is what progress and Ctrl-C see.
 _BATCH = 2048
 
 
-def closing_pin(size: int, pinned: bool) -> Flags:
-    pins = np.zeros(size, np.bool_)
-    pins[-1] = pinned
-    return pins
-
-
-def polish(
-    graph: Graph,
-    order: Indices,
-    pins: Flags,
-    unsettled: Indices,
-    kicks: int,
-    seed: int,
-    budget: Budget,
+def chained_lk(
+    subproblem: Subproblem, budget: Budget, tuning: Tuning, most_kicks: float = math.inf
 ) -> None:
-    """Descend from the `unsettled` points, and then kick. `order` is improved in place.
-
-    Its first point stays first, and so does its last if the closing edge is pinned.
-    """
-    cycle = ArrayTour(graph, order, pins)
-
-    def hand_over() -> None:
-        order[:] = cycle.order(order[0], away_from=order[-1])
-
-    def report(gain: float, kicks: int = 0, seconds: float | None = None) -> None:
-        if not budget.report(gain, kicks, seconds):
-            hand_over()
-            budget.remeasure()
-
+    token, kicks = budget.token, budget.allow(most_kicks)
+    tour = ArrayTour(subproblem.graph(), subproblem.order)
     try:
-        descent = LinKernighan(cycle, budget.token)
-        report(descent.run(unsettled))
-        kicker = Kicker(descent, seed)
-        while kicks and not budget.token.has_expired():
-            started = time.perf_counter()
-            done, gain = kicker.run(min(kicks, _BATCH))
-            report(gain, done, time.perf_counter() - started)
+        search = LinKernighan(tour, token)
+        search.run(subproblem.active)
+        subproblem.active = subproblem.active[:0]
+        kicker = Kicker(search, budget.new_seed())
+        while kicks and not token.has_expired():
+            subproblem.order[:] = tour.order()
+            started = token.elapsed
+            done, _ = kicker.run(min(kicks, _BATCH))
+            budget.spend(done, token.elapsed - started)
             kicks -= done
     finally:
         # Also after Ctrl-C, which must not cost the work so far.
-        hand_over()
+        subproblem.order[:] = tour.order()

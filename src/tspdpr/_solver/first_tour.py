@@ -5,14 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tspdpr._kernels.base.arrays import NOBODY, Indices
-from tspdpr._kernels.construct.exact import optimal_order
+from tspdpr._kernels.base.arrays import NOBODY, Indices, starting_at
+from tspdpr._kernels.base.links import along_paths, far_ends, links_of
+from tspdpr._kernels.base.metric import Metric
+from tspdpr._kernels.construct.exact import optimal_entries
 from tspdpr._kernels.construct.multilevel import multilevel
-from tspdpr._solver.reductions import Instance
+from tspdpr._kernels.geometry.kdorder import renumbered
+from tspdpr._solver.reductions import Reduction, tour_along_paths
 from tspdpr._solver.workers import Workers
 
-# Moving longer runs makes a shorter first tour, but no shorter a tour after the descent.
+# Moving longer runs makes a shorter first tour, but no shorter a tour after Lin-Kernighan.
 _MAX_FRAGMENT = 1
+_FIRST_POINT = np.zeros(1, np.int32)
 
 
 class FirstTour(NamedTuple):
@@ -21,33 +25,62 @@ class FirstTour(NamedTuple):
     nearest: Indices  # each point's nearest neighbours, found on the way
 
 
-def exact_order(instance: Instance) -> Indices:
-    count = instance.metric.size
-    firsts, seconds = np.indices((count, count), np.int32).reshape(2, -1)
-    costs = np.zeros((instance.size, instance.size))
-    costs[:count, :count] = instance.metric.between(firsts, seconds).reshape(count, count)
-    first, last, *_ = (*instance.fixed, instance.dummy) if instance.pinned else (0, NOBODY)
-    return optimal_order(costs, first, last)
+def exact_order(problem: Reduction) -> Indices:
+    partners = links_of(problem.fixed, problem.size)
+    far = far_ends(partners)
+    ends = np.flatnonzero(far != NOBODY).astype(np.int32)
+    if len(ends):
+        real = ends[ends < problem.metric.size]
+        count = len(real)
+        costs = np.zeros((len(ends), len(ends)))
+        between = problem.metric.between(np.repeat(real, count), np.tile(real, count))
+        costs[:count, :count] = between.reshape(count, count)
+        ends = ends[optimal_entries(costs, np.searchsorted(ends, far[ends]).astype(np.int32))]
+    return tour_along_paths(ends, partners)
 
 
-def build(
-    instance: Instance, workers: Workers, meanwhile: Callable[[Indices], object] | None
+def first_tour(
+    problem: Reduction, workers: Workers, meanwhile: Callable[[Indices], object] | None = None
 ) -> FirstTour:
-    subtour = np.array([0] if instance.closed else _path_ends(instance), np.int32)
-    path, relocations, nearest = multilevel(
-        instance.metric, subtour, workers, _MAX_FRAGMENT, not instance.closed, meanwhile=meanwhile
+    """The paths of fixed edges are the first subtour, and insertion adds the other points."""
+    metric, dummy = problem.metric, problem.metric.size
+    is_path, fixed = problem.size > dummy, problem.fixed
+    if is_path:
+        # A fixed edge between the ends stands in for the dummy node.
+        ends = fixed[fixed[:, 1] == dummy, 0].tolist()
+        fixed = fixed[fixed[:, 1] != dummy]
+        first, last = _path_ends(metric, fixed, ends)
+        fixed = np.concatenate([fixed, np.array([(first, last)], np.int32)])
+    subtour = _subtour_of_paths(metric, fixed, workers) if len(fixed) else _FIRST_POINT
+    order, relocations, nearest = multilevel(
+        metric, subtour, workers, _MAX_FRAGMENT, fixed, meanwhile=meanwhile
     )
-    return FirstTour(instance.closed_up(path), relocations, nearest)
+    if is_path:
+        order = starting_at(order, first)
+        order = np.insert(order, 1 if order[1] == last else 0, dummy)
+    return FirstTour(order, relocations, nearest)
 
 
-def _path_ends(instance: Instance) -> list[int]:
+def _subtour_of_paths(metric: Metric, fixed: Indices, workers: Workers) -> Indices:
+    partners = links_of(fixed, metric.size)
+    ends = np.flatnonzero((partners[:, 0] != NOBODY) & (partners[:, 1] == NOBODY)).astype(np.int32)
+    if len(ends) > 2:
+        rows, among_ends = renumbered(metric.take(ends), workers)
+        ends = ends[rows[multilevel(among_ends, _FIRST_POINT, workers, _MAX_FRAGMENT)[0]]]
+    return along_paths(ends, partners)
+
+
+def _path_ends(metric: Metric, fixed: Indices, ends: list[int]) -> list[int]:
     """Free ends start out far apart: a tour cut open can be twice as long as a good path."""
-    ends = instance.fixed or [_farthest_from(0, instance)]
-    return ends if len(ends) == 2 else [*ends, _farthest_from(ends[0], instance)]
+    if len(ends) == 2:
+        return ends
+    far = far_ends(links_of(fixed, metric.size))
+    everyone = np.arange(metric.size, dtype=np.int32)
 
+    def farthest_from(point: int) -> int:
+        distances = metric.between(np.full_like(everyone, point), everyone)
+        distances[(far == NOBODY) | (far == point) | (everyone == point)] = -1
+        return int(distances.argmax())
 
-def _farthest_from(point: int, instance: Instance) -> int:
-    others = np.arange(instance.metric.size, dtype=np.int32)
-    distances = instance.metric.between(np.full_like(others, point), others)
-    distances[point] = -1
-    return int(distances.argmax())
+    first = ends[0] if ends else farthest_from(0)
+    return [first, farthest_from(first)]

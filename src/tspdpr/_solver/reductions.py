@@ -1,13 +1,15 @@
-"""A problem in the one form that the search knows: a closed tour of distinct points."""
+"""Any problem in the one form that the search knows: a closed tour of distinct points."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from tspdpr._kernels.base.arrays import NOBODY, Floats, Indices
+from tspdpr._kernels.base.arrays import NO_EDGES, NOBODY, Indices, inverse, starting_at
+from tspdpr._kernels.base.links import along_paths, links_of, order_of
 from tspdpr._kernels.base.metric import Metric
+from tspdpr._kernels.candidates.graph import free_lengths
 from tspdpr._kernels.geometry.duplicates import first_duplicates, with_duplicates
-from tspdpr._kernels.geometry.kdorder import kd_order
+from tspdpr._kernels.geometry.kdorder import renumbered
 from tspdpr._kernels.geometry.neighbours import nearest_neighbours
 from tspdpr._solver.workers import Workers
 
@@ -16,89 +18,108 @@ _SHORT_CUT_NEIGHBOURS = 8
 _SHORT_CUT_RATIO = 1.5
 
 
-class Ends(NamedTuple):
-    """The rows at which a path must start and end. A closed tour has neither."""
+class Constraints(NamedTuple):
+    """What a tour or path must satisfy, in the caller's rows."""
 
-    closed: bool
-    start: int | None = None
+    closed: bool = True
+    start: int | None = None  # of a closed tour, it only rotates the order
     end: int | None = None
+    fixed: Indices = NO_EDGES
 
-    @property
-    def fixed(self) -> list[int]:
-        return [row for row in (self.start, self.end) if row is not None]
+    def closing_edges(self, size: int) -> Indices:
+        """The fixed edges, and those that tie a path's ends to the dummy node, which is `size`."""
+        ends = [] if self.closed else [row for row in (self.start, self.end) if row is not None]
+        ties = np.array([(row, size) for row in ends], np.int32).reshape(-1, 2)
+        return np.concatenate([self.fixed, ties])
+
+    def closed_up(self, rows: Indices) -> Indices:
+        return rows if self.closed else np.append(rows, np.int32(len(rows)))
+
+    def opened(self, order: Indices) -> Indices:
+        """Without the dummy node, if there is one."""
+        return order if self.closed else starting_at(order, len(order) - 1)[1:]
+
+    def turned(self, rows: Indices) -> Indices:
+        """The same tour or path, from its start or towards its end."""
+        if self.closed:
+            return rows if self.start is None else starting_at(rows, self.start)
+        is_backwards = len(rows) > 1 and (rows[-1] == self.start or rows[0] == self.end)
+        return rows[::-1].copy() if is_backwards else rows
+
+    def imposed_on(self, rows: Indices) -> Indices:
+        """Any order, changed as little as is simple so that it satisfies the constraints."""
+        rows = self.turned(rows)
+        if not self.closed and self.start is not None:
+            rows = starting_at(rows, self.start)
+        elif self.end is not None:
+            rows = starting_at(rows[::-1], self.end)[::-1].copy()
+        order, fixed = self.closed_up(rows), self.closing_edges(len(rows))
+        if not len(fixed):
+            return rows
+        position = inverse(order)
+        steps = np.abs(position[fixed[:, 0]] - position[fixed[:, 1]])
+        if ((steps == 1) | (steps == len(order) - 1)).all():
+            return rows
+        return self.turned(self.opened(tour_along_paths(order, links_of(fixed, len(order)))))
 
 
-class Instance:
-    """Renumbers the points, so that near points get near numbers, and turns a path into a tour.
+def tour_along_paths(points: Indices, partners: Indices) -> Indices:
+    """The tour that follows each path of fixed edges from the end that `points` lists first."""
+    order = along_paths(points, partners)
+    # Without an end to start from, the fixed edges are a whole tour.
+    whole = order if len(order) else order_of(partners)
+    assert whole is not None
+    return whole
 
-    A path is closed by one more point, the `dummy`, which costs nothing to reach, unless both its
-    ends are fixed. If either is, the edge from an order's last point to its first is `pinned`:
 
-        both ends fixed     start ... end       pinned
-        one end fixed       that end ... dummy    pinned
-        none                the dummy anywhere
+class Reduction:
+    """Merges duplicates, renumbers the points in k-d order, and closes a path.
+
+    A path is closed by the dummy node, to which fixed edges tie its `start` and its `end`.
     """
 
-    def __init__(self, metric: Metric, ends: Ends, workers: Workers, *, merge_copies: bool) -> None:
-        self._ends = ends
+    def __init__(
+        self, metric: Metric, constraints: Constraints, workers: Workers, *, merge: bool
+    ) -> None:
+        self._constraints = constraints
         self._row_count = metric.size
+        fixed = constraints.closing_edges(metric.size)
         metric, self._shift = _without_negatives(metric)
-        self._firsts = _copies_to_merge(metric, ends.fixed, workers) if merge_copies else None
-        self._rows = np.arange(metric.size, dtype=np.int32)
-        if self._firsts is not None:
-            self._rows = self._rows[self._firsts == self._rows]
-            metric = metric.take(self._rows)
-        if (places := metric.places()) is not None:
-            order = kd_order(places, workers)
-            self._rows, metric = self._rows[order], metric.take(order)
-        self.metric = metric
-        self.closed = ends.closed
-        self.fixed = [int((self._rows == row).argmax()) for row in ends.fixed]
-        self.pinned = bool(self.fixed)
-        self.dummy = NOBODY if ends.closed or len(self.fixed) == 2 else self.metric.size
-        self.size = self.metric.size + (self.dummy != NOBODY)
+        kept_apart = fixed[fixed < metric.size]
+        self._firsts = _duplicates_to_merge(metric, kept_apart, workers) if merge else None
+        if self._firsts is None:
+            self._rows, self.metric = renumbered(metric, workers)
+        else:
+            rows = np.flatnonzero(self._firsts == np.arange(metric.size)).astype(np.int32)
+            order, self.metric = renumbered(metric.take(rows), workers)
+            self._rows = rows[order]
+        self.size = self.metric.size + (not constraints.closed)
+        self.fixed = self._points_of_rows()[fixed] if len(fixed) else fixed
 
-    def closed_up(self, path: Indices) -> Indices:
-        """The order for a tour or path of the metric's points that begins at the fixed end."""
-        return path if self.dummy == NOBODY else np.append(path, np.int32(self.dummy))
+    def cost(self, order: Indices) -> float:
+        """As the search measures it: a fixed edge is free, and no edge is negative."""
+        return float(free_lengths(self.metric, order, links_of(self.fixed, self.size)).sum())
 
     def length(self, order: Indices) -> float:
-        return self.metric.length(self._opened(order), self.closed)
-
-    def true_length(self, order: Indices) -> float:
-        """As the caller measures it."""
-        return self.length(order) - self._shift * (self._row_count - (not self.closed))
-
-    def edge_lengths(self, order: Indices) -> Floats:
-        """From each place to the next."""
-        is_dummy = order == self.dummy
-        points = np.where(is_dummy, np.int32(0), order)
-        lengths = self.metric.between(points, np.roll(points, -1))
-        lengths[is_dummy | np.roll(is_dummy, -1)] = 0
-        return lengths
+        """As the caller measures it, but for rounding."""
+        closed = self._constraints.closed
+        length = self.metric.length(self._constraints.opened(order), closed)
+        return length - self._shift * (self._row_count - (not closed))
 
     def order_of(self, rows: Indices) -> Indices:
-        """The order for a tour or path of the caller's rows, which has the right ends."""
-        point_of = np.full(self._row_count, NOBODY, np.int32)
-        point_of[self._rows] = np.arange(len(self._rows), dtype=np.int32)
-        path = point_of[rows[::-1] if self._runs_backwards else rows]
-        return self.closed_up(path[path != NOBODY])
+        """The order for a tour or path of the caller's rows, which satisfies the constraints."""
+        points = self._points_of_rows()[rows]
+        return self._constraints.closed_up(points[points != NOBODY])
 
     def rows_of(self, order: Indices) -> Indices:
-        rows = self._rows[self._opened(order)]
-        if self._runs_backwards:
-            rows = rows[::-1].copy()
+        rows = self._constraints.turned(self._rows[self._constraints.opened(order)])
         return rows if self._firsts is None else with_duplicates(rows, self._firsts)
 
-    @property
-    def _runs_backwards(self) -> bool:
-        return self._ends.start is None and self._ends.end is not None
-
-    def _opened(self, order: Indices) -> Indices:
-        if self.dummy == NOBODY:
-            return order
-        place = int(order.argmax())
-        return np.concatenate([order[place + 1 :], order[:place]])
+    def _points_of_rows(self) -> Indices:
+        points = np.full(self._row_count + 1, NOBODY, np.int32)
+        points[self._rows] = np.arange(len(self._rows), dtype=np.int32)
+        points[-1] = len(self._rows)
+        return points
 
 
 def _without_negatives(metric: Metric) -> tuple[Metric, float]:
@@ -111,15 +132,15 @@ def _without_negatives(metric: Metric) -> tuple[Metric, float]:
     return Metric(metric.name, shifted), shift
 
 
-def _copies_to_merge(metric: Metric, kept_apart: list[int], workers: Workers) -> Indices | None:
+def _duplicates_to_merge(metric: Metric, kept_apart: Indices, workers: Workers) -> Indices | None:
     """For each row, the first that is the same; None if none should be merged."""
     is_matrix = metric.places() is None
     if is_matrix and np.count_nonzero(metric.values) == metric.size * (metric.size - 1):
         return None
-    firsts = first_duplicates(metric.values, np.array(kept_apart, np.int32), workers.token)
+    firsts = first_duplicates(metric.values, kept_apart, workers.token)
     if firsts is None or not is_matrix:
         return firsts
-    # Without the triangle inequality, a spare copy can be a short cut between its neighbours.
+    # Without the triangle inequality, a duplicate can be a short cut between its neighbours.
     copies = np.bincount(firsts)
     rows = np.flatnonzero(copies).astype(np.int32)
     distinct = metric.take(rows)

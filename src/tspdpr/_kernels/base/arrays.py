@@ -1,4 +1,4 @@
-"""Names for the array types that kernels take and return."""
+"""The arrays that kernels take and return."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,3 +8,25 @@ Indices = NDArray[np.int32]
 Flags = NDArray[np.bool_]
 
 NOBODY = -1  # in place of an index, as in typedefs.pxd
+# Edges are rows of two points.
+NO_EDGES: Indices = np.empty((0, 2), np.int32)
+NO_EDGES.flags.writeable = False
+
+
+def edges_of(order: Indices) -> Indices:
+    """A closed tour's edges, from each position to the next."""
+    edges = np.empty((len(order), 2), np.int32)
+    edges[:, 0], edges[:-1, 1], edges[-1:, 1] = order, order[1:], order[:1]
+    return edges
+
+
+def starting_at(order: Indices, point: int) -> Indices:
+    position = int((order == point).argmax())
+    return np.concatenate([order[position:], order[:position]])
+
+
+def inverse(order: Indices) -> Indices:
+    """Each point's position."""
+    positions = np.empty_like(order)
+    positions[order] = np.arange(len(order), dtype=np.int32)
+    return positions

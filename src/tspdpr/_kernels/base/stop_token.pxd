@@ -3,6 +3,8 @@ cimport cython
 
 @cython.final
 cdef class StopToken:
+    cdef StopToken parent           # None, or the token of the call that this is a part of
+    cdef object clock               # None, or a function that stands in for the system's
     cdef double started
     cdef double next_poll
     cdef unsigned long owner        # the thread that made the token; no other polls

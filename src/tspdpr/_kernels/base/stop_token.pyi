@@ -8,7 +8,12 @@ class StopToken:
     time_limit: float
     has_result: bool
     on_poll: Callable[[float], object] | None
-    def __init__(self, time_limit: float = ...) -> None: ...
+    def __init__(
+        self,
+        time_limit: float = ...,
+        parent: StopToken | None = None,
+        clock: Callable[[], float] | None = None,
+    ) -> None: ...
     @property
     def elapsed(self) -> float: ...
     @property

@@ -25,17 +25,19 @@ cdef class StopToken:
 
     The thread that made the token takes the GIL every POLL_SECONDS to run signal handlers and
     `on_poll(elapsed)`. A true result stops the search, and an exception aborts the call.
+    A token with a `parent` leaves the polling to it, and expires when that does at the latest.
     """
 
-    def __init__(self, double time_limit=INFINITY):
-        self.started = now()
-        self.next_poll = POLL_SECONDS
+    def __init__(self, double time_limit=INFINITY, StopToken parent=None, clock=None):
+        self.parent, self.clock = parent, clock if parent is None else parent.clock
+        self.started = read_clock(self)
+        self.next_poll = POLL_SECONDS if parent is None else INFINITY
         self.owner = PyThread_get_thread_ident()
         self.time_limit = time_limit
 
     @property
     def elapsed(self):
-        return now() - self.started
+        return read_clock(self) - self.started
 
     def has_expired(self):
         return self.expired()
@@ -58,10 +60,12 @@ cdef class StopToken:
         return 0
 
     cdef bint expired(self) noexcept nogil:
+        if self.parent is not None and self.parent.expired():
+            return True
         return self.tick() >= self.time_limit or self.stopped
 
     cdef double tick(self) noexcept nogil:
-        cdef double elapsed = now() - self.started
+        cdef double elapsed = read_clock(self) - self.started
         if (
             elapsed >= self.next_poll
             and PyThread_get_thread_ident() == self.owner
@@ -69,8 +73,15 @@ cdef class StopToken:
         ):
             with gil:
                 poll(self, elapsed)
-            self.next_poll = now() - self.started + POLL_SECONDS
+            self.next_poll = read_clock(self) - self.started + POLL_SECONDS
         return elapsed
+
+
+cdef inline double read_clock(StopToken token) noexcept nogil:
+    if token.clock is None:
+        return now()
+    with gil:
+        return token.clock()
 
 
 cdef void poll(StopToken token, double elapsed) noexcept:

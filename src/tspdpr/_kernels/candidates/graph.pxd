@@ -1,7 +1,8 @@
 cimport cython
 
+from tspdpr._kernels.base.links cimport Links, leads_to
 from tspdpr._kernels.base.metric cimport Metric, distance
-from tspdpr._kernels.base.typedefs cimport index_t
+from tspdpr._kernels.base.typedefs cimport NOBODY, index_t
 
 
 cdef struct Candidate:
@@ -9,17 +10,27 @@ cdef struct Candidate:
     index_t point
 
 
-# What the search sees of a problem. No cost is negative. It never changes, so threads may share it.
+# What the kernels see of a subproblem. No cost is negative. It never changes, so threads share it.
 @cython.final
 cdef class Graph:
     cdef Metric metric
     cdef readonly index_t size
-    # A path with a free end is searched as a closed tour through one more point, the dummy, which
-    # costs nothing to reach. NOBODY if there is none.
+    # The dummy node closes a path, and costs nothing to reach. It is the point after the metric's
+    # last, which no tour holds if there is none.
     cdef index_t dummy
     # A row a point, cheapest first, and filled up with at least one infinite cost.
     cdef Candidate[:, ::1] candidates
+    cdef readonly object partners   # each point's fixed edges, as links
+    cdef const Links* fixed         # the same
 
 
 cdef inline double cost(Graph graph, index_t a, index_t b) noexcept nogil:
-    return 0 if a == graph.dummy or b == graph.dummy else distance(graph.metric, a, b)
+    return 0 if max(a, b) == graph.dummy else distance(graph.metric, a, b)
+
+
+cdef inline bint is_fixed(Graph graph, index_t a, index_t b) noexcept nogil:
+    return leads_to(graph.fixed[a], b)
+
+
+cdef inline bint has_free_edge(Graph graph, index_t point) noexcept nogil:
+    return graph.fixed[point].to[1] == NOBODY

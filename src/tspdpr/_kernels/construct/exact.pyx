@@ -1,4 +1,7 @@
-"""The optimal tour of a few points, by Held and Karp's dynamic programme."""
+"""The optimal tour of a few paths of fixed edges, by Held and Karp's dynamic programme.
+
+A free point is a path whose two ends are the same.
+"""
 
 from libc.math cimport INFINITY
 
@@ -7,65 +10,51 @@ from tspdpr._kernels.base.typedefs cimport index_t
 import numpy as np
 
 
-def optimal_order(const double[:, ::1] costs, index_t first, index_t last=-1):
-    """The shortest closed tour from `first`, which comes back through `last` if that is given."""
-    cdef int size = <int>costs.shape[0], everyone = (1 << size) - 1
-    # [visited, end]: the shortest path from `first` through the set `visited` to `end`.
-    cdef double[:, ::1] shortest = np.empty((everyone + 1, size))
-    cdef int[::1] members = np.empty(size, np.intc)
-    order = np.full(size, first, np.int32)
-    cdef index_t[::1] out = order
-    cdef int visited, count, end, place
+def optimal_entries(const double[:, ::1] costs, const index_t[::1] far_ends):
+    """The ends at which the shortest closed tour enters the paths, in order, from end 0.
+
+    `costs` is symmetric, between ends. `far_ends` has the other end of each one's path.
+    """
+    cdef index_t size = <index_t>costs.shape[0], end, paths = 1, place, before, other
+    # Each path but the first has a bit.
+    cdef int[::1] bits = np.zeros(size, np.intc)
+    for end in range(1, size):
+        if 0 < end <= far_ends[end]:
+            bits[end] = bits[far_ends[end]] = 1 << (paths - 1)
+            paths += 1
+    cdef int visited, everyone = (1 << (paths - 1)) - 1
+    # [visited, end]: the shortest way from the first path through those, out at `end`.
+    cdef double[:, ::1] shortest = np.full((everyone + 1, size), INFINITY)
+    entries = np.zeros(paths, np.int32)
+    cdef index_t[::1] out = entries
     with nogil:
-        for visited in range(everyone + 1):
-            if not visited >> first & 1:
-                continue
-            count = list_members(visited, &members[0])
-            for place in range(count):
-                end = members[place]
-                if end == first:
-                    shortest[visited, end] = 0 if count == 1 else INFINITY
-                else:
-                    shortest[visited, end] = best_way_to(
-                        end, visited ^ (1 << end), shortest, costs, &members[0], count, NULL
+        shortest[0, far_ends[0]] = 0
+        for visited in range(1, everyone + 1):
+            for end in range(size):
+                if visited & bits[end]:
+                    shortest[visited, end] = cheapest_way(
+                        &shortest[visited ^ bits[end], 0], &costs[far_ends[end], 0], size
                     )
-        visited, end = everyone, first
-        for place in range(size - 1, 0, -1):
-            count = list_members(visited, &members[0])
-            best_way_to(end, visited, shortest, costs, &members[0], count, &out[place])
-            if place == size - 1 and last >= 0:
-                out[place] = last
-            end = out[place]
-            visited ^= 1 << end
-    return order
+        visited, end = everyone, 0
+        for place in range(paths - 1, 0, -1):
+            before = -1
+            for other in range(size):
+                if visited & bits[other] and (
+                    before < 0
+                    or shortest[visited, other] + costs[end, other]
+                    < shortest[visited, before] + costs[end, before]
+                ):
+                    before = other
+            end = out[place] = far_ends[before]
+            visited ^= bits[end]
+    return entries
 
 
-cdef inline int list_members(int visited, int* members) noexcept nogil:
-    cdef int count = 0, point = 0
-    while visited >> point:
-        members[count] = point
-        count += visited >> point & 1
-        point += 1
-    return count
-
-
-cdef inline double best_way_to(
-    int end,
-    int visited,
-    const double[:, ::1] shortest,
-    const double[:, ::1] costs,
-    const int* members,
-    int count,
-    index_t* through,
+cdef inline double cheapest_way(
+    const double* to_ends, const double* onwards, index_t size
 ) noexcept nogil:
-    """The shortest path through `visited` and on to `end`, and if asked its point before `end`."""
-    cdef double least = INFINITY, length
-    cdef int place, before
-    for place in range(count):
-        before = members[place]
-        if before != end:
-            length = shortest[visited, before] + costs[end, before]
-            if through != NULL and length < least:
-                through[0] = before
-            least = min(least, length)
+    cdef double least = INFINITY
+    cdef index_t end
+    for end in range(size):
+        least = min(least, to_ends[end] + onwards[end])
     return least

@@ -1,57 +1,64 @@
-"""Rough tours that differ from one another everywhere, as the founders of a population."""
+"""Rough tours that differ from one another everywhere, from which a population starts."""
 
 from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
 
+from tspdpr._kernels.base.links cimport other_than
 from tspdpr._kernels.base.rng cimport random_below
 from tspdpr._kernels.base.stop_token cimport StopToken
 from tspdpr._kernels.base.typedefs cimport NOBODY, index_t
-from tspdpr._kernels.candidates.graph cimport Candidate, Graph, cost
+from tspdpr._kernels.candidates.graph cimport Candidate, Graph, cost, has_free_edge
 
 import numpy as np
 
 
 cdef enum:
-    WHIM = 8    # one time in this many, the walk passes over a candidate
+    SKIP_ONE_IN = 8     # how often a candidate is passed over
 
 
-def random_walk(Graph graph, index_t first, index_t last, uint64_t seed, StopToken token):
-    """From `first`, mostly to the nearest point left, and to `last` at the end unless it is -1."""
-    order = np.arange(graph.size, dtype=np.int32)
-    # The points left are the tail of `order`.
-    cdef index_t[::1] points = order, place_of = order.copy()
-    cdef index_t count = 1, end = graph.size - (last != NOBODY), chosen
+def random_nearest_neighbour(Graph graph, uint64_t seed, StopToken token):
+    """From a random point, mostly to the nearest one left. Some edge must be free."""
+    order = np.empty(graph.size, np.int32)
+    cdef index_t[::1] out = order
+    # The points at which the tour may still enter a path of fixed edges, and where each is listed.
+    cdef index_t[::1] left = np.empty(graph.size, np.int32)
+    cdef index_t[::1] slot_of = np.full(graph.size, NOBODY, np.int32)
+    cdef index_t count = 0, left_count = 0, point, previous, slot
     with nogil:
-        if last != NOBODY:
-            move(points, place_of, last, end)
-        move(points, place_of, first, 0)
-        for count in range(1, end):
-            chosen = free_candidate(graph, points[count - 1], place_of, count, end, &seed)
-            if chosen == NOBODY:
-                if token.expired():
-                    break
-                chosen = nearest_among(graph, points[count - 1], &points[count], end - count)
-            move(points, place_of, chosen, count)
+        for point in range(graph.size):
+            if has_free_edge(graph, point):
+                left[left_count], slot_of[point] = point, left_count
+                left_count += 1
+        point, previous = left[random_below(&seed, left_count)], NOBODY
+        while True:
+            while point != NOBODY:
+                out[count], slot = point, slot_of[point]
+                count += 1
+                if slot != NOBODY:
+                    left_count -= 1
+                    left[slot], slot_of[left[left_count]] = left[left_count], slot
+                    slot_of[point] = NOBODY
+                point, previous = other_than(graph.fixed[point], previous), point
+            if not left_count:
+                break
+            point = free_candidate(graph, previous, &slot_of[0], &seed)
+            if point == NOBODY:
+                point = nearest_among(
+                    graph, previous, &left[0], 1 if token.expired() else left_count
+                )
+            previous = NOBODY
     return order
 
 
-cdef inline void move(
-    index_t[::1] points, index_t[::1] place_of, index_t point, index_t place
-) noexcept nogil:
-    cdef index_t displaced = points[place]
-    points[place_of[point]], place_of[displaced] = displaced, place_of[point]
-    points[place], place_of[point] = point, place
-
-
 cdef inline index_t free_candidate(
-    Graph graph, index_t point, index_t[::1] place_of, index_t begin, index_t end, uint64_t* state
+    Graph graph, index_t point, const index_t* slot_of, uint64_t* state
 ) noexcept nogil:
     cdef const Candidate* candidate = &graph.candidates[point, 0]
     cdef index_t chosen = NOBODY
     while candidate.point != NOBODY:
-        if begin <= place_of[candidate.point] < end:
+        if slot_of[candidate.point] != NOBODY:
             chosen = candidate.point
-            if random_below(state, WHIM):
+            if random_below(state, SKIP_ONE_IN):
                 break
         candidate += 1
     return chosen
@@ -61,7 +68,7 @@ cdef index_t nearest_among(
     Graph graph, index_t point, const index_t* others, index_t count
 ) noexcept nogil:
     cdef double least = INFINITY, length
-    cdef index_t place, nearest = NOBODY
+    cdef index_t place, nearest = others[0]
     for place in range(count):
         length = cost(graph, point, others[place])
         if length < least:

@@ -15,7 +15,7 @@ cdef enum:
 cdef struct Link:
     index_t next
     index_t previous
-    double length   # of the edge to `next`; -inf if it is pinned, so that no move breaks it
+    double length   # of the edge to `next`; -inf if it is fixed, so that no move breaks it
 
 
 # Take the run from `first` to `last` out, and put it into the edge that starts at `after`.

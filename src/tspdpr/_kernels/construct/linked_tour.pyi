@@ -8,7 +8,11 @@ _Steps: TypeAlias = list[tuple[bool, list[int], int]]
 @final
 class LinkedTour:
     def __init__(
-        self, metric: Metric, subtour: Indices, pinned: bool = False, steps: _Steps | None = None
+        self,
+        metric: Metric,
+        subtour: Indices,
+        fixed: Indices | None = None,
+        steps: _Steps | None = None,
     ) -> None: ...
     @property
     def relocations(self) -> int: ...

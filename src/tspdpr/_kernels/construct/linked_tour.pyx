@@ -13,19 +13,24 @@ cdef object LINK = np.dtype([("next", "i4"), ("previous", "i4"), ("length", "f8"
 
 @cython.final
 cdef class LinkedTour:
-    """A closed tour through `subtour`. If `pinned`, its closing edge stays for good."""
+    """A closed tour through `subtour`. Its `fixed` edges stay for good."""
 
     def __init__(
-        self, Metric metric, const index_t[::1] subtour, bint pinned=False, list steps=None
+        self,
+        Metric metric,
+        const index_t[::1] subtour,
+        const index_t[:, ::1] fixed=None,
+        list steps=None,
     ):
-        cdef index_t place
+        cdef index_t place, a, b
         self.metric, self.steps = metric, steps
         self.links = np.full(4 * <Py_ssize_t>metric.size, OUTSIDE, np.int32).view(LINK)
         self.size, self.head = <index_t>subtour.shape[0], subtour[0]
         for place in range(self.size):
             join(self, subtour[place], subtour[(place + 1) % self.size])
-        if pinned:
-            self.links[subtour[self.size - 1]].length = -INFINITY
+        for place in range(0 if fixed is None else fixed.shape[0]):
+            a, b = fixed[place, 0], fixed[place, 1]
+            self.links[a if self.links[a].next == b else b].length = -INFINITY
 
     def order(self):
         order = np.empty(self.size, np.int32)

@@ -10,7 +10,7 @@ def multilevel(
     subtour: Indices,
     workers: Workers,
     max_fragment: int,
-    pinned: bool = False,
+    fixed: Indices | None = None,
     by_angle: bool = False,
     steps: _Steps | None = None,
     meanwhile: Callable[[Indices], object] | None = None,

@@ -28,16 +28,16 @@ cdef enum:
 
 
 def multilevel(
-    Metric metric, subtour, workers, int max_fragment, bint pinned=False, bint by_angle=False,
+    Metric metric, subtour, workers, int max_fragment, fixed=None, bint by_angle=False,
     list steps=None, meanwhile=None
 ):
     """Grow `subtour` into a tour. Return it, the moves made, and the last round's neighbours.
 
-    Points with coordinates must be in k-d order. `max_fragment` is 0 for no relocation. If
-    `pinned`, the tour starts and ends as the subtour does. `steps` is as for `LinkedTour`.
+    Points with coordinates must be in k-d order. `max_fragment` is 0 for no relocation.
+    `fixed`, which must leave an edge of the subtour free, and `steps` are as for `LinkedTour`.
     `meanwhile(neighbours)` gives the rest of the workers work during the last round.
     """
-    tour = LinkedTour(metric, subtour, pinned, steps)
+    tour = LinkedTour(metric, subtour, fixed, steps)
     builder = _Builder(tour, max_fragment, by_angle, workers.token)
     level = 0
     while metric.size >> level > 2 * NEIGHBOURS:
@@ -94,7 +94,7 @@ cdef class _Builder:
                 self.latest = point
 
     cdef index_t cheapest_edge(self, index_t point, bint scans_tour) noexcept nogil:
-        """Of the edges at the point's neighbours, or failing those at the latest point."""
+        """Of the edges at the point's neighbours, or failing those the first free one."""
         cdef double least = INFINITY
         cdef index_t after = OUTSIDE, near = self.tour.head, _pair
         cdef int column
@@ -108,8 +108,9 @@ cdef class _Builder:
             near = self.neighbours[point >> self.level, column]
             if self.tour.links[near].next != OUTSIDE:
                 price_edges_at(self.tour, point, near, &least, &after)
-        if after == OUTSIDE:
+        while after == OUTSIDE:
             price_edges_at(self.tour, point, self.latest, &least, &after)
+            self.latest = self.tour.links[self.latest].next
         return after
 
     cdef int relocate_around(self, index_t inserted) except -1 nogil:
@@ -194,7 +195,7 @@ cdef inline void find_run_beside(
         for _points in range(most_points):
             beyond = links[far].previous if backwards else links[far].next
             freed = cut + links[beyond if backwards else far].length
-            # A run must not carry the pinned edge off.
+            # A run must not carry a fixed edge off.
             if (far == anchor) | (beyond == behind) | (freed == -INFINITY):
                 break
             bridge = distance(tour.metric, behind, beyond)

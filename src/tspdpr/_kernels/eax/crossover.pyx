@@ -1,19 +1,27 @@
-"""Edge assembly crossover (Nagata and Kobayashi, 2013), one cycle to a child.
+"""Edge assembly crossover, EAX (Nagata and Kobayashi, 2013).
 
-The edges that two parents do not share fall into cycles that alternate between the mother's and
-the father's. A child is the mother with one such cycle exchanged. Her best child replaces her:
-the one that gains most for the variety that it costs the population.
+The edges that two parents do not share fall into *AB-cycles*, which alternate between the mother's
+and the father's. An offspring is the mother with an *E-set* of AB-cycles exchanged, and with the
+subtours that this leaves merged.
+
+Nagata and Kobayashi keep one offspring a mating: the best of 30 by its gain for the entropy that
+the population's edges lose. Here every AB-cycle is tried, and each is kept at once if that ratio
+is above a *temperature*. So the number of generations does not grow with the number of points.
 """
 
 cimport cython
-from libc.math cimport log
-from libc.stdint cimport uint64_t
+from libc.math cimport INFINITY, fabs
+from libc.stdint cimport int64_t, uint64_t
+from libc.string cimport memcmp
 
-from tspdpr._kernels.base.rng cimport random_below, random_bits
+from tspdpr._kernels.base.links cimport Links, leads_to
+from tspdpr._kernels.base.rng cimport random_bits
 from tspdpr._kernels.base.stop_token cimport StopToken
+from tspdpr._kernels.base.tolerance cimport exceeds_tolerance
 from tspdpr._kernels.base.typedefs cimport NOBODY, index_t
-from tspdpr._kernels.candidates.graph cimport Graph
-from tspdpr._kernels.eax.offspring cimport Child, Links, leads_to
+from tspdpr._kernels.candidates.graph cimport Graph, cost, is_fixed
+from tspdpr._kernels.eax.offspring cimport Change, Offspring
+from tspdpr._kernels.eax.population cimport Population, holders, member_at
 
 import numpy as np
 
@@ -22,191 +30,237 @@ cdef enum:
     MOTHER = 0
     FATHER = 1
 
-# In place of a loss of entropy that is zero or less.
-cdef double NO_LOSS = 1e-9
+X = np.array([0.1, 0, 1, 0, 0, 0, 0, 0])
+cdef double[::1] XV = X
+cdef double* P = &XV[0]
 
 
 @cython.final
-cdef class Breeder:
-    """The scratch space of one thread. A tour here is an (n, 2) array of each point's links.
+cdef class Crossover:
+    """The scratch space of one thread."""
 
-    No child loses the edge between the two points of `pin`. A mating tries up to `children`.
-    """
-
-    cdef Child child
+    cdef Graph graph
+    cdef Offspring child
+    cdef Population population
     cdef StopToken token
-    cdef index_t size
-    cdef const index_t[:, :, ::1] parents
-    cdef double[::1] entropy            # that an edge adds, by how many parents have it
-    cdef index_t[:, :, ::1] unshared    # [point, parent]: the links that no cycle has used yet
+    cdef index_t[:, :, ::1] unshared    # [point, parent]: the links that no AB-cycle has used yet
     cdef index_t[::1] starts            # the points that had such links
     cdef index_t start_count
     # The walk along unshared edges, which leaves its even steps by the mother's. It has been at a
     # point at the step [point, parity], or NOBODY.
     cdef index_t[::1] trail
     cdef index_t[:, ::1] visits
-    cdef index_t[:, ::1] best           # the best child's changes: a point and its two links
-    cdef index_t best_count
-    cdef double best_gain, best_merit
-    cdef int children
+    # AB-cycle i is cycles[bounds[i]:bounds[i + 1]], and begins with one of the mother's edges.
+    cdef index_t[::1] cycles, bounds
 
-    def __init__(self, Graph graph, tuple pin, int children, StopToken token):
-        self.child, self.size = Child(graph, *pin), graph.size
-        self.children, self.token = children, token
-        self.unshared = np.empty((self.size, 2, 2), np.int32)
-        self.starts = np.empty(self.size, np.int32)
-        self.trail = np.empty(2 * self.size + 2, np.int32)
-        self.visits = np.full((self.size, 2), NOBODY, np.int32)
-        self.best = np.empty((self.size, 3), np.int32)
+    def __init__(self, Graph graph, Population population, StopToken token):
+        self.graph, self.population, self.token = graph, population, token
+        self.child = Offspring(graph)
+        self.unshared = np.empty((graph.size, 2, 2), np.int32)
+        self.starts, self.bounds = np.zeros((2, graph.size + 1), np.int32)
+        self.trail, self.cycles = np.empty((2, 2 * graph.size + 2), np.int32)
+        self.visits = np.full((graph.size, 2), NOBODY, np.int32)
 
-    def breed(
+    def mate(
         self,
-        const index_t[:, :, ::1] parents,
         const index_t[::1] mothers,
         const index_t[::1] fathers,
-        index_t[:, :, ::1] offspring,
-        double[::1] gains,
+        double temperature,
         uint64_t seed,
+        double[::1] gains,
     ):
-        """Write each mother's successor, and its gain, at her place in `offspring` and `gains`."""
-        cdef Py_ssize_t pair, count = parents.shape[0]
-        cdef index_t mother
-        cdef uint64_t state
-        cdef double share
-        self.parents = parents
-        self.entropy = np.zeros(count + 2)
+        """Improve each mother, and put her gain at her place in `gains`.
+
+        Returns how many edges the mothers did not share with the fathers.
+        """
+        cdef Py_ssize_t pair
+        cdef index_t mother, count, cycle
+        cdef int64_t unshared = 0
+        cdef const Links* father
         with nogil:
-            for pair in range(1, count + 2):
-                share = pair / <double>count
-                self.entropy[pair] = -share * log(share)
             for pair in range(mothers.shape[0]):
                 mother = mothers[pair]
+                gains[mother] = 0
+                if self.token.expired():
+                    continue
+                self.child.parent = member_at(self.population, mother)
+                father = <const Links*>&self.population.counted[fathers[pair], 0, 0]
                 # Seeded by mother, so that it does not matter which thread takes her.
-                state = seed + mother
-                state = random_bits(&state)
-                self.child.inherit(self.tour(mother), <Links*>&offspring[mother, 0, 0])
-                self.best_count, self.best_gain, self.best_merit = 0, 0, 0
-                if not self.token.expired():
-                    self.list_unshared(self.tour(mother), self.tour(fathers[pair]))
-                    self.try_cycles(&state)
-                    self.adopt_best()
-                gains[mother] = self.best_gain
+                count = self.find_cycles(father, seed + mother)
+                unshared += self.bounds[count] // 2
+                for cycle in range(count):
+                    gains[mother] += self.try_cycle(cycle, temperature)
+        return unshared
 
-    cdef inline const Links* tour(self, Py_ssize_t parent) noexcept nogil:
-        return <const Links*>&self.parents[parent, 0, 0]
+    def adopt(self, const index_t[:, ::1] father):
+        """Give the first member what is better in these links, which may make several subtours.
+
+        That is all of them if that gains, and otherwise each AB-cycle that does. Returns the gain.
+        """
+        cdef index_t count, cycle
+        cdef double gain = 0, magnitude = 0, removed = 0, saved
+        with nogil:
+            self.child.parent = member_at(self.population, 0)
+            count = self.find_cycles(<const Links*>&father[0, 0], 0)
+            for cycle in range(count):
+                saved = self.saving(cycle, &removed)
+                if self.exchange(cycle):
+                    gain, magnitude = gain + saved, magnitude + removed
+            gain -= self.child.merge_subtours(gain, INFINITY)
+            if exceeds_tolerance(gain, magnitude):
+                assert self.gains_as_claimed(gain), "an E-set must gain what was computed"
+                self.child.keep()
+            else:
+                self.child.revert()
+                gain = 0
+                for cycle in range(count):
+                    gain += self.try_cycle(cycle, 0)
+        return gain
+
+    cdef index_t find_cycles(self, const Links* father, uint64_t seed) noexcept nogil:
+        """Walk at random, cutting off an AB-cycle whenever the trail meets itself in step."""
+        cdef uint64_t state = random_bits(&seed)
+        cdef index_t step = 0, point = NOBODY, earlier, place, count = 0, filled = 0
+        cdef index_t* trail = &self.trail[0]
+        cdef index_t* visits = &self.visits[0, 0]
+        self.list_unshared(self.child.parent.links, father)
+        while True:
+            if step == 0:
+                point = self.take_start(&state)
+                if point == NOBODY:
+                    return count
+            trail[step], visits[2 * point + (step & 1)] = point, step
+            point = self.take_edge(point, step & 1, &state)
+            step += 1
+            earlier = visits[2 * point + (step & 1)]
+            if earlier != NOBODY:
+                trail[step] = point
+                for place in range(earlier, step):
+                    visits[2 * trail[place] + (place & 1)] = NOBODY
+                    self.cycles[filled] = trail[place + (earlier & 1)]
+                    filled += 1
+                count += 1
+                self.bounds[count], step = filled, earlier
 
     cdef void list_unshared(self, const Links* mother, const Links* father) noexcept nogil:
-        cdef index_t point, count = 0, hers, his
+        cdef index_t* starts = &self.starts[0]
+        cdef index_t point, index, count = 0
+        cdef Links hers, his
         cdef int side
-        for point in range(self.size):
-            self.starts[count] = point
-            count += not (
-                leads_to(father[point], mother[point].to[0])
-                & leads_to(father[point], mother[point].to[1])
-            )
+        cdef bint is_first, is_second
+        for point in range(self.graph.size):
+            starts[count] = point
+            count += memcmp(&mother[point], &father[point], sizeof(Links)) != 0
         self.start_count = count
-        for count in range(self.start_count):
-            point = self.starts[count]
+        for index in range(count):
+            point = starts[index]
+            hers, his = mother[point], father[point]
             for side in range(2):
-                hers, his = mother[point].to[side], father[point].to[side]
-                self.unshared[point, MOTHER, side] = (
-                    NOBODY if leads_to(father[point], hers) else hers
-                )
-                self.unshared[point, FATHER, side] = NOBODY if leads_to(mother[point], his) else his
+                # A subtour of two points holds its edge twice, and shares it only once.
+                is_first = hers.to[side] == his.to[0]
+                is_second = (hers.to[side] == his.to[1]) & (not is_first)
+                hers.to[side] |= -(is_first | is_second)
+                his.to[0] |= -is_first
+                his.to[1] |= -is_second
+            (<Links*>&self.unshared[point, MOTHER, 0])[0] = hers
+            (<Links*>&self.unshared[point, FATHER, 0])[0] = his
 
-    cdef void try_cycles(self, uint64_t* state) noexcept nogil:
-        """Walk at random, and whenever the trail meets itself in step, try the loop as a child."""
-        cdef index_t step = 0, point = NOBODY, earlier, place
-        cdef int tried = 0
-        while tried < self.children:
-            if step == 0:
-                point = self.take_start(state)
-                if point == NOBODY:
-                    return
-            self.trail[step], self.visits[point, step & 1] = point, step
-            point = self.take_edge(point, step & 1, state)
-            step += 1
-            earlier = self.visits[point, step & 1]
-            if earlier != NOBODY:
-                self.trail[step] = point
-                self.try_child(&self.trail[earlier + (earlier & 1)], step - earlier)
-                tried += 1
-                for place in range(earlier, step):
-                    self.visits[self.trail[place], place & 1] = NOBODY
-                step = earlier
-        for place in range(step):
-            self.visits[self.trail[place], place & 1] = NOBODY
-
-    cdef index_t take_start(self, uint64_t* state) noexcept nogil:
-        cdef index_t place, point
+    cdef inline index_t take_start(self, uint64_t* state) noexcept nogil:
+        cdef index_t point
         while self.start_count:
-            place = random_below(state, self.start_count)
-            point = self.starts[place]
+            point = self.starts[self.start_count - 1]
             if max(self.unshared[point, MOTHER, 0], self.unshared[point, MOTHER, 1]) != NOBODY:
                 return point
             self.start_count -= 1
-            self.starts[place] = self.starts[self.start_count]
         return NOBODY
 
     cdef inline index_t take_edge(self, index_t point, int parent, uint64_t* state) noexcept nogil:
         cdef index_t* links = &self.unshared[point, parent, 0]
-        cdef int side = links[0] == NOBODY
-        if min(links[0], links[1]) != NOBODY:
-            side = random_bits(state) & 1
+        state[0] = state[0] * 6364136223846793005ULL + 1442695040888963407ULL
+        cdef int side = (links[0] == NOBODY) | ((links[1] != NOBODY) & <int>(state[0] >> 63))
         cdef index_t other = links[side]
         links[side] = NOBODY
         self.unshared[other, parent, self.unshared[other, parent, 1] == point] = NOBODY
         return other
 
-    cdef void try_child(self, const index_t* cycle, index_t count) noexcept nogil:
-        cdef double gain = self.child.exchange(cycle, count), merit
-        cdef index_t index, point
-        if gain > 0:
-            merit = gain / max(self.entropy_loss(), NO_LOSS)
-            if merit > self.best_merit:
-                self.best_merit, self.best_gain = merit, gain
-                self.best_count = self.child.changed_count
-                for index in range(self.best_count):
-                    point = self.best[index, 0] = self.child.changed[index]
-                    self.best[index, 1] = self.child.links[point].to[0]
-                    self.best[index, 2] = self.child.links[point].to[1]
+    cdef inline double saving(self, index_t cycle, double* removed) noexcept nogil:
+        """By an AB-cycle, before any merge. Also writes the length of the edges that it removes."""
+        cdef index_t step, previous = self.cycles[self.bounds[cycle + 1] - 1]
+        cdef double added = 0, total = 0
+        for step in range(self.bounds[cycle], self.bounds[cycle + 1], 2):
+            added += cost(self.graph, previous, self.cycles[step])
+            previous = self.cycles[step + 1]
+            total += cost(self.graph, self.cycles[step], previous)
+        removed[0] = total
+        return total - added
+
+    cdef inline bint exchange(self, index_t cycle) noexcept nogil:
+        cdef index_t first = self.bounds[cycle]
+        return self.child.exchange(&self.cycles[first], self.bounds[cycle + 1] - first)
+
+    cdef double try_cycle(self, index_t cycle, double temperature) noexcept nogil:
+        """Keep the offspring of this AB-cycle if it is worth its entropy, and return its gain."""
+        cdef double removed = 0, gain = self.saving(cycle, &removed)
+        # Prices scale with the edges at stake, so that dense and sparse parts converge together.
+        cdef double edge = 2 * removed / (self.bounds[cycle + 1] - self.bounds[cycle])
+        cdef double leeway = P[0] * edge, price = temperature * (P[1] or edge), least = 0
+        if gain < -leeway:
+            return 0
+        if price:
+            least = max(0.0, price * (self.cycle_entropy(cycle) - P[2]))
+        if gain < least - leeway or not self.exchange(cycle):
+            return 0
+        gain -= self.child.merge_subtours(gain - least, leeway)
+        if exceeds_tolerance(gain, removed) and (not price or gain > price * self.entropy_loss()):
+            assert self.gains_as_claimed(gain), "an offspring must gain what was computed"
+            self.child.keep()
+            return gain
         self.child.revert()
+        return 0
+
+    cdef inline double cycle_entropy(self, index_t cycle) noexcept nogil:
+        cdef index_t step, previous = self.cycles[self.bounds[cycle + 1] - 1]
+        cdef double loss = 0
+        for step in range(self.bounds[cycle], self.bounds[cycle + 1], 2):
+            loss += self.crowding(previous, self.cycles[step], 0)
+            previous = self.cycles[step + 1]
+            loss -= self.crowding(self.cycles[step], previous, 1)
+        return loss
+
+    cdef inline double crowding(self, index_t a, index_t b, int own) noexcept nogil:
+        return self.population.crowding[max(0, holders(self.population, a, b) - own)]
 
     cdef double entropy_loss(self) noexcept nogil:
-        """Of the population's edges, if the child took its mother's place."""
+        """Of the population's edges, if the offspring took its mother's place."""
         cdef double loss = 0
         cdef index_t index, point
         cdef Links old, new
         cdef int side
-        for index in range(self.child.changed_count):
-            point = self.child.changed[index]
-            old, new = self.child.parent[point], self.child.links[point]
+        for index in range(self.child.change_count):
+            point, old = self.child.changes[index].point, self.child.changes[index].before
+            new = self.child.parent.links[point]
             for side in range(2):
                 if point < old.to[side] and not leads_to(new, old.to[side]):
-                    loss += self.loss_at_edge(point, old.to[side], -1)
+                    loss -= self.crowding(point, old.to[side], 1)
                 if point < new.to[side] and not leads_to(old, new.to[side]):
-                    loss += self.loss_at_edge(point, new.to[side], 1)
+                    loss += self.crowding(point, new.to[side], 0)
         return loss
 
-    cdef inline double loss_at_edge(self, index_t a, index_t b, int change) noexcept nogil:
-        cdef Py_ssize_t parent, holders = 0
-        for parent in range(self.parents.shape[0]):
-            holders += leads_to(self.tour(parent)[a], b)
-        return self.entropy[holders] - self.entropy[holders + change]
-
-    cdef void adopt_best(self) noexcept nogil:
+    cdef bint gains_as_claimed(self, double gain) noexcept nogil:
+        """And keeps the fixed edges. Each edge is met from both its ends."""
+        cdef double before = 0, after = 0
         cdef index_t index
-        for index in range(self.best_count):
-            self.child.links[self.best[index, 0]].to[0] = self.best[index, 1]
-            self.child.links[self.best[index, 0]].to[1] = self.best[index, 2]
-
-
-def order_of_links(const index_t[:, ::1] links, index_t first, index_t away_from):
-    """The tour from `first`, in a direction that does not begin with `away_from`."""
-    order = np.empty(links.shape[0], np.int32)
-    cdef index_t[::1] out = order
-    cdef index_t place, point = first, previous = links[first, links[first, 1] == away_from]
-    for place in range(links.shape[0]):
-        out[place] = point
-        point, previous = links[point, 0] ^ links[point, 1] ^ previous, point
-    return order
+        cdef Change change
+        cdef Links now
+        cdef int side
+        for index in range(self.child.change_count):
+            change = self.child.changes[index]
+            now = self.child.parent.links[change.point]
+            for side in range(2):
+                if not leads_to(now, change.before.to[side]):
+                    if is_fixed(self.graph, change.point, change.before.to[side]):
+                        return False
+                    before += cost(self.graph, change.point, change.before.to[side])
+                if not leads_to(change.before, now.to[side]):
+                    after += cost(self.graph, change.point, now.to[side])
+        return fabs(before - after - 2 * gain) <= 1e-6 * (before + after)

@@ -1,45 +1,48 @@
-# A copy of a parent tour into which another parent's edges are tried, one cycle at a time.
+# A trial change to a tour: exchange an E-set, merge the subtours that it leaves, keep or revert.
 cimport cython
 
+from tspdpr._kernels.base.links cimport Links
 from tspdpr._kernels.base.typedefs cimport index_t
 from tspdpr._kernels.candidates.graph cimport Graph
 
 
-# A point's two neighbours in a tour, in either order.
-cdef struct Links:
-    index_t to[2]
+# One tour in three forms. During a trial only `links` changes.
+cdef struct Member:
+    Links* links
+    index_t* order
+    index_t* position
 
 
-# The parent's places after `cut`, up to the next stretch's cut. Joined stretches form a subtour,
+cdef struct Change:
+    index_t point
+    Links before
+
+
+# The parent's positions after `cut`, up to the next segment's cut. Joined segments form a subtour,
 # which they find by following `leader`.
-cdef struct Stretch:
+cdef struct Segment:
     index_t cut
     index_t leader
-    index_t size    # of the whole subtour, if this stretch leads it
+    index_t size    # of the whole subtour, if this segment leads it
 
 
 @cython.final
-cdef class Child:
+cdef class Offspring:
     cdef Graph graph
-    cdef index_t pin[2]     # the ends of the edge that must stay, or NOBODY
-    cdef const Links* parent
-    cdef Links* links
-    cdef index_t[::1] order, place_of   # in the parent
-    cdef Stretch[::1] stretches
-    cdef index_t stretch_count
-    cdef index_t[::1] members           # of the subtour being merged
-    cdef unsigned char[::1] is_member
-    cdef index_t[::1] changed           # the points whose links may differ from the parent's
+    cdef Member parent
+    cdef Change[::1] changes
+    cdef index_t change_count
     cdef unsigned char[::1] is_changed
-    cdef index_t changed_count
+    cdef Segment[::1] segments
+    cdef index_t segment_count
+    cdef index_t[::1] points            # of the subtour being merged, or those being reordered
+    cdef unsigned char[::1] is_inside   # that subtour
 
-    # Makes `links` a copy of `parent`.
-    cdef void inherit(self, const Links* parent, Links* links) noexcept nogil
-    # Removes the edges cycle[0]-cycle[1], cycle[2]-cycle[3] and so on, adds those between them,
-    # and merges the subtours that this leaves. Returns the gain, or 0 if it gave up half way.
-    cdef double exchange(self, const index_t* cycle, index_t count) noexcept nogil
+    # Removes the edges cycle[0]-cycle[1], cycle[2]-cycle[3] and so on, and adds those between
+    # them. Does nothing and returns false if the tour lacks one of the first or has one of these.
+    cdef bint exchange(self, const index_t* cycle, index_t count) noexcept nogil
+    # Returns what that cost; infinity once it is clear that it would cost more than `allowance`,
+    # which the merges before the last may overdraw by `leeway`.
+    cdef double merge_subtours(self, double allowance, double leeway) noexcept nogil
+    cdef void keep(self) noexcept nogil
     cdef void revert(self) noexcept nogil
-
-
-cdef inline bint leads_to(Links links, index_t point) noexcept nogil:
-    return (links.to[0] == point) | (links.to[1] == point)

@@ -1,19 +1,16 @@
-"""The tour that crossover assembles. child.pxd describes it."""
+"""The tour that EAX assembles. offspring.pxd describes it."""
 
 cimport cython
 from libc.math cimport INFINITY
-from libc.string cimport memcpy
 
-from tspdpr._kernels.base.tolerance cimport exceeds_tolerance
+from tspdpr._kernels.base.links cimport Links, at_rest, leads_to, other_than
 from tspdpr._kernels.base.typedefs cimport NOBODY, index_t
-from tspdpr._kernels.candidates.graph cimport Candidate, Graph, cost
+from tspdpr._kernels.candidates.graph cimport Candidate, Graph, cost, is_fixed
 
 import numpy as np
 
-cdef object STRETCH = np.dtype([("cut", "i4"), ("leader", "i4"), ("size", "i4")])
-# Merging subtours seldom gains. A child is given up once it is behind by this share of one of the
-# edges that it removed.
-cdef double HOPE = 0.3
+cdef object SEGMENT = np.dtype([("cut", "i4"), ("leader", "i4"), ("size", "i4")])
+cdef object CHANGE = np.dtype([("point", "i4"), ("before", [("to", "i4", 2)])])
 
 
 #   inner - inner_next      inner   inner_next
@@ -25,174 +22,237 @@ cdef struct Merge:
 
 
 @cython.final
-cdef class Child:
-    def __init__(self, Graph graph, index_t pin_first, index_t pin_last):
+cdef class Offspring:
+    def __init__(self, Graph graph):
         self.graph = graph
-        self.pin[0], self.pin[1] = pin_first, pin_last
-        self.order, self.place_of, self.members, self.changed = np.empty((4, graph.size), np.int32)
-        self.is_member, self.is_changed = np.zeros((2, graph.size), np.uint8)
-        self.stretches = np.empty(graph.size, STRETCH)
+        self.points = np.empty(graph.size, np.int32)
+        self.is_inside, self.is_changed = np.zeros((2, graph.size), np.uint8)
+        self.segments = np.empty(graph.size, SEGMENT)
+        self.changes = np.empty(graph.size, CHANGE)
 
-    cdef void inherit(self, const Links* parent, Links* links) noexcept nogil:
-        cdef index_t place, point = 0, previous = parent[0].to[0]
-        self.parent, self.links = parent, links
-        memcpy(links, parent, self.graph.size * sizeof(Links))
-        for place in range(self.graph.size):
-            self.order[place], self.place_of[point] = point, place
-            point, previous = parent[point].to[0] ^ parent[point].to[1] ^ previous, point
+    cdef bint exchange(self, const index_t* cycle, index_t count) noexcept nogil:
+        cdef index_t step, previous = cycle[count - 1]
+        cdef Links links
+        for step in range(0, count, 2):
+            links = self.parent.links[cycle[step]]
+            if not leads_to(links, cycle[step + 1]) or leads_to(links, previous):
+                return False
+            previous = cycle[step + 1]
+        for step in range(0, count, 2):
+            relink(self, cycle[step], cycle[step + 1], previous)
+            previous = cycle[step + 1]
+            relink(self, previous, cycle[step], cycle[step + 2 if step + 2 < count else 0])
+        return True
 
-    cdef double exchange(self, const index_t* cycle, index_t count) noexcept nogil:
-        cdef double removed = 0, gain = 0, leeway
-        cdef index_t step, subtours
+    cdef double merge_subtours(self, double allowance, double leeway) noexcept nogil:
+        cdef index_t subtours = find_subtours(self)
+        cdef double total = 0
         cdef Merge merge
-        for step in range(0, count, 2):
-            removed += cost(self.graph, cycle[step], cycle[step + 1])
-            gain -= cost(self.graph, cycle[step + 1], cycle[(step + 2) % count])
-        gain += removed
-        leeway = HOPE * removed / (count // 2)
-        if gain < -leeway:
-            return 0
-        for step in range(0, count, 2):
-            relink(self, cycle[step], cycle[step + 1], cycle[(step or count) - 1])
-            relink(self, cycle[step + 1], cycle[step], cycle[(step + 2) % count])
-
-        subtours = find_subtours(self, cycle, count)
         while subtours > 1:
-            merge = cheapest_merge(self, smallest_subtour(self), gain + leeway * (subtours > 2))
+            merge = cheapest_merge(
+                self, smallest_subtour(self), allowance - total + (leeway if subtours > 2 else 0)
+            )
             if merge.inner == NOBODY:
-                return 0
+                return INFINITY
             relink(self, merge.inner, merge.inner_next, merge.outer)
             relink(self, merge.inner_next, merge.inner, merge.outer_next)
             relink(self, merge.outer, merge.outer_next, merge.inner)
             relink(self, merge.outer_next, merge.outer, merge.inner_next)
             subtours -= unite(self, merge.inner, merge.outer)
-            gain -= merge.cost
-        return gain if exceeds_tolerance(gain, removed) else 0
+            total += merge.cost
+        return total
+
+    cdef void keep(self) noexcept nogil:
+        cdef index_t point
+        cdef Links* links = self.parent.links
+        if cut_segments(self):
+            reorder(self)
+        while self.change_count:
+            self.change_count -= 1
+            point = self.changes[self.change_count].point
+            links[point] = at_rest(links[point].to[0], links[point].to[1])
+            self.is_changed[point] = False
 
     cdef void revert(self) noexcept nogil:
-        cdef index_t point
-        while self.changed_count:
-            self.changed_count -= 1
-            point = self.changed[self.changed_count]
-            self.links[point], self.is_changed[point] = self.parent[point], False
+        cdef Change change
+        while self.change_count:
+            self.change_count -= 1
+            change = self.changes[self.change_count]
+            self.parent.links[change.point], self.is_changed[change.point] = change.before, False
 
 
-cdef inline void relink(Child child, index_t point, index_t old, index_t new) noexcept nogil:
-    child.links[point].to[child.links[point].to[1] == old] = new
+cdef inline void relink(Offspring child, index_t point, index_t old, index_t new) noexcept nogil:
+    cdef Links* links = &child.parent.links[point]
     if not child.is_changed[point]:
         child.is_changed[point] = True
-        child.changed[child.changed_count] = point
-        child.changed_count += 1
+        child.changes[child.change_count] = Change(point, links[0])
+        child.change_count += 1
+    links.to[links.to[1] == old] = new
 
 
-cdef index_t find_subtours(Child child, const index_t* cycle, index_t count) noexcept nogil:
-    """Cut the parent into stretches, join them by the added edges, and count the subtours."""
-    cdef index_t size = child.graph.size, cuts = count // 2, index, low, high, subtours = cuts
-    cdef Stretch* stretches = &child.stretches[0]
-    child.stretch_count = cuts
-    for index in range(cuts):
-        low, high = child.place_of[cycle[2 * index]], child.place_of[cycle[2 * index + 1]]
-        low, high = min(low, high), max(low, high)
-        stretches[index].cut = low if high == low + 1 else high
-    sort_cuts(stretches, cuts)
-    for index in range(cuts):
-        high = stretches[index + 1].cut if index + 1 < cuts else stretches[0].cut + size
-        stretches[index].leader, stretches[index].size = index, high - stretches[index].cut
-    for index in range(1, count, 2):
-        subtours -= unite(child, cycle[index], cycle[(index + 1) % count])
+cdef inline index_t after(Offspring child, index_t position) noexcept nogil:
+    return position + 1 if position + 1 < child.graph.size else 0
+
+
+cdef index_t cut_segments(Offspring child) noexcept nogil:
+    """Cut the parent's order wherever an edge has gone, and return the number of segments."""
+    cdef Segment* segments = &child.segments[0]
+    cdef index_t index, point, position, end, count = 0
+    for index in range(child.change_count):
+        point = child.changes[index].point
+        position = segments[count].cut = child.parent.position[point]
+        count += not leads_to(child.parent.links[point], child.parent.order[after(child, position)])
+    sort_cuts(segments, count)
+    for index in range(count):
+        end = segments[index + 1].cut if index + 1 < count else segments[0].cut + child.graph.size
+        segments[index].leader, segments[index].size = index, end - segments[index].cut
+    child.segment_count = count
+    return count
+
+
+cdef index_t find_subtours(Offspring child) noexcept nogil:
+    """Join the segments by the added edges, and count the subtours."""
+    cdef index_t subtours = cut_segments(child), index, other
+    cdef Change change
+    cdef int side
+    for index in range(child.change_count):
+        change = child.changes[index]
+        for side in range(2):
+            other = child.parent.links[change.point].to[side]
+            if change.point < other and not leads_to(change.before, other):
+                subtours -= unite(child, change.point, other)
     return subtours
 
 
-cdef inline void sort_cuts(Stretch* stretches, index_t count) noexcept nogil:
+cdef void reorder(Offspring child) noexcept nogil:
+    """Bring the order and the positions into line with the links. The longest segment stays."""
+    cdef const Segment* segments = &child.segments[0]
+    cdef Member tour = child.parent
+    cdef index_t* points = &child.points[0]
+    cdef index_t size = child.graph.size, longest = 0, count = 0, index, first, length, step
+    for index in range(child.segment_count):
+        if segments[index].size > segments[longest].size:
+            longest = index
+    cdef index_t end = segments[(longest + 1) % child.segment_count].cut
+    cdef index_t point = tour.order[end], previous = tour.order[(end or size) - 1]
+    if not leads_to(tour.links[point], previous):
+        previous = tour.links[point].to[0]
+    while count < size - segments[longest].size:
+        point, previous = other_than(tour.links[point], previous), point
+        index = segment_of(child, point)
+        first, length = after(child, segments[index].cut), segments[index].size
+        if tour.position[point] == first:
+            for index in range(min(length, size - first)):
+                points[count + index] = tour.order[first + index]
+            for index in range(size - first, length):
+                points[count + index] = tour.order[first + index - size]
+        else:
+            for index in range(min(length, size - first)):
+                points[count + length - 1 - index] = tour.order[first + index]
+            for index in range(size - first, length):
+                points[count + length - 1 - index] = tour.order[first + index - size]
+        count += length
+        if length > 1:
+            point, previous = points[count - 1], points[count - 2]
+    first = after(child, end)
+    for step in range(min(count, size - first)):
+        tour.order[first + step], tour.position[points[step]] = points[step], first + step
+    for step in range(size - first, count):
+        index = first + step - size
+        tour.order[index], tour.position[points[step]] = points[step], index
+
+
+cdef inline void sort_cuts(Segment* segments, index_t count) noexcept nogil:
     # Shellsort: there are mostly under ten, but now and then thousands.
     cdef index_t gap = count, index, place, cut
     while gap > 1:
         gap = gap // 4 | 1
         for index in range(gap, count):
-            cut, place = stretches[index].cut, index
-            while place >= gap and stretches[place - gap].cut > cut:
-                stretches[place].cut = stretches[place - gap].cut
+            cut, place = segments[index].cut, index
+            while place >= gap and segments[place - gap].cut > cut:
+                segments[place].cut = segments[place - gap].cut
                 place -= gap
-            stretches[place].cut = cut
+            segments[place].cut = cut
 
 
-cdef inline index_t leader_of(Child child, index_t stretch) noexcept nogil:
-    while child.stretches[stretch].leader != stretch:
-        stretch = child.stretches[stretch].leader
-    return stretch
+cdef inline index_t leader_of(Offspring child, index_t segment) noexcept nogil:
+    while child.segments[segment].leader != segment:
+        segment = child.segments[segment].leader
+    return segment
 
 
-cdef inline index_t subtour_of(Child child, index_t point) noexcept nogil:
-    cdef index_t place = child.place_of[point], low = 0, count = child.stretch_count, half
-    if place <= child.stretches[0].cut:
-        return leader_of(child, count - 1)
+cdef inline index_t segment_of(Offspring child, index_t point) noexcept nogil:
+    cdef index_t position = child.parent.position[point], low = 0, count = child.segment_count, half
+    if position <= child.segments[0].cut:
+        return count - 1
     while count > 1:
         half = count // 2
-        low += half if child.stretches[low + half].cut < place else 0
+        low += half if child.segments[low + half].cut < position else 0
         count -= half
-    return leader_of(child, low)
+    return low
 
 
-cdef inline bint unite(Child child, index_t a, index_t b) noexcept nogil:
+cdef inline bint unite(Offspring child, index_t a, index_t b) noexcept nogil:
     """Returns whether the two points were in different subtours."""
-    cdef index_t larger = subtour_of(child, a), smaller = subtour_of(child, b)
+    cdef index_t larger = leader_of(child, segment_of(child, a))
+    cdef index_t smaller = leader_of(child, segment_of(child, b))
     if larger == smaller:
         return False
-    if child.stretches[larger].size < child.stretches[smaller].size:
+    if child.segments[larger].size < child.segments[smaller].size:
         larger, smaller = smaller, larger
-    child.stretches[smaller].leader = larger
-    child.stretches[larger].size += child.stretches[smaller].size
+    child.segments[smaller].leader = larger
+    child.segments[larger].size += child.segments[smaller].size
     return True
 
 
-cdef index_t smallest_subtour(Child child) noexcept nogil:
-    """Lists its points in `members`, and returns how many."""
-    cdef index_t size = child.graph.size, count = 0, least = size, smallest = 0, index, place, end
-    for index in range(child.stretch_count):
-        if child.stretches[index].leader == index and child.stretches[index].size < least:
-            smallest, least = index, child.stretches[index].size
-    for index in range(child.stretch_count):
+cdef index_t smallest_subtour(Offspring child) noexcept nogil:
+    """Lists it in `points`, and returns how many there are."""
+    cdef index_t count = 0, least = child.graph.size, smallest = 0, index, position, end
+    for index in range(child.segment_count):
+        if child.segments[index].leader == index and child.segments[index].size < least:
+            smallest, least = index, child.segments[index].size
+    for index in range(child.segment_count):
         if leader_of(child, index) == smallest:
-            place = child.stretches[index].cut
-            end = child.stretches[index + 1 if index + 1 < child.stretch_count else 0].cut
-            while place != end:
-                place = place + 1 if place + 1 < size else 0
-                child.members[count] = child.order[place]
+            position = child.segments[index].cut
+            end = child.segments[index + 1 if index + 1 < child.segment_count else 0].cut
+            while position != end:
+                position = after(child, position)
+                child.points[count] = child.parent.order[position]
                 count += 1
     return count
 
 
-cdef Merge cheapest_merge(Child child, index_t count, double allowance) noexcept nogil:
-    """Of the members' subtour with any other. Its `inner` is NOBODY if all cost too much."""
+cdef Merge cheapest_merge(Offspring child, index_t count, double allowance) noexcept nogil:
+    """Of the listed subtour with any other. Its `inner` is NOBODY if all cost too much."""
     cdef Merge best = Merge(NOBODY, NOBODY, NOBODY, NOBODY, allowance)
     cdef const Candidate* candidate
     cdef index_t index, inner
     for index in range(count):
-        child.is_member[child.members[index]] = True
+        child.is_inside[child.points[index]] = True
     for index in range(count):
-        inner = child.members[index]
+        inner = child.points[index]
         candidate = &child.graph.candidates[inner, 0]
         while candidate.point != NOBODY:
-            if not child.is_member[candidate.point]:
+            if not child.is_inside[candidate.point]:
                 price_merges(child, inner, candidate, &best)
             candidate += 1
     for index in range(count):
-        child.is_member[child.members[index]] = False
+        child.is_inside[child.points[index]] = False
     return best
 
 
 cdef void price_merges(
-    Child child, index_t inner, const Candidate* outside, Merge* best
+    Offspring child, index_t inner, const Candidate* outside, Merge* best
 ) noexcept nogil:
     """Try the four merges that add this edge, which leaves the subtour."""
-    cdef Links inners = child.links[inner], outers = child.links[outside.point]
+    cdef Links inners = child.parent.links[inner], outers = child.parent.links[outside.point]
     cdef double inner_saving, price
     cdef double outer_savings[2]
     cdef int inner_side, side
     for side in range(2):
-        outer_savings[side] = saving(child, outside.point, outers.to[side])
+        outer_savings[side] = saving(child.graph, outside.point, outers.to[side])
     for inner_side in range(2):
-        inner_saving = saving(child, inner, inners.to[inner_side])
+        inner_saving = saving(child.graph, inner, inners.to[inner_side])
         for side in range(2):
             price = outside.cost - inner_saving - outer_savings[side]
             # If the other new edge is the shorter, this merge is found from there.
@@ -204,7 +264,5 @@ cdef void price_merges(
                     )
 
 
-cdef inline double saving(Child child, index_t a, index_t b) noexcept nogil:
-    if (a == child.pin[0] and b == child.pin[1]) or (a == child.pin[1] and b == child.pin[0]):
-        return -INFINITY
-    return cost(child.graph, a, b)
+cdef inline double saving(Graph graph, index_t a, index_t b) noexcept nogil:
+    return -INFINITY if is_fixed(graph, a, b) else cost(graph, a, b)

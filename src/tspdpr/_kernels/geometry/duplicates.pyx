@@ -20,12 +20,15 @@ def first_duplicates(const double[:, ::1] points, const index_t[::1] kept_apart,
     cdef index_t[::1] table = np.full(mask + 1, -1, np.int32)
     firsts = np.arange(size, dtype=np.int32)
     cdef index_t[::1] out = firsts
+    cdef unsigned char[::1] is_apart = np.zeros(size, np.uint8)
     cdef bint any_copy = False
+    for row in range(kept_apart.shape[0]):
+        is_apart[kept_apart[row]] = True
     with nogil:
         for row in range(size):
             if row % 16384 == 0:
                 token.check()
-            if is_among(row, kept_apart):
+            if is_apart[row]:
                 continue
             slot = hash_of(points, row) & mask
             while table[slot] >= 0 and not are_equal(points, row, table[slot]):
@@ -53,14 +56,6 @@ def with_duplicates(const index_t[::1] order, const index_t[::1] firsts):
                 out[count], row = row, following[row]
                 count += 1
     return rows
-
-
-cdef inline bint is_among(index_t row, const index_t[::1] rows) noexcept nogil:
-    cdef Py_ssize_t place
-    for place in range(rows.shape[0]):
-        if rows[place] == row:
-            return True
-    return False
 
 
 cdef inline uint64_t hash_of(const double[:, ::1] points, index_t row) noexcept nogil:

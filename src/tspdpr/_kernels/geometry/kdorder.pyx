@@ -6,7 +6,7 @@ sample that is in k-d order itself.
 """
 
 cimport cython
-from libc.stdint cimport uint64_t
+from libc.stdint cimport int64_t, uint64_t
 
 from tspdpr._kernels.base.rng cimport random_below
 from tspdpr._kernels.base.stop_token cimport StopToken
@@ -103,11 +103,17 @@ cdef inline void select(Item* items, index_t count, index_t rank, int axis) noex
     """Quickselect: afterwards no item before `rank` lies beyond one from `rank` on."""
     cdef uint64_t state = count
     cdef index_t begin = 0, end = count, border
+    cdef int64_t patience = 3 * <int64_t>count + 256
     cdef double first, second, third, pivot
     while begin < rank < end:
         first = items[begin + random_below(&state, end - begin)].field[axis]
         second = items[begin].field[axis]
         third = items[end - 1].field[axis]
+        # The two ends suit sorted points, but along an outline both lie at one extreme.
+        patience -= end - begin
+        if patience < 0:
+            second = items[begin + random_below(&state, end - begin)].field[axis]
+            third = items[begin + random_below(&state, end - begin)].field[axis]
         pivot = max(min(first, second), min(max(first, second), third))
         border = partition(items, begin, end, axis, pivot, False)
         if border == begin:

@@ -1,10 +1,10 @@
 """The tour under search. tour.pxd describes it, and holds what must be inlined."""
 
 cimport cython
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, fabs
 
 from tspdpr._kernels.base.typedefs cimport index_t
-from tspdpr._kernels.candidates.graph cimport Graph, cost
+from tspdpr._kernels.candidates.graph cimport Graph, cost, is_fixed
 
 import numpy as np
 
@@ -20,9 +20,9 @@ cdef enum:
 
 @cython.final
 cdef class ArrayTour:
-    """The tour `order`. Where `fixed[place]` is set, the edge on to the next place stays."""
+    """The tour `order`, which must hold the graph's fixed edges."""
 
-    def __init__(self, Graph graph, const index_t[::1] order, const unsigned char[::1] fixed):
+    def __init__(self, Graph graph, const index_t[::1] order):
         cdef index_t place, point, following
         cdef double length
         self.graph, self.size = graph, graph.size
@@ -33,24 +33,28 @@ cdef class ArrayTour:
         self.remembered = np.empty((self.size, 2), np.int32)
         with nogil:
             for place in range(self.size):
-                point, following = order[place], order[place + 1 if place + 1 < self.size else 0]
-                length = -INFINITY if fixed[place] else cost(graph, point, following)
+                point, following = order[place], order[wrapped(self, place + 1)]
+                length = -INFINITY
+                if not is_fixed(graph, point, following):
+                    length = cost(graph, point, following)
                 self.nodes[point].link[0], self.nodes[point].length[0] = following, length
                 self.nodes[following].link[1], self.nodes[following].length[1] = point, length
                 put(self, place, 2 * point)
 
-    def order(self, index_t first, index_t away_from):
-        """The tour from `first`, in a direction that does not begin with `away_from`."""
-        order = np.empty(self.size, np.int32)
-        cdef index_t[::1] out = order
-        cdef index_t place = self.nodes[first].position >> 1, count
-        cdef index_t following = self.nodes[first].link[self.nodes[first].position & 1]
-        cdef int step = -1 if following == away_from else 1
-        with nogil:
-            for count in range(self.size):
-                out[count] = self.entries[place] >> 1
-                place = wrapped(self, place + step)
-        return order
+    def order(self):
+        return np.right_shift(self.entries, 1)
+
+    cdef bint trials_gain(self, double gain) noexcept nogil:
+        cdef double removed = 0, added = 0
+        cdef Flip* flip
+        cdef int trial
+        for trial in range(self.trial_count):
+            flip = &self.trials[trial]
+            # An edge that one flip adds and another cuts has no length, and counts for neither.
+            removed += max(flip.ab, 0.0) + max(flip.cd, 0.0)
+            added += new_length(self, trial, flip.a, flip.c)
+            added += new_length(self, trial, flip.b, flip.d)
+        return fabs(removed - added - gain) <= 1e-9 * (removed + added)
 
     cdef void commit(self) noexcept nogil:
         cdef Flip* flip
@@ -107,6 +111,18 @@ cdef inline void put(ArrayTour tour, index_t place, index_t entry) noexcept nogi
 cdef inline void remember_links(ArrayTour tour, index_t point) noexcept nogil:
     tour.remembered[point, 0] = tour.nodes[point].link[0]
     tour.remembered[point, 1] = tour.nodes[point].link[1]
+
+
+cdef double new_length(ArrayTour tour, int trial, index_t a, index_t b) noexcept nogil:
+    """Of an edge that this trial flip added, unless a later one cut it."""
+    cdef Flip* flip
+    for trial in range(trial + 1, tour.trial_count):
+        flip = &tour.trials[trial]
+        if min(a, b) == min(flip.a, flip.b) and max(a, b) == max(flip.a, flip.b):
+            return 0
+        if min(a, b) == min(flip.c, flip.d) and max(a, b) == max(flip.c, flip.d):
+            return 0
+    return cost(tour.graph, a, b)
 
 
 cdef inline void unlink(ArrayTour tour, const Flip* flip) noexcept nogil:

@@ -8,7 +8,7 @@ from tspdpr._kernels.base.rng cimport random_below
 from tspdpr._kernels.base.tolerance cimport exceeds_tolerance
 from tspdpr._kernels.base.typedefs cimport index_t
 from tspdpr._kernels.candidates.graph cimport cost
-from tspdpr._kernels.lk.array_tour cimport ArrayTour, try_flip
+from tspdpr._kernels.lk.array_tour cimport ArrayTour, Node, try_flip
 from tspdpr._kernels.lk.lin_kernighan cimport LinKernighan
 
 
@@ -68,7 +68,7 @@ cdef index_t place_of_slack_edge(ArrayTour tour, uint64_t* state) noexcept nogil
 cdef bint try_double_bridge(
     ArrayTour tour, uint64_t* state, double* removed, double* added
 ) noexcept nogil:
-    """Leave a double bridge as trial flips and sum its edges, unless it would cut a fixed one.
+    """Leave a double bridge as trial flips and sum its edges, if it finds four free ones.
 
         tail0 - head0 .A. tail1 - head1 .B. tail2 - head2 .C. tail3 - head3
     =>  tail0 - head2 .C. tail3 - head1 .B. tail2 - head0 .A. tail1 - head3
@@ -79,19 +79,23 @@ cdef bint try_double_bridge(
     cdef index_t heads[4]
     cdef index_t span = SHORTEST_SPAN << random_below(state, SPAN_DOUBLINGS)
     cdef index_t place = place_of_slack_edge(tour, state)
-    cdef int cut, side
+    cdef index_t first = place
+    cdef Node* node
+    cdef int cut
     removed[0] = added[0] = 0
     span = min(span, (tour.size - 5) // 3)
     for cut in range(4):
-        # Where runs are held rigid, every other edge is fixed.
-        if tour.nodes[tour.entries[place] >> 1].length[tour.entries[place] & 1] == -INFINITY:
-            place = (place + 1) % tour.size
-        tails[cut], side = tour.entries[place] >> 1, tour.entries[place] & 1
-        heads[cut] = tour.nodes[tails[cut]].link[side]
-        removed[0] += tour.nodes[tails[cut]].length[side]
-        place = (place + 1 + random_below(state, span)) % tour.size
-    if removed[0] == -INFINITY:
-        return False
+        while True:
+            if place - first > tour.size - 2:
+                return False
+            tails[cut] = tour.entries[place - (tour.size if place >= tour.size else 0)] >> 1
+            node = &tour.nodes[tails[cut]]
+            if node.length[node.position & 1] != -INFINITY:
+                break
+            place += 1
+        heads[cut] = node.link[node.position & 1]
+        removed[0] += node.length[node.position & 1]
+        place += 1 + random_below(state, span)
     for cut in range(4):
         added[0] += cost(tour.graph, tails[cut], heads[(cut + 2) % 4])
     try_flip(tour, tails[0], heads[0], tails[3], heads[3])

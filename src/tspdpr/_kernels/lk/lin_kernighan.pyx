@@ -82,6 +82,7 @@ cdef class LinKernighan:
                     continue
                 gain = try_chain(self.tour, self.graph, point, side, self.most_steps)
                 if gain > 0:
+                    assert self.tour.trials_gain(gain), "a chain must gain what was computed"
                     total += gain
                     self.accept()
                     giving_up = not self.tour.can_remember_more()
@@ -134,7 +135,8 @@ cdef inline double try_chain(
 
 
 cdef inline bint find_step(
-    ArrayTour tour, Graph graph, index_t t1, index_t t2, double gain, double magnitude, ThreeOpt* best
+    ArrayTour tour, Graph graph, index_t t1, index_t t2, double gain, double magnitude,
+    ThreeOpt* best
 ) noexcept nogil:
     """Find the first step that shortens the tour, or else the most promising one."""
     cdef const Candidate* second = &graph.candidates[t2, 0]
@@ -217,7 +219,9 @@ cdef inline index_t rank(ArrayTour tour, index_t at, index_t origin, bint mirror
     return steps + (tour.size if steps < 0 else 0)
 
 
-cdef inline void take_step(ArrayTour tour, index_t t1, index_t t2, const ThreeOpt* step) noexcept nogil:
+cdef inline void take_step(
+    ArrayTour tour, index_t t1, index_t t2, const ThreeOpt* step
+) noexcept nogil:
     if step.shape == SWAP_RUNS:
         try_flip(tour, t1, t2, step.t3, step.t4)
         try_flip(tour, t1, step.t3, step.t6, step.t5)

@@ -5,7 +5,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from tspdpr import _core
-from tspdpr._kernels.base.arrays import Floats, Indices
+from tspdpr._kernels.base.arrays import Floats, Indices, inverse
 from tspdpr._kernels.base.metric import Metric
 from tspdpr._kernels.base.stop_token import StopToken
 from tspdpr._kernels.construct.multilevel import multilevel
@@ -62,12 +62,6 @@ def _has_absurd_outlier(points: Floats) -> bool:
     return bool(0 < 1e15 * (sample[-4] - sample[3]).max() < points.max() - points.min())
 
 
-def _inverse(order: Indices) -> Indices:
-    places = np.empty_like(order)
-    places[order] = np.arange(len(order), dtype=np.int32)
-    return places
-
-
 def _build_with_matrix(points: Floats, recipe: Recipe, log: Log | None, token: StopToken) -> Built:
     rows, start = polar_scan(points, recipe.superhull_tolerance, token)
     matrix = _core.distance_matrix(Metric("euclidean", points.take(rows, axis=0)), token)
@@ -80,8 +74,8 @@ def _build_with_matrix(points: Floats, recipe: Recipe, log: Log | None, token: S
 def _build_with_tree(points: Floats, recipe: Recipe, log: Log | None, workers: Workers) -> Built:
     polar, hull = polar_scan(points, recipe.superhull_tolerance, workers.token)
     rows, metric = renumbered(Metric("euclidean", points), workers)
-    ranks = _inverse(polar)[rows]
-    by_rank = _inverse(ranks)
+    ranks = inverse(polar)[rows]
+    by_rank = inverse(ranks)
     if recipe.subtour is not None:
         start = by_rank[hull]
     elif recipe.method == "farthest":
@@ -101,7 +95,7 @@ def _build_classic(metric: Metric, recipe: Recipe, log: Log | None, workers: Wor
     if recipe.relocate is None:
         return Built(np.arange(metric.size, dtype=np.int32), tour, tour, 0)
     rows, metric = renumbered(metric, workers)
-    start, by_angle = _inverse(rows)[tour], recipe.relocate == "angle"
+    start, by_angle = inverse(rows)[tour], recipe.relocate == "angle"
     order, moves = or_opt(metric, start, recipe.max_fragment, by_angle, log, workers.token)
     return Built(rows, start, order, moves)
 

@@ -1,0 +1,116 @@
+"""Checks of a path's ends and of fixed edges. Each refusal names the points."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tspdpr._api.checks import check_flag, check_integer
+from tspdpr._kernels.base.arrays import NO_EDGES, NOBODY, Indices
+from tspdpr._kernels.base.links import along_paths, far_ends, links_of
+from tspdpr._solver.reductions import Constraints
+
+_MOST_LISTED = 8
+
+
+def checked_constraints(
+    size: int, fixed: Indices, closed: bool, start: int | None, end: int | None
+) -> Constraints:
+    closed = check_flag("closed", closed)
+    start, end = _checked_row("start", start, size), _checked_row("end", end, size)
+    if closed and end is not None:
+        raise ValueError("a closed tour has no end: for a path, use closed=False (--open)")
+    if start == end is not None and size > 1:
+        raise ValueError(
+            f"start and end are both row {start}: a round trip is closed, and has no end"
+        )
+    if len(fixed) and not closed:
+        _check_path_can_hold(size, fixed, start, end)
+    return Constraints(closed, start, end, fixed)
+
+
+def as_fixed_edges(edges: ArrayLike | None, size: int) -> Indices:
+    """A read-only (k, 2) copy, without repeats, of edges that some closed tour can hold."""
+    if edges is None:
+        return NO_EDGES
+    try:
+        array = np.asarray(list(edges) if isinstance(edges, set | frozenset | zip) else edges)
+    except ValueError as error:
+        raise ValueError("fixed_edges must be pairs of row numbers") from error
+    if array.shape in ((0,), (0, 2)):
+        return NO_EDGES
+    if array.ndim != 2 or array.shape[1] != 2:
+        raise ValueError(f"fixed_edges must be pairs of row numbers, not of shape {array.shape}")
+    if array.dtype.kind not in "iu":
+        raise TypeError(f"fixed_edges must hold integer row numbers, not {array.dtype}")
+    for row in array.min(), array.max():
+        if not 0 <= row < size:
+            raise ValueError(f"a fixed edge ends at row {row}, but {_numbering(size)}")
+    array = array.astype(np.int32)
+    if len(loops := array[array[:, 0] == array[:, 1]]):
+        raise ValueError(f"a fixed edge joins row {loops[0, 0]} to itself")
+    keys = array.min(axis=1).astype(np.int64) * size + array.max(axis=1)
+    array = np.ascontiguousarray(array[np.sort(np.unique(keys, return_index=True)[1])])
+    _check_tour_can_hold(size, array)
+    array.flags.writeable = False
+    return array
+
+
+def _check_tour_can_hold(size: int, fixed: Indices) -> None:
+    degrees = np.bincount(fixed.ravel())
+    if degrees.max() > 2:
+        row = int(degrees.argmax())
+        others = fixed[(fixed == row).any(axis=1)].sum(axis=1) - row
+        raise ValueError(
+            f"row {row} has fixed edges to rows {_listed(others.tolist())}, "
+            "but a tour has only two edges at a point"
+        )
+    partners = links_of(fixed, size)
+    is_on_cycle = np.ones(size, np.bool_)
+    is_on_cycle[along_paths(np.arange(size, dtype=np.int32), partners)] = False
+    if is_on_cycle.any():
+        first = int(is_on_cycle.argmax())
+        second = partners[first, 0]
+        # Cut open, the cycle is a path.
+        cut = fixed[~np.isin(fixed, [first, second]).all(axis=1)]
+        cycle = along_paths(np.array([first], np.int32), links_of(cut, size))
+        if len(cycle) < size:
+            raise ValueError(
+                f"the fixed edges through rows {_listed(cycle.tolist())} form a cycle, "
+                "which leaves the other points out"
+            )
+
+
+def _check_path_can_hold(size: int, fixed: Indices, start: int | None, end: int | None) -> None:
+    if len(fixed) == size:
+        raise ValueError("the fixed edges form a whole closed tour, which no open path can hold")
+    partners = links_of(fixed, size)
+    far = far_ends(partners)
+    for name, row in ("start", start), ("end", end):
+        if row is not None and far[row] == NOBODY:
+            raise ValueError(
+                f"{name} is row {row}, but it has fixed edges to rows "
+                f"{_listed(sorted(partners[row].tolist()))}, and a path has only one edge there"
+            )
+    if start is not None and far[start] == end and len(fixed) < size - 1:
+        raise ValueError(
+            f"fixed edges lead from the start, row {start}, to the end, row {end}, "
+            "and leave the other points out"
+        )
+
+
+def _checked_row(name: str, row: int | None, size: int) -> int | None:
+    if row is None:
+        return None
+    row = check_integer(name, row)
+    if row >= size:
+        raise ValueError(f"{name} is row {row}, but {_numbering(size)}")
+    return row
+
+
+def _numbering(size: int) -> str:
+    return f"rows are numbered 0 to {size - 1}" if size else "there are no points"
+
+
+def _listed(rows: list[int]) -> str:
+    if len(rows) > _MOST_LISTED:
+        return f"{', '.join(map(str, rows[:_MOST_LISTED]))} and {len(rows) - _MOST_LISTED:,} more"
+    return f"{', '.join(map(str, rows[:-1]))} and {rows[-1]}"

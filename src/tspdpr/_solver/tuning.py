@@ -1,0 +1,49 @@
+"""The numbers that steer the search. Tests and benchmarks pass in others; users cannot."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Tuning:
+    # Up to this many points, or paths of fixed edges, the dynamic programme finds the optimum.
+    exact_points: int = 12
+    # Lin-Kernighan from a tour this many times as long as a fresh one is slower, and no better.
+    hopeless_ratio: float = 1.2
+
+    # Nearest neighbours among the candidates. More of them slow each move, and pay on a long run.
+    near_on_a_short_run: int = 3
+    near_on_a_long_run: int = 5
+    long_run_kicks_a_point: float = 0.5
+
+    # A problem of up to `whole_points` is searched in one piece, and a larger one in regions.
+    # Each region of a matrix is a copy, so a matrix stays whole for longer and is cut smaller.
+    whole_points: int = 16384
+    region_points: int = 8192
+    matrix_whole_points: int = 32768
+    matrix_region_points: int = 2048
+    # Layers of candidates kept around a boundary, as room for the moves that start on it.
+    boundary_margin: int = 4
+
+    # An edge is long if it is this many times the way from one of its ends to its third neighbour.
+    long_edge_ratio: float = 2.5
+    # Long edges that make up less of the tour than this are not worth a search of their own.
+    least_long_share: float = 0.04
+    # In a shorter tour, ordinary kicks reach from cluster to cluster.
+    least_clustered_points: int = 150
+
+    # A budget that pays for fewer members does more in kicks.
+    least_members: int = 7
+    most_members: int = 300
+    # Of a population's budget, for its initial tours, and the most steps in their chains.
+    initial_share: float = 0.6
+    initial_steps: int = 25
+    # The temperature falls to zero over this many generations, or this share of what is left.
+    temperature: float = 0.05
+    warm_generations: int = 20
+    warm_share: float = 0.6
+    # A generation is idle if the mean length closed less than this share of its gap to the best.
+    idle_share: float = 0.02
+    idle_generations: int = 4
+
+
+DEFAULT = Tuning()

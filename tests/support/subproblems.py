@@ -1,0 +1,44 @@
+"""Subproblems, made as `solve` makes them, for tests of the search's parts."""
+
+import numpy as np
+
+from support.distances import random_problem
+from support.validity import random_fixed_edges
+from tspdpr._api.problem import metric_of
+from tspdpr._kernels.base.stop_token import StopToken
+from tspdpr._kernels.candidates.table import candidate_table
+from tspdpr._kernels.geometry.neighbours import nearest_neighbours
+from tspdpr._solver.reductions import Constraints, Reduction
+from tspdpr._solver.subproblem import Subproblem
+from tspdpr._solver.tuning import Tuning
+from tspdpr._solver.workers import Workers
+
+# Takes small inputs down the path of large ones.
+SMALL_REGIONS = Tuning(whole_points=300, region_points=200, matrix_whole_points=300)
+
+
+def random_subproblem(kind, size, seed, fixed_share=0, **ends):
+    """With a random order, and every point active."""
+    rng, workers = np.random.default_rng(seed), Workers(StopToken())
+    fixed = random_fixed_edges(size, fixed_share, rng, **ends)[: size - 4].astype(np.int32)
+    constraints = Constraints(fixed=fixed, **ends)
+    problem = Reduction(
+        metric_of(random_problem(kind, size, seed)), constraints, workers, merge=False
+    )
+    nearest = nearest_neighbours(problem.metric, 8, workers)
+    table = candidate_table(problem.metric, nearest, 3, workers, problem.size - size)
+    order = problem.order_of(constraints.imposed_on(rng.permutation(size).astype(np.int32)))
+    return Subproblem(problem.metric, table, problem.fixed, order, order.copy())
+
+
+def edge_set(order):
+    return {frozenset(edge) for edge in zip(order, np.roll(order, -1), strict=True)}
+
+
+def checked_cost(subproblem, order):
+    """Of a tour that must visit every point and hold every fixed edge, which costs nothing."""
+    assert sorted(order) == list(range(subproblem.size))
+    fixed, edges = set(map(frozenset, subproblem.fixed)), edge_set(order)
+    assert fixed <= edges
+    free = [sorted(edge) for edge in edges - fixed if subproblem.metric.size not in edge]
+    return subproblem.metric.between(*np.array(free, np.int32).reshape(-1, 2).T.copy()).sum()
