@@ -70,6 +70,13 @@ def test_a_geometry_that_is_no_point_is_refused(read, other):
         read(geoparquet([WKB[0], other]))
 
 
+@pytest.mark.parametrize("encoding", ["PLAIN", "DELTA_BYTE_ARRAY", "DELTA_LENGTH_BYTE_ARRAY"])
+def test_text_is_read_in_any_encoding(read, encoding):
+    table = pa.table({"name": ["a", "ab"], "x": [1, 2], "y": [3, 4]})
+    data = saved(table, use_dictionary=False, column_encoding={"name": encoding})
+    assert read(data).labels == ("a", "ab")
+
+
 def test_a_file_that_is_cut_short_is_refused(read):
     with pytest.raises(ValueError, match="damaged Parquet file"):
         read(saved(TABLE)[:-20])

@@ -132,6 +132,12 @@ def test_filled_down_formulas_keep_their_meaning_and_their_values(read, written)
     assert not any(b"calcChain" in part for part in parts_of(data).values())
 
 
+def test_the_names_of_parts_may_have_backslashes(read, written):
+    parts = parts_of(saved(book_of(s=ROWS)))
+    problem = read(packed({name.replace("/", "\\"): part for name, part in parts.items()}))
+    assert first_sheet(written(problem, [2, 0, 1], "xlsx"))["A2"].value == "b"
+
+
 def test_rows_and_cells_need_not_be_numbered(read, written):
     data = written(read(with_sheet(rb' r="\w+"', b"")), [2, 0, 1], "xlsx")
     assert read(data).labels == ("b", "c", "a")

@@ -6,6 +6,7 @@ import io
 import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from types import SimpleNamespace
 from typing import Any
 
@@ -82,20 +83,31 @@ def _is_within_limits(file: Any, data: bytes) -> bool:
         return False
 
     # A long text is stored once however often it occurs, so measure it before it is copied out.
+    parquet = require("pyarrow.parquet", _PURPOSE)
+    reopen = partial(parquet.ParquetFile, io.BytesIO(data), metadata=file.metadata)
     texts = [column.path for column in columns if column.physical_type == "BYTE_ARRAY"]
-    packed = require("pyarrow.parquet", _PURPOSE).ParquetFile(
-        io.BytesIO(data), read_dictionary=texts
-    )
     values, size = 0, 0
     for at, group in enumerate(groups):
-        # Asked for a damaged column's metadata, PyArrow ends the process. Reading raises instead.
-        if next(packed.iter_batches(1, [at]), None) is not None:
-            values += sum(group.column(each).num_values for each in range(len(columns)))
+        if _has_sound_rows(reopen(read_dictionary=texts), at):
+            chunks = list(map(group.column, range(len(columns))))
+            values += sum(chunk.num_values for chunk in chunks)
             if values > MAX_VALUES:
                 return False
-            table = packed.read_row_group(at, texts)
+            deltas = {each.path_in_schema for each in chunks if "DELTA" in str(each.encodings)}
+            paths = [path for path in texts if path not in deltas]
+            table = reopen(read_dictionary=paths).read_row_group(at, paths)
             size += sum(_copied_size(array) for each in table.columns for array in each.chunks)
     return size <= MAX_BYTES
+
+
+def _has_sound_rows(file: Any, group: int) -> bool:
+    """Asked for a damaged column's metadata, PyArrow ends the process. Reading raises instead."""
+    try:
+        return next(file.iter_batches(1, [group]), None) is not None
+    except OSError as error:
+        if "DecodeArrow" in str(error):  # It got as far as text that has no dictionary form.
+            return True
+        raise
 
 
 def _copied_size(array: Any) -> int:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import posixpath
+import re
 import zipfile
 from collections.abc import Mapping
 
@@ -32,12 +33,12 @@ def unpack(data: bytes) -> dict[str, bytes]:
         raise ValueError(f"a damaged Excel workbook or zip archive ({error!r:.100})") from None
     if refusal:
         raise ValueError(refusal)
-    return parts
+    return {name.replace("\\", "/"): content for name, content in parts.items()}  # as .NET did
 
 
 def _refusal(members: list[zipfile.ZipInfo], limit: int) -> str | None:
     names = [each.filename for each in members]
-    if "xl/workbook.xml" not in names:
+    if not any(re.search(r"workbook[0-9]*\.xml$", name) for name in names):
         return f"this is {describe_archive(names)}"
     if len(members) > MAX_PARTS:
         return f"a workbook may have {MAX_PARTS:,} parts"
@@ -53,11 +54,11 @@ def _refusal(members: list[zipfile.ZipInfo], limit: int) -> str | None:
     return None
 
 
-def pack(parts: Mapping[str, bytes]) -> bytes:
+def pack(parts: Mapping[str, bytes], compression: int = zipfile.ZIP_DEFLATED) -> bytes:
     file = io.BytesIO()
     with zipfile.ZipFile(file, "w") as archive:
         for name, content in parts.items():
-            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
+            archive.writestr(zipfile.ZipInfo(name), content, compression)
     return file.getvalue()
 
 

@@ -20,7 +20,6 @@ from tspdpr._files.xml_spans import Element, find_elements
 Result = TypeVar("Result")
 Edit: TypeAlias = tuple[Span, bytes]
 
-_BOOK = "xl/workbook.xml"
 _ROW = ("worksheet", "sheetData", "row")
 _CELL, _FORMULA = (*_ROW, "c"), (*_ROW, "c", "f")
 _RANGES = {("worksheet", "mergeCells", "mergeCell"), ("worksheet", "hyperlinks", "hyperlink")}
@@ -39,7 +38,8 @@ class Moves(dict[int, int]):
 
 
 def move_rows(parts: dict[str, bytes], title: str, moves: Moves) -> dict[str, bytes]:
-    sheet = _part_of(parts, title)
+    book = next((name for kind, name, _ in related(parts, "") if kind == "officeDocument"), "")
+    sheet = _part_of(parts, book, title)
     parts = parts | {sheet: _moved_sheet(parts[sheet], title, moves)}
     for kind, name, _ in related(parts, sheet):
         content = parts[name]
@@ -54,12 +54,12 @@ def move_rows(parts: dict[str, bytes], title: str, moves: Moves) -> dict[str, by
             )
         elif kind == "drawing" and re.search(rb"<(\w+:)?pic\b", content):
             warnings.warn(f"the pictures on {title!r} do not move with their rows", stacklevel=2)
-    return _without_calculation_chain(parts)
+    return _without_calculation_chain(parts, book)
 
 
-def _part_of(parts: Mapping[str, bytes], title: str) -> str:
-    names = {each.attributes.get("Id"): name for _, name, each in related(parts, _BOOK)}
-    for sheet in find_elements(parts[_BOOK], {("workbook", "sheets", "sheet")}):
+def _part_of(parts: Mapping[str, bytes], book: str, title: str) -> str:
+    names = {each.attributes.get("Id"): name for _, name, each in related(parts, book)}
+    for sheet in find_elements(parts[book], {("workbook", "sheets", "sheet")}) if book else ():
         for key, value in sheet.attributes.items():
             if sheet.attributes.get("name") == title and key.endswith(":id") and value in names:
                 return names[value]
@@ -195,11 +195,11 @@ def _edited(content: bytes, edits: Iterable[Edit]) -> bytes:
     return splice(content, [span for span, _ in edits], [piece for _, piece in edits])
 
 
-def _without_calculation_chain(parts: dict[str, bytes]) -> dict[str, bytes]:
+def _without_calculation_chain(parts: dict[str, bytes], book: str) -> dict[str, bytes]:
     """It lists the cells with formulas. Excel rebuilds a missing one, but rejects a stale one."""
-    for kind, name, relationship in related(parts, _BOOK):
+    for kind, name, relationship in related(parts, book):
         if kind == "calcChain":
-            listing, types = relationships_of(_BOOK), "[Content_Types].xml"
+            listing, types = relationships_of(book), "[Content_Types].xml"
             parts[listing] = _edited(parts[listing], [(relationship.span, b"")])
             overrides = find_elements(parts[types], {("Types", "Override")})
             stale = [each for each in overrides if each.attributes.get("PartName") == f"/{name}"]

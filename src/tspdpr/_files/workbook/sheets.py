@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import warnings
+import zipfile
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -49,11 +50,13 @@ def read_workbook(
 ) -> Problem:
     """Read the sheet that was open when the workbook was saved, or else the only one of points."""
     with Text(name, "").blamed():
-        for part, content in archive.unpack(data).items():
+        parts = archive.unpack(data)
+        for part, content in parts.items():
             # The library may take any part for XML, whatever it is called.
             if part.endswith((".xml", ".rels")) or b"!ENTITY" in content.replace(b"\0", b""):
                 check_part(content)
-        sheets = _load(data, decimal)
+        # It gets only what has been checked.
+        sheets = _load(archive.pack(parts, zipfile.ZIP_STORED), decimal)
     texts = {title: Text(name, content) for title, content in sheets.items() if content.strip()}
     if not texts:
         raise ValueError(f"{name}: the workbook is empty")
