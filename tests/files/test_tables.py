@@ -209,3 +209,45 @@ def test_compass_letters_and_parts_of_names_tell_latitude_from_longitude(content
 def test_a_first_row_of_placeholders_is_not_silently_taken_for_the_header():
     with pytest.warns(UserWarning, match="line 1: took 'TBD' for a column's name"):
         read("A,TBD,TBD\nB,1.5,2\nC,3,4")
+
+
+@pytest.mark.parametrize(
+    ("content", "options"),
+    [
+        ("A 1250.5 20 0 1 k R06\nB -3 4400 90 10k R06\nC 17 .25 0 red LED", {"columns": [1, 2]}),
+        ("A 1250.5 20 the big depot\nB -3 4400\nC 17 .25", {}),
+        ("name\tfloor\tx\ty\nA\t\t1250.5\t20\nB\t2\t-3\t4400\nC\t\t17\t.25", {}),
+        ("name\tx\ty\nA\t\t1250.5\t20\nB\t-3\t4400\nC\t\t17\t.25", {}),
+        (
+            "### Positions of 3 May 2024 ###\n## Unit = mm\n# Ref Val Package PosX PosY Rot\n"
+            "A 100 nF C_0603 1250.5 20.0 90.0\nB 100 R_0603 -3.0 4400.0 0.0\n"
+            "C 1k R_0603 17.0 0.25 0.0\n## End",
+            {},
+        ),
+        (
+            "CUST NO. XCOORD. YCOORD. READY TIME DUE DATE\n"
+            "A 1250.5 20 0 9\nB -3 4400 1 9\nC 17 .25 2 9",
+            {},
+        ),
+        ('name,x,y,note\nA,1250.5,20,"12 Main St\n3, 4\n5 6"\nB,-3,4400,\nC,17,.25,"a\n""b"""', {}),
+        (f'name,note,x,y\nA,"{"w" * 200_000}\n",1250.5,20\nB,,-3,4400\nC,,17,.25', {}),
+    ],
+    ids=lambda value: str(value)[:20],
+)
+def test_no_row_is_lost_to_the_text_in_it(content, options):
+    problem = read(content, **options)
+    assert (problem.points.tolist(), problem.labels) == (POINTS, ("A", "B", "C"))
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("1,2\n3,4\nx,y\n5,6", "line 1: there are rows above the header"),
+        ("Site code lon lat\nA 5.5 52.5", "line 1: the header has 4 words.*--columns"),
+        ('a,1,2,"open\nb,3,4,z', "line 1: a quote is left open"),
+        ("a 1 2 7\nb 3 4\nc 5 6", "line 1: expected 3 cells, found 4"),
+    ],
+)
+def test_rows_that_cannot_be_placed_are_refused_and_not_skipped(content, message):
+    with pytest.raises(ValueError, match=message):
+        read(content)

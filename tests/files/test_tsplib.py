@@ -98,3 +98,20 @@ def test_a_matrix_that_claims_a_billion_points_is_refused_before_allocating():
             "DIMENSION: 1000000000\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: UPPER_ROW\n"
             "EDGE_WEIGHT_SECTION\n1 2 3"
         )
+
+
+def test_geom_is_decimal_degrees_and_whole_metres():
+    problem = read(HEAD.replace("EUC_2D", "GEOM") + "1 0 0\n2 0 0.5\n3 0 1.5\n")
+    assert tspdpr.distance_matrix(problem)[0].tolist() == [0, 55662, 166986]
+
+
+@pytest.mark.parametrize("kind", ["CEIL_2D", "ATT", "GEO"])
+def test_rounding_that_swallows_the_distances_is_warned_of(kind):
+    def nodes(scale):
+        points = np.random.default_rng(0).random((30, 2)) * scale
+        lines = "".join(f"{at} {x} {y}\n" for at, (x, y) in enumerate(points, 1))
+        return f"EDGE_WEIGHT_TYPE: {kind}\nNODE_COORD_SECTION\n{lines}"
+
+    with pytest.warns(UserWarning, match=f"{kind} rounds each distance"):
+        read(nodes(0.01))
+    assert len(read(nodes(80))) == 30

@@ -1,7 +1,7 @@
 """Feed damaged files to every reader: python tests/fuzz/fuzz_readers.py SECONDS [--seed N]
 
-A reader must soon give a result or a one-line ValueError. A result must survive being written,
-and a table must read alike on the quick path and the careful one.
+A reader must soon give a result or a one-line ValueError. A result must read back the same once
+written, and a table must read alike on the quick path and the careful one.
 """
 
 import argparse
@@ -25,10 +25,11 @@ TOKENS = [
     *b"nan inf 1e999 1e300 1e-320 -1 1.250 1,250 1000000000 99999999999999999999 mm N W".split(),
     *b"x y z lat lon id Total EOF sep=; null true \\ud800 EXPLICIT GEO EUC_3D UPPER_ROW".split(),
     *b"DIMENSION: TOUR_SECTION NODE_COORD_SECTION FIXED_EDGES_SECTION --- ```".split(),
+    *b"mil um (mm) POINT( POINT(1 SRID=4326; ( ) from to S E min NA inf - 0 metric GEOM".split(),
 ]
 OPTIONS = {
-    "metric": ["matrix", "haversine", "manhattan", "GEO", "EUC_3D"],
-    "columns": [["x", "y"], [1, 0], [0, 1, 2], ["lat", "2"], ["²", -1]],
+    "metric": ["matrix", "haversine", "manhattan", "GEO", "GEOM", "EUC_3D"],
+    "columns": [["x", "y"], [1, 0], [0, 1, 2], ["lat", "2"], ["²", -1], [1], [2]],
     "label": [0, 1, "name"],
     "decimal": [".", ","],
     "encoding": ["utf-8", "utf-16", "gbk", "utf-7", "idna", "hex"],
@@ -52,9 +53,26 @@ def samples():
         b"1 0 0\n2 3 0\n3 3 4\nEOF\n",
         b"DIMENSION: 3\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: LOWER_ROW\n"
         b"EDGE_WEIGHT_SECTION\n1 2\n3\nDISPLAY_DATA_SECTION\n1 0 0\n2 3 0\n3 3 4\n",
+        b"DIMENSION: 3\nEDGE_WEIGHT_TYPE: GEOM\nNODE_COORD_SECTION\n10 0 0\n30 3.5 0\n20 3 4\n",
+        b'WKT,name,n\n"POINT (5.1 52.2)",a,8\nSRID=4326;POINT Z (5 52 1),b,6\nPOINT(4 51),c,2\n',
+        b"id,geom\n1,0101000020E610000000000000000014400000000000004A40\n",
+        b'latlon,.geo\n"52, 5","{""type"":""Point"",""coordinates"":[5,52]}"\n',
+        b"LatD,LatM,LatS,NS,LonD,LonM,LonS,EW\n44,41,10,N,75,52,20,W\n45,49,10,S,75,30,20,E\n",
+        b'Ref,Mid X,Mid Y,Z (um),note\nU1,23mil,28mil,4,"a\nb"\nU2,1mm,7mil,9,\n',
+        b"## Unit = mm\n# Ref Val PosX PosY\nC1 100 nF 1.5 2.5\nR1 10k 3.5 4.5\n## End\n",
+        b"CUST NO.  XCOORD.  YCOORD.  DUE DATE\n\n0 49 15 900\n1 84 0 900\n",
         array.getvalue(),
     ]
-    matrices = [b",a,b,c\na,0,5,7\nb,5,0,9\nc,7,9,0\n", b"0 5 7\n5 0 9\n7 9 0\n"]
+    matrices = [
+        b",a,b,c\na,0,5,7\nb,5,0,9\nc,7,9,0\n",
+        b"0 5 7\n5 0 9\n7 9 0\n",
+        b"4\nA\nB 5\nC 7 9\nD 4 6 8\n",
+        b"  1 2 3\n2 5\n3 7 9\n4 4 6 8\n",
+        b"A,5,7,4\n,B,9,6\n,,C,8\n,,,D\n",
+        b"5 7 4\n9 6\n8\n",
+        b"\ta\tb\tc\na\t\t5\tinf\nb\t6\t\t9\nc\t7\t\t\n",
+        b"from,to,km\nA,B,5\nA,C,7\nB,C,9\nC,B,8\n",
+    ]
     return [
         *((check_problem, data, {}) for data in problems),
         *((check_problem, data, {"metric": "matrix"}) for data in matrices),
@@ -107,6 +125,17 @@ def check_problem(data, options):
             if format in ("json", "tour"):
                 tour = tspdpr.read_tour(io.BytesIO(file.getvalue()), problem)
                 assert tour.order.tolist() == order
+            elif problem.points is not None and len(problem):
+                check_rows(problem, file.getvalue(), options)
+
+
+def check_rows(problem, written, options):
+    """Rows in another order may be refused, or warned of, but never be silently other points."""
+    with warnings.catch_warnings(record=True, action="always") as doubts:
+        again = unless_refused(tspdpr.read, written, **options)
+    if again is not None and not doubts:
+        assert again.metric == problem.metric
+        assert again.points[::-1].tolist() == problem.points.tolist()
 
 
 def check_tour(data, _):

@@ -39,6 +39,15 @@ def geo(a, b):
     return int(6378.388 * math.acos(min(1, 0.5 * ((1 + q1) * q2 - (1 - q1) * q3))) + 1)
 
 
+def geom(a, b):
+    lat_a, lon_a, lat_b, lon_b = map(math.radians, (*a, *b))
+    sin, cos, across = math.sin, math.cos, lon_a - lon_b
+    east = cos(lat_b) * sin(across)
+    north = cos(lat_a) * sin(lat_b) - sin(lat_a) * cos(lat_b) * cos(across)
+    up = sin(lat_a) * sin(lat_b) + cos(lat_a) * cos(lat_b) * cos(across)
+    return int(6378388 * math.atan2(math.hypot(east, north), up) + 1)
+
+
 FORMULAS = {
     "euclidean": straight,
     "manhattan": lambda a, b: sum(gaps(a, b)),
@@ -53,6 +62,7 @@ FORMULAS = {
     "MAX_3D": lambda a, b: max(map(nint, gaps(a, b))),
     "ATT": att,
     "GEO": geo,
+    "GEOM": geom,
 }
 MATRICES = ["float matrix", "integer matrix", "signed matrix"]
 KINDS = [*FORMULAS, "euclidean 3-D", "manhattan 3-D", "chebyshev 3-D", *MATRICES]
@@ -64,7 +74,7 @@ def random_problem(kind, size, seed):
     if kind in MATRICES:
         values = rng.integers(0, 20, (size, size)) if "integer" in kind else rng.random((size,) * 2)
         return Problem.from_matrix(values + values.T - ("signed" in kind))
-    if kind in ("haversine", "GEO"):
+    if kind in ("haversine", "GEO", "GEOM"):
         return Problem(rng.uniform([-89, -180], [89, 180], (size, 2)), kind)
     width = 3 if kind.endswith(("3D", "3-D")) else 2
     return Problem(rng.uniform(-100, 100, (size, width)), kind.split()[0])

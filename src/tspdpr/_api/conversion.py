@@ -54,9 +54,7 @@ def as_matrix(matrix: ArrayLike) -> Floats:
         raise TypeError("a graph is no matrix; pass networkx.floyd_warshall_numpy(graph)")
     if hasattr(matrix, "mask") and isinstance(matrix, np.ma.MaskedArray) and matrix.ndim == 2:
         matrix = matrix.copy()
-        matrix[np.eye(len(matrix), matrix.shape[1], dtype=np.bool_)] = (
-            0  # A masked diagonal is no gap.
-        )
+        matrix[np.diag_indices(min(matrix.shape))] = 0  # A masked diagonal is no gap.
     array = _as_floats(matrix, "the matrix")
     if array.shape == (0,):
         array = array.reshape(0, 0)

@@ -12,7 +12,8 @@ from tspdpr._api.checks import check_choice
 from tspdpr._api.constraints import as_fixed_edges
 from tspdpr._api.conversion import as_coordinates, as_matrix
 from tspdpr._files.tables.columns import ColumnOptions
-from tspdpr._files.tables.frames import is_frame, unpack_frame, unpack_matrix
+from tspdpr._files.tables.frame_squares import unpack_matrix
+from tspdpr._files.tables.frames import is_frame, unpack_frame
 from tspdpr._kernels.base.arrays import NO_EDGES, Floats, Indices
 from tspdpr._kernels.base.metric import DIMENSIONS, Metric, metric_for
 

@@ -111,7 +111,8 @@ def _full_row(layout: Layout, record: Record) -> list[str]:
     """Return a row's cells, padded to the table's width."""
     cells, spaced = record.cells, layout.delimiter == SPACES
     if len(cells) > layout.width or (spaced and len(cells) < layout.width):
-        hint = "; put a cell that holds a comma in quotes" if layout.delimiter == "," else ""
+        mark = {",": "comma", SPACES: "space"}.get(layout.delimiter)
+        hint = f"; put a cell that holds a {mark} in quotes" if mark else ""
         raise layout.text.error(
             f"expected {layout.width} cells, found {len(cells)}{hint}", record.line
         )

@@ -16,7 +16,7 @@ from typing import TypeAlias
 from tspdpr._files.numbers import NANOMETRES, parse_number
 from tspdpr._files.tables import names
 from tspdpr._files.tables.angles import Angle, angles_at, angles_by_hemisphere, is_subdivision
-from tspdpr._files.tables.contents import Column, counts_rows
+from tspdpr._files.tables.contents import Column
 from tspdpr._kernels.base.metric import DIMENSIONS, SPHERICAL
 
 ColumnKey: TypeAlias = str | int
@@ -340,11 +340,9 @@ def _label(table: Sequence[Column], taken: set[int | None]) -> int | None:
         return min(named)[1]
     for at in spare:
         column = table[at]
-        if column.varied and not any(place and place.is_geometry for place in column.places):
-            if not column.numeric or counts_rows(column.cells):
-                return at
-            if at == 0 and not column.name and column.numbers_rows():
-                return at
+        is_shape = any(place and place.is_geometry for place in column.places)
+        if column.varied and not is_shape and (not column.numeric or column.numbers_rows()):
+            return at
     return None
 
 

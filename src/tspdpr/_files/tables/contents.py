@@ -24,6 +24,8 @@ class Column:
     """The first `SAMPLE_ROWS`, as text."""
     fetch: Callable[[int | None], Sequence[str]] | None = None
     """Gives that many cells, or all of them, for the few questions that a sample can't answer."""
+    most_rows: int = 0
+    """No fewer than there are."""
     unit: str | None = None
     """A unit that is stated elsewhere than in the name or the cells."""
     in_degrees: bool | None = None
@@ -74,7 +76,8 @@ class Column:
         """Tell whether it holds the row numbers, in any order, since a tour reorders them."""
         if counts_rows(self.cells):
             return True
-        if not all(map(str.isdecimal, self.cells)) or len(set(self.cells)) < len(self.cells):
+        numbers = {int(cell) for cell in self.cells if cell.isdecimal() and len(cell) < 12}
+        if len(numbers) < len(self.cells) or max(numbers) > max(self.most_rows, len(numbers)):
             return False
         return counts_rows(sorted(self.more(None), key=lambda cell: (len(cell), cell)))
 

@@ -13,13 +13,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tspdpr._files.numbers import is_value, unit_named
+from tspdpr._files.numbers import unit_named
 from tspdpr._files.reading import Reading
 from tspdpr._files.tables.columns import ColumnOptions, select
 from tspdpr._files.tables.contents import SAMPLE_ROWS, Column
 from tspdpr._files.tables.coordinates import Cells, locate
 from tspdpr._files.tables.geometry import is_geographic
-from tspdpr._files.tables.values import to_costs
 from tspdpr._files.text import Text
 
 _MEMBERS = {"FeatureCollection": "features", "GeometryCollection": "geometries"}
@@ -55,7 +54,13 @@ class FrameTable:
 
     def describe(self) -> list[Column]:
         return [
-            Column(name, self.strings(at, SAMPLE_ROWS), partial(self.strings, at), *_crs(column))
+            Column(
+                name,
+                self.strings(at, SAMPLE_ROWS),
+                partial(self.strings, at),
+                len(self),
+                *_crs(column),
+            )
             for at, (name, column) in enumerate(zip(self.names, self.columns, strict=True))
         ]
 
@@ -150,46 +155,6 @@ def unpack_frame(frame: Any, options: ColumnOptions, decimal: str | None = None)
     return Unpacked(points, metric, labels, groups, reading)
 
 
-def square_of(
-    frame: Any, decimal: str | None = None
-) -> tuple[NDArray[np.float64], list[str], list[str] | None]:
-    """A frame's costs, with NaN for gaps, and the names above them and beside them."""
-    table = table_of(frame)
-    positions, beside = list(range(len(table.names))), None
-    if table.has_index:
-        beside = table.strings(positions.pop())
-    elif positions and _holds_names(table):
-        beside = table.strings(positions.pop(0))
-    elif hasattr(frame, "iloc") and len(table):
-        # Row numbers say nothing, but a triangle without its diagonal has others.
-        index = list(map(as_text, frame.index))
-        if set(index) == set(table.names) or (index[0] != "0" and index[:-1] == table.names[1:]):
-            beside = index
-    grid = np.empty((len(table), len(positions)))
-    for column, at in enumerate(positions):
-        numbers = table.numbers(at)
-        if numbers is None:
-            cells = table.strings(at)
-            if column < len(cells) and not is_value(cells[column]):
-                cells[column] = ""  # The diagonal is never used, and may hold any mark.
-            numbers = to_costs(FRAME, ",", cells, range(len(table)), decimal)[0]
-        grid[:, column] = numbers
-    return grid, [table.names[at] for at in positions], beside
-
-
-def unpack_matrix(frame: Any) -> tuple[NDArray[np.float64], list[str]]:
-    """A square frame's costs and labels. Its rows must not list them in another order."""
-    grid, above, beside = square_of(frame)
-    if beside and above != beside and set(above) & set(beside):
-        name = next((name for name, row in zip(above, beside, strict=False) if name != row), None)
-        if name is not None:
-            raise ValueError(
-                f"column {name!r} is not in the same place as its row; "
-                "read(frame, metric='matrix') takes a triangle without its diagonal"
-            )
-    return grid, above
-
-
 def as_text(value: object) -> str:
     """A value as a file would hold it: 7 for 7.0, a date for a midnight, WKT for a geometry."""
     if isinstance(value, str):
@@ -218,13 +183,6 @@ def as_text(value: object) -> str:
     return str(getattr(value, "wkt", "")) or json.dumps(shape, default=str, skipkeys=True)
 
 
-def _holds_names(table: FrameTable) -> bool:
-    """Tell whether a matrix's first column labels its rows."""
-    cells = table.strings(0, SAMPLE_ROWS)
-    repeats_header = cells == table.names[1 : len(cells) + 1] and len(table.names) > len(table)
-    return repeats_header or 2 * sum(map(is_value, cells)) < len(cells)
-
-
 def _holds_geometries(value: Any) -> bool:
     # Asking the class spares a GeoSeries from building all of its features.
     if hasattr(type(value), "__geo_interface__") or "__geo_interface__" in getattr(
@@ -239,12 +197,16 @@ def _from_pandas(frame: Any) -> FrameTable:
     if frame.ndim == 1:
         names, columns = ["geometry"], [frame.copy()]
     else:
-        names = [as_text(name) for name in frame.columns]
+        names = list(map(name_as_text, frame.columns))
         columns = [frame.iloc[:, at].copy() for at in range(len(names))]
     index = getattr(frame, "index", None)
     if index is None or (index.dtype.kind in "iuf" and index.name is None):
         return FrameTable(names, columns)
     return FrameTable([*names, as_text(index.name)], [*columns, index], has_index=True)
+
+
+def name_as_text(name: object) -> str:
+    return " ".join(map(as_text, name)).strip() if isinstance(name, tuple) else as_text(name)
 
 
 def _from_features(collection: Mapping[str, Any]) -> FrameTable:
@@ -290,5 +252,7 @@ def _shapely(column: Any) -> NDArray[np.float64] | None:
         or shapely.get_type_id(shapes).any()
     ):
         return None
-    points: NDArray[np.float64] = shapely.get_coordinates(shapes, shapely.has_z(shapes).any())
+    points: NDArray[np.float64] = shapely.get_coordinates(
+        shapes, include_z=shapely.has_z(shapes).any()
+    )
     return points if len(points) == len(shapes) else None

@@ -66,11 +66,13 @@ class Layout:
     def describe(self, rows: list[Record]) -> list[Column]:
         """Say what each column seems to hold, judging by some rows."""
         units = [unit_named(cell.strip("()[]")) for cell in self.units or ()] + [None] * self.width
+        lines = self.text.content.count("\n", self.start, self.stop) + 1
         return [
             Column(
                 self.header[at] if self.header else "",
                 [_cell(row, at) for row in rows],
                 functools.partial(self._column, at),
+                lines,
                 units[at] or (None if self.header and naming.unit(self.header[at]) else self.unit),
             )
             for at in range(self.width)

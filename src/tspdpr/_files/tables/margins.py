@@ -29,7 +29,9 @@ def strip_margins(text: Text, delimiter: str, rows: list[Record]) -> tuple[list[
             row._replace(cells=[cell for at, cell in enumerate(row.cells) if at not in columns])
             for row in rows
         ]
-    if above and beside:
+    if above and not above[0]:
+        above = [name for name in above[1:] if len(columns) < 2 or name in (beside or ())] or None
+    elif above and beside:
         above = _over_costs(above, beside, rows, spaced, has_notes=len(columns) > 1)
     # R prints a full square with nothing on its diagonal.
     if spaced and above and len(rows) > 2 and {len(row.cells) for row in rows} == {len(rows) - 1}:
@@ -107,25 +109,28 @@ def _is_tip(cell: str, rows: list[Record]) -> bool:
 
 
 def _take_header(text: Text, rows: list[Record]) -> tuple[list[str] | None, list[Record]]:
-    """Take off a row of names, or of numbers that count the rows or come again beside them."""
+    """Take off a row of names, or of numbers that count the rows or come again beside them.
+
+    If it starts with a blank, all the rest stands over costs.
+    """
     top, side = rows[0].cells, [row.cells[0] for row in rows[1:]]
     if len(top) < 2 or not side:
         return None, rows
     if _are_names(top[1:]) and (len(top) > 2 or not is_number(top[0])):
-        return top[not top[0] :], rows[1:]
+        return top, rows[1:]
     has_corner = not is_number(top[0])
     names = top[has_corner:]
     if len(names) != len(side) or not all(map(str.isdecimal, names)):
         return None, rows
-    if counts_rows(names) and not (has_corner and _are_names(side)):
-        return names, rows[1:]
+    if counts_rows(names) and not (top[0] and has_corner and _are_names(side)):
+        return ["", *names], rows[1:]
     shifted = len(names) > 2 and (names[1:] == side[:-1] or names[:-1] == side[1:])
     repeated = shifted or sorted(names) == sorted(side)
     # What looks like a corner may be the start of a diagonal of blanks or dashes.
     if not repeated or len(names) < 2 or (has_corner and top[:1] == rows[1].cells[1:2]):
         return None, rows
     text.warn("took the numbers in the first row and column for labels", rows[0].line)
-    return names, rows[1:]
+    return ["", *names], rows[1:]
 
 
 def _label_columns(
@@ -141,7 +146,7 @@ def _label_columns(
         return [0] if all(side) and (above or counts_rows(side)) else []
     if all(map(_is_nothing, _diagonal(rows))) or count == len(rows) + 1:
         return []
-    if side == above or (counts_rows(side) and count == len(rows)):
+    if ["", *side] == above or (counts_rows(side) and count == len(rows)):
         return [0]
     if counts_rows(side) and len(rows) > 2 and len(set(lengths)) == len(rows):
         raise text.error(
@@ -160,6 +165,8 @@ def _over_costs(
         for name in sorted(beside, key=len, reverse=True):
             heading = heading.replace(f" {name} ", " " + name.replace(" ", "\0") + " ")
         above = [name.replace("\0", " ") for name in heading.split()]
+    if spaced and (known := next((at for at, name in enumerate(above) if name in beside), 0)):
+        above = [" ".join(above[:known]), *above[known:]]
     if has_notes:
         return [name for name in above if name in beside] or None
     if len(above) <= max(len(row.cells) for row in rows) or above[0] in beside:

@@ -11,8 +11,9 @@ from tspdpr._files.reading import Reading, with_reading
 from tspdpr._files.source import stem
 from tspdpr._files.tables import names as naming
 from tspdpr._files.tables.columns import ColumnOptions, ends_of_pairs
-from tspdpr._files.tables.contents import SAMPLE_ROWS, Column
-from tspdpr._files.tables.frames import FRAME, square_of, table_of
+from tspdpr._files.tables.contents import SAMPLE_ROWS, Column, counts_rows
+from tspdpr._files.tables.frame_squares import square_of
+from tspdpr._files.tables.frames import FRAME, table_of
 from tspdpr._files.tables.margins import strip_margins
 from tspdpr._files.tables.pairs import read_pairs
 from tspdpr._files.tables.records import SPACES, Record, find_delimiter, split
@@ -39,15 +40,19 @@ def read_matrix_table(text: Text, options: ColumnOptions, decimal: str | None) -
 
 
 def read_matrix_frame(frame: Any, options: ColumnOptions, decimal: str | None) -> Problem:
-    table = table_of(frame)
-    if len(table.names) <= _WIDEST_PAIR_LIST:
+    if getattr(getattr(frame, "index", None), "nlevels", 1) == 2 and frame.shape[1] < len(frame):
+        frame = frame.reset_index()  # It holds the origins and destinations.
+    if len(getattr(frame, "columns", ())) <= _WIDEST_PAIR_LIST:
+        table = table_of(frame)
         columns = table.describe()[: -1 if table.has_index else None]
         if _is_pair_list(columns, options):
             pairs = read_pairs(FRAME, ",", columns, range(len(table)), options, decimal)
             return _problem(FRAME, *pairs)
     _refuse_options(FRAME, options)
     grid, above, beside = square_of(frame, decimal)
-    square, labels = complete(FRAME, grid, Margins(above, beside))
+    numbered = beside is None and counts_rows(above)  # as every frame is that has no names
+    square, labels = complete(FRAME, grid, Margins(None if numbered else above, beside))
+    labels = labels or (above if len(above) == len(square) else None)
     return _problem(FRAME, square, labels, Reading(_described(len(square), labels)))
 
 
@@ -69,6 +74,8 @@ def _refuse_options(text: Text, options: ColumnOptions) -> None:
 
 
 def _as_columns(rows: list[Record]) -> tuple[list[Column], list[int]]:
+    if rows[0].cells[1:] == [str(len(rows) - 1)] and len(rows[-1].cells) == 3 and len(rows) > 3:
+        rows = rows[1:]  # Concorde's edge files start with the numbers of nodes and edges.
     header = [] if any(map(is_number, rows[0].cells)) else rows[0].cells
     body = rows[bool(header) :]
 
@@ -94,7 +101,8 @@ def _is_pair_list(table: Sequence[Column], options: ColumnOptions) -> bool:
         diagonal = {
             table[at + right].cells[at + down] for at in range(size) if size == width - right
         }
-        if len(diagonal) == 1 and size > 1 and is_value(diagonal.pop()):
+        mark = diagonal.pop() if len(diagonal) == 1 else "?"
+        if is_value(mark) and size > (2 if is_number(mark) and mark.strip("0.,") else 1):
             return False
     if options.columns is not None and len(options.columns) == 3:
         return True

@@ -100,6 +100,8 @@ def unit(name: str) -> str | None:
 
 def angle_part(name: str) -> str | None:
     """Is "minutes" or "seconds" for a name such as "LatM", "lon_sec" or just "min"."""
+    if marked := {"'": "minutes", '"': "seconds"}.get(name.replace("''", '"').rstrip(") ")[-1:]):
+        return marked
     return _ANGLE_PARTS.get("".join(words(name.replace("(", " ").replace(")", " "))[-1:]))
 
 

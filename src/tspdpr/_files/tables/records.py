@@ -1,6 +1,5 @@
 """Lines of text as rows of cells: finding the delimiter, and splitting by it."""
 
-import contextlib
 import functools
 import itertools
 import re
@@ -23,6 +22,8 @@ _WORD = re.compile(r'"[^"]*"(?!\S)|\S+')
 _LATE_REMARK = re.compile(r"\s#\s")
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/?[AVD]\b")
 _RULE = re.compile(r"```\w*|[-=:+]{3,}|EOF")
+_SRID = re.compile(r"SRID=\d+;")
+_POINT = re.compile(r"POINT ?[ZM]* ?\(", re.IGNORECASE)
 _SAMPLE_CELLS = 5000
 
 
@@ -97,19 +98,29 @@ def find_delimiter(text: Text) -> str:
     """Return the delimiter that gives the most rows with two numbers in the same places."""
     if declared := _DECLARED.match(text.content):
         return declared[1]
-    samples = {}
+    samples, fault = {}, None
+    top = _SRID.sub("", text.content[: 1 << 20])
     for delimiter in _DELIMITERS:
-        if delimiter == SPACES or text.content.find(delimiter, 0, 1 << 20) >= 0:
-            with contextlib.suppress(ValueError):
+        if delimiter in top or delimiter == SPACES:
+            try:
                 samples[delimiter] = sample(text, delimiter)
+            except ValueError as error:
+                fault = error
     spaced = samples.pop(SPACES)
-    # A list of pairs has a single number in each row.
-    needed = 2 if any(_rows(rows, 2) for rows in (spaced, *samples.values())) else 1
-    rows = {delimiter: _rows(records, needed) for delimiter, records in samples.items()}
-    best = max(rows, key=lambda delimiter: _score(rows[delimiter]), default=SPACES)
-    if best == SPACES or _is_spaced(_rows(spaced, needed), rows[best], best):
-        return SPACES
-    return best
+    for needed in (2, 1):  # A list of pairs has a single number in each row.
+        rows = {
+            delimiter: [row for row in _rows(records, needed) if len(row.cells) + row.blanks > 1]
+            for delimiter, records in samples.items()
+        }
+        best = max(rows, key=lambda delimiter: _score(rows[delimiter]), default=SPACES)
+        own = _rows(spaced, needed)
+        if rows.get(best) and not _is_spaced(own, rows[best], best):
+            return best
+        if fault and (not own or needed == 1):
+            raise fault
+        if own and (needed == 2 or not _POINT.search(top)):
+            return SPACES
+    return "\t" if _POINT.search(top) else best  # a single column
 
 
 def join_words(cells: list[str]) -> list[str]:
@@ -179,11 +190,16 @@ def _is_spaced(spaced: list[Record], rows: list[Record], delimiter: str) -> bool
     own = [row for row in spaced if row.line not in lines]
     if len(own) >= len(rows):
         return bool(own)
+    plain = [row for row in spaced if sum(map(is_number, row.cells)) >= 2]
+    if len(plain) >= len(rows) and all(sum(map(is_number, row.cells)) < 2 for row in rows):
+        return True  # "1 2<tab>note" has two numbers, rather than a pair in one cell.
     if delimiter == ",":  # 1,5 2,5
         cells = [cell for row in spaced for cell in row.cells if "," in cell]
-        return len(spaced) >= len(rows) and all(is_number(c) and c[-1] != "," for c in cells)
+        decimals = bool(cells) and all(is_number(cell) and cell[-1] != "," for cell in cells)
+        return decimals and 2 * len(spaced) >= len(rows)
     # Tabs that only align the columns differ in number from row to row, while the words don't.
     joined = [row._replace(cells=join_words(row.cells)) for row in spaced]
-    uneven = bool(own) or len({len(row.cells) + row.blanks for row in rows}) > 1
+    whole = rows[:-1] if len(rows) > 3 else rows  # The last may have lost its blanks.
+    uneven = bool(own) or len({len(row.cells) + row.blanks for row in whole}) > 1
     even = len({len(row.cells) for row in joined}) == 1
     return delimiter == "\t" and uneven and even and _score(joined) > _score(rows)

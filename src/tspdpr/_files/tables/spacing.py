@@ -1,13 +1,13 @@
 """Rows and headers that white space parts, where a name may be several words or none."""
 
-from collections import Counter
+from collections import defaultdict
 
 from tspdpr._files.numbers import is_number, unit_named
 from tspdpr._files.tables import names
 from tspdpr._files.tables.records import join_words
 
 # A row's pattern has a letter for each cell.
-_TEXT, _WHOLE, _DECIMAL = "twd"
+_TEXT, _WHOLE, _DECIMAL, _EITHER = "twdn"
 _MOST_PATTERNS = 8
 
 
@@ -17,8 +17,13 @@ def usual_pattern(rows: list[list[str]], width: int | None = None) -> str:
         return ""
     even = len(set(map(len, rows))) == 1 and width in (None, len(rows[0]))
     patterns = [_pattern(row if even or len(row) == width else join_words(row)) for row in rows]
-    common = Counter([own for own in patterns if len(own) == width] or patterns)
-    candidates = [pattern for pattern, _ in common.most_common(1 if even else _MOST_PATTERNS)]
+    alike = defaultdict(list)  # by where their text is
+    for own in [own for own in patterns if len(own) == width] or patterns:
+        alike[tuple(kind == _TEXT for kind in own)].append(own)
+    candidates = [
+        "".join(kinds[0] if len(set(kinds)) == 1 else _EITHER for kinds in zip(*group, strict=True))
+        for group in sorted(alike.values(), key=len, reverse=True)[: 1 if even else _MOST_PATTERNS]
+    ]
     return max(candidates, key=lambda own: sum(len(fit(row, own)) == len(own) for row in rows))
 
 
@@ -39,12 +44,14 @@ def fit(cells: list[str], pattern: str) -> list[str]:
     ways = [
         [*joined[:at], " ".join(joined[at : at + surplus + 1]), *joined[at + surplus + 1 :]]
         for at, kind in enumerate(pattern)
-        if kind == _TEXT
+        if kind == _TEXT and _is_phrase(joined[at : at + surplus + 1])
     ]
+    if pattern[-1] != _TEXT:  # The surplus may as well be stray cells at the end.
+        ways.append(joined[: len(pattern)])
     scores = [_likeness(way, pattern) for way in ways]
     best = [way for way, score in zip(ways, scores, strict=True) if score == max(scores) > 0]
     numbers = {tuple(filter(is_number, way)) for way in best}
-    return best[0] if len(numbers) == 1 else cells
+    return best[0] if len(numbers) == 1 and best[0] != joined[: len(pattern)] else cells
 
 
 def fit_header(line: str, words: list[str], width: int) -> list[str]:
@@ -67,6 +74,13 @@ def fit_header(line: str, words: list[str], width: int) -> list[str]:
     return joined if len(joined) == width else words
 
 
+def _is_phrase(parts: list[str]) -> bool:
+    """Tell "Gate 4" and "4.7 uF" from a name that has taken a coordinate: "Gate 4.5", "R1 4"."""
+    if not is_number(parts[-1]):
+        return True
+    return parts[-1].isdecimal() and not parts[-2][-1:].isdigit()
+
+
 def _pattern(cells: list[str]) -> str:
     return "".join(
         _TEXT if not is_number(cell) else _WHOLE if cell.lstrip("+-").isdecimal() else _DECIMAL
@@ -79,4 +93,4 @@ def _likeness(cells: list[str], pattern: str) -> int:
     pairs = list(zip(_pattern(cells), pattern, strict=True))
     if any(own == _TEXT != kind for own, kind in pairs):
         return 0
-    return sum(own == kind for own, kind in pairs)
+    return sum(own == kind or (kind == _EITHER) for own, kind in pairs)

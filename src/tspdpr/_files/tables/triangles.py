@@ -30,12 +30,21 @@ def complete(text: Text, grid: Grid, margins: Margins) -> tuple[Grid, list[str] 
         size = max(len(names), len(above))
 
     filled = ~np.isnan(grid)
-    lower = not np.triu(filled, 1).any()
+    lower = width >= rows - 1 and not np.triu(filled, 1).any()
     upper = None if lower else _as_upper(grid, filled)
     if lower or upper is not None:
         grid = grid if upper is None else upper
         if size is None:
             size = rows if _is_diagonal(text, grid) else rows + 1
+        elif (
+            size == rows == width > 2
+            and np.nan_to_num(np.diagonal(grid)).all()
+            and not _is_diagonal(text, grid)
+        ):
+            text.warn(
+                "took the triangle's long edge for its diagonal, as the labels or the count say, "
+                "though it is not zero; if it holds distances, one stop is not named or counted"
+            )
     elif rows != width:
         raise text.error(
             f"found {rows} rows of {width + bool(beside)} cells; expected a square or a "

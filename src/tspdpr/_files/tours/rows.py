@@ -1,7 +1,6 @@
 """A tour as a table: the user's own rows, in the order of the visits."""
 
 import csv
-import itertools
 import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
@@ -17,6 +16,7 @@ from tspdpr._files.tables.layout import Layout
 from tspdpr._files.tables.points import layout_of
 from tspdpr._files.tables.records import SPACES, split
 from tspdpr._files.text import Text
+from tspdpr._files.tsplib.syntax import is_tsplib
 from tspdpr._kernels.base.metric import SPHERICAL
 
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}\.[0-9]{3}")
@@ -31,33 +31,34 @@ class Rows(NamedTuple):
 
 def to_rows(problem: Problem, tour: Tour, format: str) -> tuple[str, str]:
     """Return the table, and the encoding that its source had."""
-    layout, delimiter = layout_of(problem), _delimiter(problem, format)
-    heading, body = _rows(problem, delimiter)
-    # Finished lines take far less memory than rows of cells, and are quicker to reorder.
-    lines = (layout and _lines_as_they_are(layout, delimiter, len(tour))) or _lines(body, delimiter)
-    ordered = map(lines.__getitem__, tour.order.tolist())
-    content = "\n".join([*_lines(heading, delimiter), *ordered, ""])
+    heading, lines = _table_lines(problem, _delimiter(problem, format))
+    content = "\n".join([*heading, *map(lines.__getitem__, tour.order.tolist()), ""])
+    layout = layout_of(problem)
     return content, layout.text.encoding if layout else "utf-8"
 
 
 def from_rows(text: Text, problem: Problem) -> list[int] | None:
     """Return the order of a table that `to_rows` made, or None if the text is no such table."""
-    first_line = text.content[: text.end_of_line(0)]
-    if re.match(r"NAME *:|TOUR_SECTION", first_line) or text.content.count("\n") < len(problem) - 1:
+    first_line = text.content[: text.end_of_line(0)].strip()
+    if first_line.isdecimal() or is_tsplib(text) or text.content.count("\n") < len(problem) - 1:
         return None
-    if layout_of(problem) is None and first_line.strip().isdecimal():
-        return None  # a bare list
     for delimiter in dict.fromkeys(_delimiter(problem, format) for format in ("csv", "tsv", "txt")):
-        heading, body = _rows(problem, delimiter)
+        heading, lines = _table_lines(problem, delimiter)
         with suppress(ValueError):
-            written = Text("", "\n".join(_lines(itertools.chain(heading, body), delimiter)))
             own, given = (
-                [tuple(row.cells) for row in split(each, delimiter)] for each in (written, text)
+                [tuple(row.cells) for row in split(each, delimiter)][len(heading) :]
+                for each in (Text("", "\n".join(heading + lines)), text)
             )
-            size = len(heading)
-            if sorted(own[size:]) == sorted(given[size:]) and len(own) == size + len(problem):
-                return _matching(own[size:], given[size:])
+            if len(own) == len(problem) and sorted(own) == sorted(given):
+                return _matching(own, given)
     return None
+
+
+def _table_lines(problem: Problem, delimiter: str) -> tuple[list[str], list[str]]:
+    """Finished lines take far less memory than rows of cells, and are quicker to reorder."""
+    (heading, body), layout = _rows(problem, delimiter), layout_of(problem)
+    lines = layout and _lines_as_they_are(layout, delimiter, len(problem))
+    return _lines(heading, delimiter), lines or _lines(body, delimiter)
 
 
 def _matching(own: list[tuple[str, ...]], given: list[tuple[str, ...]]) -> list[int]:

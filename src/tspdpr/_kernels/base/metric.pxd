@@ -27,6 +27,7 @@ cdef class Metric:
     cdef readonly index_t size
     cdef Formula formula
     cdef Rounding rounding
+    cdef double radius                # of the sphere, in the unit of the lengths
     cdef bint has_depth               # whether `data` has a third coordinate
     cdef const double[:, ::1] data    # what the formula reads: a row a point
     cdef readonly object values       # `data` as an array

@@ -7,8 +7,8 @@ from tspdpr._kernels.base.typedefs cimport index_t
 
 import numpy as np
 
-cdef double EARTH_RADIUS_KM = 6371.0088  # the IUGG's mean radius
-cdef double TSPLIB_RADIUS_KM = 6378.388
+# The IUGG's mean radius in km, TSPLIB's in km, and the same in metres for Concorde's GEOM.
+cdef dict RADII = {"haversine": 6371.0088, "GEO": 6378.388, "GEOM": 6378388.0}
 cdef double TSPLIB_PI = 3.141592
 
 # name: (formula, rounding, the numbers of coordinates that it takes)
@@ -26,6 +26,7 @@ cdef dict DEFINITIONS = {
     "MAX_3D": (LONGEST_AXIS, NEAREST, (3,)),
     "ATT": (PSEUDO_EUCLIDEAN, UPWARDS, (2,)),
     "GEO": (TSPLIB_GEO, UNROUNDED, (2,)),
+    "GEOM": (TSPLIB_GEO, UNROUNDED, (2,)),
     "matrix": (LOOKUP, UNROUNDED, ()),
 }
 DIMENSIONS = {name: entry[2] for name, entry in DEFINITIONS.items() if entry[2]}
@@ -39,7 +40,7 @@ UNITS = {"haversine": "km"}
 def metric_for(str name, rows):
     """The named metric over a user's coordinates, or over their matrix."""
     # As unit vectors the date line and the poles are no special cases.
-    if name == "haversine":
+    if name in ("haversine", "GEOM"):
         rows = _unit_vectors(np.radians(rows))
     elif name == "GEO":
         rows = _unit_vectors(TSPLIB_PI * in_degrees(name, rows) / 180.0)
@@ -74,6 +75,7 @@ cdef class Metric:
     def __init__(self, str name, values):
         self.name = name
         self.formula, self.rounding, _ = DEFINITIONS[name]
+        self.radius = RADII.get(name, 0)
         self.values = values
         self.data = values
         self.size = <index_t>self.data.shape[0]
@@ -129,8 +131,8 @@ cdef class Metric:
     cdef double on_sphere(self, index_t a, index_t b) noexcept nogil:
         cdef double angle = angle_between(&self.data[a, 0], &self.data[b, 0])
         if self.formula == GREAT_CIRCLE:
-            return EARTH_RADIUS_KM * angle
-        return 0 if a == b else <int>(TSPLIB_RADIUS_KM * angle + 1.0)
+            return self.radius * angle
+        return 0 if a == b else <int>(self.radius * angle + 1.0)
 
 
 cdef inline double angle_between(const double* a, const double* b) noexcept nogil:

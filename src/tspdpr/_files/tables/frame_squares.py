@@ -1,0 +1,69 @@
+"""The costs and the names in a data frame of distances."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tspdpr._files.numbers import is_value
+from tspdpr._files.tables.contents import SAMPLE_ROWS, counts_rows
+from tspdpr._files.tables.frames import FRAME, FrameTable, name_as_text, table_of
+from tspdpr._files.tables.values import to_costs
+
+
+def square_of(
+    frame: Any, decimal: str | None = None
+) -> tuple[NDArray[np.float64], list[str], list[str] | None]:
+    """A copy of a frame's costs, with NaN for gaps, and the names above them and beside them."""
+    index = list(map(name_as_text, frame.index)) if hasattr(frame, "iloc") else []
+    plain = index and all(
+        isinstance(kind, np.dtype) and kind.kind in "iuf" for kind in frame.dtypes
+    )
+    if plain and frame.shape[0] >= frame.shape[1]:  # Column by column would be slow.
+        grid, above = frame.to_numpy(), list(map(name_as_text, frame.columns))
+        grid = grid.astype(grid.dtype if grid.dtype.kind == "f" else np.float64)
+    else:
+        table = table_of(frame)
+        positions = list(range(len(table.names) - table.has_index))
+        if positions and not table.has_index and _holds_names(table):
+            return _costs(table, positions[1:], decimal), table.names[1:], table.strings(0)
+        grid, above = _costs(table, positions, decimal), table.names[: len(positions)]
+    # Row numbers say nothing, unless they are the columns' numbers in another order or shifted.
+    if counts_rows(index) and (
+        index == above or not (set(index) == set(above) or index[:-1] == above[1:])
+    ):
+        return grid, above, None
+    return grid, above, index or None
+
+
+def unpack_matrix(frame: Any) -> tuple[NDArray[np.float64], list[str]]:
+    """A square frame's costs and labels. Its rows must not list them in another order."""
+    grid, above, beside = square_of(frame)
+    if beside and above != beside and (set(above) == set(beside) or np.isnan(grid).any()):
+        name = next((name for name, row in zip(above, beside, strict=False) if name != row), None)
+        if name is not None:
+            raise ValueError(
+                f"column {name!r} is not in the same place as its row; "
+                "read(frame, metric='matrix') takes a triangle without its diagonal"
+            )
+    return grid, above
+
+
+def _costs(table: FrameTable, positions: list[int], decimal: str | None) -> NDArray[np.float64]:
+    grid = np.empty((len(table), len(positions)))
+    for column, at in enumerate(positions):
+        numbers = table.numbers(at)
+        if numbers is None:
+            cells = table.strings(at)
+            if column < len(cells) and not is_value(cells[column]):
+                cells[column] = ""  # The diagonal is never used, and may hold any mark.
+            numbers = to_costs(FRAME, ",", cells, range(len(table)), decimal)[0]
+        grid[:, column] = numbers
+    return grid
+
+
+def _holds_names(table: FrameTable) -> bool:
+    """Tell whether a matrix's first column labels its rows."""
+    cells = table.strings(0, SAMPLE_ROWS)
+    repeats_header = cells == table.names[1 : len(cells) + 1] and len(table.names) > len(table)
+    return repeats_header or 2 * sum(map(is_value, cells)) < len(cells)
