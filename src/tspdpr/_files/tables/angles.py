@@ -38,6 +38,8 @@ def angles_at(table: Sequence[Column], degrees: Sequence[int]) -> tuple[Angle, .
     lettered = angles_by_hemisphere(table)
     if [angle.degrees for angle in lettered] == list(degrees) and lettered[0].minutes is not None:
         return lettered
+    if not all(table[at].numeric for at in degrees):
+        return ()
     angles = [_named_parts(table, axis, at) for axis, at in zip(_AXES, degrees, strict=True)]
     # Alone, a column of "minutes" is the length of a visit, and one of E and W a side of the road.
     if not all(angle.minutes is not None and table[angle.degrees].whole for angle in angles):

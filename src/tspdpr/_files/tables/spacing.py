@@ -35,9 +35,7 @@ def fit(cells: list[str], pattern: str) -> list[str]:
     if len(cells) == len(pattern):
         return cells
     joined = join_words(cells)
-    if len(joined) == len(pattern) and _likeness(joined, pattern):
-        return joined
-    if len(joined) < len(pattern):  # Only notes at the end can be absent.
+    if len(joined) <= len(pattern):  # Only notes at the end can be absent.
         padded = joined + [""] * (len(pattern) - len(joined))
         return padded if _likeness(padded, pattern) else cells
     surplus = len(joined) - len(pattern)
