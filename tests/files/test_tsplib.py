@@ -83,7 +83,9 @@ def test_unusual_node_numbers_become_labels():
         ("3 30", "2 30", "line 8: node 2 appears twice"),
         ("EUC_2D", "XRAY1", "line 4: EDGE_WEIGHT_TYPE 'XRAY1' is not supported"),
         (": TSP", ": CVRP", "vehicle routing problem"),
-        ("EOF", "FIXED_EDGES_SECTION\n1 2\n-1", "line 9: fixed edges are not supported"),
+        ("EOF", "FIXED_EDGES_SECTION\n1 4\n-1", "line 10: a fixed edge ends at node 4"),
+        ("EOF", "FIXED_EDGES_SECTION\n1 2\n3\n-1", "line 11: a fixed edge has one end"),
+        ("EOF", "FIXED_EDGES_SECTION\n2 2\n-1", "joins row 1 to itself .rows count the nodes"),
         ("EOF", "EOF\n4 1 1", "line 10: there are numbers after EOF"),
     ],
 )
@@ -115,3 +117,11 @@ def test_rounding_that_swallows_the_distances_is_warned_of(kind):
     with pytest.warns(UserWarning, match=f"{kind} rounds each distance"):
         read(nodes(0.01))
     assert len(read(nodes(80))) == 30
+
+
+def test_fixed_edges_go_by_the_files_node_numbers():
+    assert read(CLEAN.replace("EOF", "FIXED_EDGES_SECTION\n3 1\n-1")).fixed_edges.tolist() == [
+        [2, 0]
+    ]
+    renumbered = HEAD + "10 0 0\n30 1 1\n20 2 2\nFIXED_EDGES_SECTION\n20 10\n-1\n"
+    assert read(renumbered).fixed_edges.tolist() == [[2, 0]]

@@ -50,7 +50,7 @@ def samples():
         b"name\tx\ty\tz\na b\t1\t2\t3\nc\t4\t5\t6\n",
         b"# name x y\nNew York 1 2\nOslo 3 4\n",
         b"NAME: a\nTYPE: TSP\nDIMENSION: 3\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n"
-        b"1 0 0\n2 3 0\n3 3 4\nEOF\n",
+        b"1 0 0\n2 3 0\n3 3 4\nFIXED_EDGES_SECTION\n1 3\n-1\nEOF\n",
         b"DIMENSION: 3\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: LOWER_ROW\n"
         b"EDGE_WEIGHT_SECTION\n1 2\n3\nDISPLAY_DATA_SECTION\n1 0 0\n2 3 0\n3 3 4\n",
         b"DIMENSION: 3\nEDGE_WEIGHT_TYPE: GEOM\nNODE_COORD_SECTION\n10 0 0\n30 3.5 0\n20 3 4\n",

@@ -1,5 +1,8 @@
 """Problems in TSPLIB's format (G. Reinelt, "TSPLIB 95")."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -25,7 +28,8 @@ _TRIANGLES = {
     "LOWER_DIAG_COL": (False, True),
 }
 _PROBES = 7
-_SECTIONS = ("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION")
+_FIXED = ("FIXED_EDGES_SECTION", "FIXED_EDGE_SECTION")
+_SECTIONS = ("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION", *_FIXED)
 
 
 def read_tsplib(text: Text, options: ColumnOptions) -> Problem:
@@ -46,8 +50,9 @@ def read_tsplib(text: Text, options: ColumnOptions) -> Problem:
         if metric not in (None, "matrix"):
             raise text.error(f"the file holds a matrix, so the metric cannot be {metric!r}")
         matrix, display = _matrix(document), _display(document)
-        with text.blamed():
-            problem = Problem.from_matrix(matrix, name=name, display=display)
+        fixed = _fixed_edges(document, len(matrix), None)
+        with _naming_nodes(text):
+            problem = Problem.from_matrix(matrix, name=name, display=display, fixed_edges=fixed)
         return with_reading(problem, Reading("EDGE_WEIGHT_SECTION", numbers_nodes=True))
 
     if weights and kind not in _COORDINATES:
@@ -60,8 +65,9 @@ def read_tsplib(text: Text, options: ColumnOptions) -> Problem:
         raise text.error(f"GEO coordinates are degrees and minutes, which {metric} would misread")
     section = document.section("NODE_COORD_SECTION")
     points, labels = _nodes(document, section, _COORDINATES.get(kind, 2))
-    with text.blamed():
-        problem = Problem(points, metric or kind, name=name, labels=labels)
+    fixed = _fixed_edges(document, len(points), labels)
+    with _naming_nodes(text):
+        problem = Problem(points, metric or kind, name=name, labels=labels, fixed_edges=fixed)
     if metric is None and _rounding_swallows_distances(problem):
         remedy = (
             "--metric haversine" if kind == "GEOM" else "--metric euclidean, manhattan or chebyshev"
@@ -104,14 +110,7 @@ def _refuse_other_problems(document: Document) -> None:
     if kind and kind.word not in ("TSP", "STSP", "ATSP"):
         raise error(f"TYPE {excerpt(kind.value)} is not supported, only TSP", kind.line)
     for key, section in document.sections.items():
-        if key in ("FIXED_EDGES_SECTION", "FIXED_EDGE_SECTION"):
-            if (section.numbers() != -1).any():
-                raise error(
-                    "fixed edges are not supported; for a single one, remove the section and ask "
-                    "for an open path between its ends (--open, --start, --end)",
-                    section.line,
-                )
-        elif key not in _SECTIONS:
+        if key not in _SECTIONS:
             raise error(f"{excerpt(key)} is not supported", section.line)
 
 
@@ -138,6 +137,33 @@ def _nodes(
     if np.array_equal(distinct, usual):
         return points[first_rows], None
     return points, [f"{node:.0f}" for node in nodes]
+
+
+def _fixed_edges(document: Document, size: int, labels: list[str] | None) -> list[list[int]]:
+    """The pairs of nodes before a -1, as pairs of rows."""
+    rows: list[int] = []
+    for section in filter(None, map(document.sections.get, _FIXED)):
+        nodes = section.numbers().tolist()
+        while nodes and nodes[-1] == -1:
+            nodes.pop()
+        if len(nodes) % 2:
+            raise document.text.error("a fixed edge has one end", section.line_of(len(nodes) - 1))
+        row_of = {float(node): row for row, node in enumerate(labels or range(1, size + 1))}
+        for at, node in enumerate(nodes):
+            if node not in row_of:
+                complaint = f"a fixed edge ends at node {node:.15g}, which is not in the problem"
+                raise document.text.error(complaint, section.line_of(at))
+            rows.append(row_of[node])
+    return [rows[at : at + 2] for at in range(0, len(rows), 2)]
+
+
+@contextmanager
+def _naming_nodes(text: Text) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        note = " (rows count the nodes from 0)" if "row" in str(error) else ""
+        raise text.error(f"{error}{note}") from None
 
 
 def _display(document: Document) -> NDArray[np.float64] | None:
