@@ -20,9 +20,11 @@ def test_the_file_order_has_tsplibs_check_length(tsplib, name, length):
     assert tspdpr.tour_length(problem, range(len(problem))) == length
 
 
-def test_fixed_edges_are_refused(tsplib):
-    with pytest.raises(ValueError, match=r"linhp318.tsp, line 6: fixed edges"):
-        tspdpr.read(tsplib / "linhp318.tsp")
+def test_the_instance_with_a_fixed_edge_solves_to_its_optimum(tsplib):
+    problem = tspdpr.read(tsplib / "linhp318.tsp")
+    assert problem.fixed_edges.tolist() == [[0, 213]]
+    # TSPLIB lists 41345, which leaves out the fixed edge.
+    assert tspdpr.solve(problem, kicks=20_000).length == 45214
 
 
 def test_an_asymmetric_instance_is_refused_with_a_differing_pair(tsplib):
