@@ -28,7 +28,8 @@ def test_there_is_no_progress_bar_without_a_terminal(problem):
 
 
 @posix
-def test_a_terminal_gets_a_progress_bar_and_ctrl_c_still_writes_the_best_tour(problem):
+@pytest.mark.parametrize(("stop", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 143)])
+def test_a_terminal_gets_a_progress_bar_and_a_signal_still_writes_the_tour(problem, stop, status):
     import termios
 
     screen, terminal = os.openpty()
@@ -44,14 +45,14 @@ def test_a_terminal_gets_a_progress_bar_and_ctrl_c_still_writes_the_best_tour(pr
             shown = b""
             while b"length" not in shown and select.select([screen], [], [], 60)[0]:
                 shown += os.read(screen, 1000)
-            process.send_signal(signal.SIGINT)
+            process.send_signal(stop)
             out = process.communicate(timeout=60)[0]
         finally:
             process.kill()
             os.close(screen)
             os.close(terminal)
     assert b"%|" in shown
-    assert (process.returncode, b"stopped: interrupt" in out) == (130, True)
+    assert (process.returncode, b"stopped: interrupt" in out) == (status, True)
     assert tspdpr.read_tour("best.json", problem).stop_reason == "interrupt"
 
 

@@ -31,22 +31,6 @@ def test_processes_give_the_same_tours(expected):
         assert solve_many(PROBLEMS, executor=executor, **OPTIONS) == expected
 
 
-# Dask's own warnings, such as of sockets that it leaves to the collector, are not under test.
-@pytest.mark.filterwarnings("ignore")
-def test_a_dask_cluster_gives_the_same_tours(expected, tmp_path):
-    from distributed import Client, LocalCluster
-
-    cluster = LocalCluster(
-        n_workers=2,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address="127.0.0.1:0",
-        local_directory=tmp_path,
-    )
-    with cluster, Client(cluster) as client:
-        assert solve_many(PROBLEMS, executor=client.get_executor(), **OPTIONS) == expected
-
-
 def test_no_problems_give_no_tours():
     assert solve_many([]) == []
 

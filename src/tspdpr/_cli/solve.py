@@ -14,7 +14,7 @@ from tspdpr._api.solve import improve, solve
 from tspdpr._api.tour import Tour
 from tspdpr._cli import inputs, outputs
 from tspdpr._cli.activity import Activity
-from tspdpr._cli.console import Exit
+from tspdpr._cli.console import Exit, say
 from tspdpr._cli.each import for_each_problem
 from tspdpr._extras import require
 from tspdpr._files.document import document_of
@@ -86,6 +86,8 @@ def _cluster(address: str | None) -> Iterator[Executor | None]:
         yield None
         return
     with require("distributed", "--scheduler").Client(address, set_as_default=False) as client:
+        if not client.nthreads():
+            say(f"warning: {address} has no workers yet, and a large problem will wait for one")
         yield client.get_executor(pure=False)
 
 

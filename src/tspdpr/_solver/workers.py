@@ -1,5 +1,6 @@
 """The threads that share out one call's kernels, and the executor that may take its tasks."""
 
+import math
 import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
@@ -28,6 +29,8 @@ _WAIT_SECONDS = 0.05
 _CHUNK_POINTS = 1 << 14
 # Tasks that may wait for an executor, whose size is not known, unless their time is running.
 _MOST_PENDING = 256
+# A result that is on its way back at the time limit is lost, so a task stops this much sooner.
+_RETURN_SECONDS, _RETURN_SHARE = 0.5, 0.25
 
 
 class ExecutorError(RuntimeError):
@@ -41,6 +44,7 @@ class Workers:
         self.token = token
         self.size = size
         self._executor = executor
+        self._has_answered = False
         # How many tasks run at once. For an executor, the workers that the last tasks ran on.
         self.parallelism = size if executor is None else 1
         self._pool = ThreadPoolExecutor(size, "tspdpr") if size > 1 else None
@@ -110,6 +114,9 @@ class Workers:
         is_timed: bool,
     ) -> None:
         def submit(task: Task) -> Future[Result]:
+            if task.seconds < math.inf:
+                left = self.token.time_limit - self.token.elapsed
+                task.seconds = min(task.seconds, left - min(_RETURN_SECONDS, _RETURN_SHARE * left))
             try:
                 return executor.submit(run_task, task)
             except Exception as error:
@@ -120,6 +127,7 @@ class Workers:
         workers, errors = set(), []
         with closing(self._finished(submit, tasks, count, is_timed)) as finished:
             for index, task, future in finished:
+                self._has_answered = True
                 error = CancelledError() if future.cancelled() else future.exception()
                 if error is not None:
                     errors.append(error)
@@ -136,6 +144,8 @@ class Workers:
                 f"left as they were: {errors[0]!r}",
                 stacklevel=2,
             )
+        elif not self._has_answered and self.token.elapsed >= self.token.time_limit:
+            warnings.warn("no task came back from the executor within the time limit", stacklevel=2)
 
     def _finished(
         self,
