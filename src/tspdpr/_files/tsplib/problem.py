@@ -148,7 +148,8 @@ def _fixed_edges(document: Document, size: int, labels: list[str] | None) -> lis
             nodes.pop()
         if len(nodes) % 2:
             raise document.text.error("a fixed edge has one end", section.line_of(len(nodes) - 1))
-        row_of = {float(node): row for row, node in enumerate(labels or range(1, size + 1))}
+        numbers = map(float, labels) if labels else range(1, size + 1)
+        row_of = {node: row for row, node in enumerate(numbers)}
         for at, node in enumerate(nodes):
             if node not in row_of:
                 complaint = f"a fixed edge ends at node {node:.15g}, which is not in the problem"
