@@ -1,6 +1,7 @@
 """Short travelling-salesman tours for any time budget."""
 
 from tspdpr._api.batch import solve_many
+from tspdpr._api.bound import lower_bound
 from tspdpr._api.construct import construct
 from tspdpr._api.geometry import convex_hull, distance_matrix
 from tspdpr._api.measure import tour_length
@@ -29,6 +30,7 @@ __all__ = [
     "convex_hull",
     "distance_matrix",
     "improve",
+    "lower_bound",
     "plot",
     "read",
     "read_tour",

@@ -18,6 +18,7 @@ FUNCTIONS = {
     "convex_hull": "(problem)",
     "distance_matrix": "(problem)",
     "improve": f"(problem, tour, *, {SEARCH}, closed=None, progress=None, executor=None)",
+    "lower_bound": "(problem, time_limit=None, start=None, end=None, closed=True)",
     "plot": "(problem, tour=None, *, ax=None)",
     "read": "(source, *, metric=None, columns=None, label=None, decimal=None, encoding=None)",
     "read_tour": "(source, problem)",

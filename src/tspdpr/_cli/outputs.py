@@ -1,12 +1,13 @@
 """The flags that say where a tour goes, and the summary that is printed."""
 
 import argparse
+import math
 import os
 import sys
 from collections.abc import Sequence
 from contextlib import ExitStack
 
-from tspdpr._api.presenting import format_length, printable
+from tspdpr._api.presenting import format_length, measured, printable
 from tspdpr._api.problem import Problem
 from tspdpr._api.tour import Tour
 from tspdpr._cli.activity import Activity
@@ -14,7 +15,7 @@ from tspdpr._files.destination import check_destination, format_of
 from tspdpr._files.document import document_of
 from tspdpr._files.reading import Reading, reading_of
 from tspdpr._files.source import stem
-from tspdpr._files.write import FORMATS, check_writable, output_format, own_format, write
+from tspdpr._files.write import FORMATS, check_writable, output_format, own_format, write_measured
 from tspdpr._kernels.base.metric import SPHERICAL
 from tspdpr._plots.canvas import IMAGE_FORMATS, require_matplotlib
 from tspdpr._plots.plot import save_plot
@@ -74,24 +75,34 @@ def check_problem(arguments: argparse.Namespace, problem: Problem) -> None:
 
 
 def deliver(
-    arguments: argparse.Namespace, file: str, problem: Problem, tour: Tour, seconds: float
+    arguments: argparse.Namespace,
+    file: str,
+    problem: Problem,
+    tour: Tour,
+    seconds: float,
+    bound: float | None = None,
 ) -> None:
     """Write, print and plot a tour, each even if the one before it failed."""
+    tour = measured(problem, tour)
     with ExitStack() as steps:  # They run last to first.
         if arguments.plot is not None:
             steps.callback(_plot, path_for(arguments.plot, file), problem, tour, arguments.quiet)
-        steps.callback(_print, arguments, problem, tour, seconds)
+        steps.callback(_print, arguments, problem, tour, seconds, bound)
         if arguments.output not in (None, "-"):
-            write(path_for(arguments.output, file), problem, tour, format=arguments.format)
+            write_measured(path_for(arguments.output, file), problem, tour, arguments.format, bound)
 
 
-def _print(arguments: argparse.Namespace, problem: Problem, tour: Tour, seconds: float) -> None:
+def _print(
+    arguments: argparse.Namespace, problem: Problem, tour: Tour, seconds: float, bound: float | None
+) -> None:
     if arguments.output == "-":
-        write(sys.stdout.buffer, problem, tour, format=arguments.format or own_format(problem))
+        format = arguments.format or own_format(problem)
+        write_measured(sys.stdout.buffer, problem, tour, format, bound)
     elif arguments.json:
-        write(sys.stdout, problem, tour, format="json")
+        write_measured(sys.stdout, problem, tour, "json", bound)
     elif not arguments.quiet:
-        print(_summary(problem, tour, seconds), end="\n\n" if len(arguments.files) > 1 else "\n")
+        summary = _summary(problem, tour, seconds, bound)
+        print(summary, end="\n\n" if len(arguments.files) > 1 else "\n")
     print(end="", flush=True)
 
 
@@ -121,7 +132,17 @@ def _units(problem: Problem, reading: Reading) -> str:
     return (reading.units or "the file's own") + rounded
 
 
-def _summary(problem: Problem, tour: Tour, seconds: float) -> str:
+def _gap(problem: Problem, length: float, bound: float) -> str:
+    if length <= bound:
+        return "the tour is optimal"
+    excess = format_length(length - bound, problem.metric)
+    if bound > 0:
+        # Rounded up, so that it stays true.
+        excess = f"{math.ceil(1e4 * (length - bound) / bound) / 100:g}%"
+    return f"at most {excess} above the optimum"
+
+
+def _summary(problem: Problem, tour: Tour, seconds: float, bound: float | None) -> str:
     name = f"{problem.name}, " if problem.name else ""
     effort = [tour.method, f"{tour.relocations:,} relocations"]
     if tour.stop_reason is not None:
@@ -131,11 +152,16 @@ def _summary(problem: Problem, tour: Tour, seconds: float) -> str:
     if len(shown) < len(tour):
         stops.append("... (all of it: --output or --json)")
     reading = reading_of(problem)
+    proven = {}
+    if bound is not None:
+        gap = _gap(problem, tour.length, bound)
+        proven["bound"] = f"{format_length(bound, problem.metric)}; {gap}"
     lines = {
         "problem": f"{name}{len(problem):,} points, {problem.metric}",
         "columns": reading.columns,
         "units": _units(problem, reading),
         "length": format_length(tour.length, problem.metric) + ("" if tour.closed else ", open"),
+        **proven,
         **(document.summary(tour) if (document := document_of(problem)) else {}),
         "method": ", ".join(effort),
         "time": f"{seconds:.3f} s",

@@ -7,6 +7,7 @@ from concurrent.futures import Executor
 from contextlib import contextmanager
 from functools import partial
 
+from tspdpr._api.bound import lower_bound
 from tspdpr._api.presenting import format_length
 from tspdpr._api.problem import Problem
 from tspdpr._api.progress import Progress
@@ -51,6 +52,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument(
         "--scheduler", metavar="ADDRESS", help="send a large problem's regions to this Dask cluster"
+    )
+    group.add_argument(
+        "--bound", action="store_true", help="also prove how far above the optimum the tour can be"
     )
     group.add_argument("--tour", metavar="PATH", help="improve this .tour or .json file's tour")
     group.add_argument(
@@ -123,12 +127,26 @@ def _solve(
         if (best := getattr(interrupt, "tour", None)) is not None:
             _deliver(arguments, file, problem, best, time.perf_counter() - started)
         raise
-    _deliver(arguments, file, problem, tour, seconds)
+    bound = None
+    try:
+        if arguments.bound and tour.stop_reason == "optimal":
+            bound = tour.length
+        elif arguments.bound:
+            with Activity("bounding", quiet=arguments.quiet):
+                ends = options["start"], options["end"]
+                bound = lower_bound(problem, arguments.time_limit, *ends, tour.closed)
+    finally:
+        _deliver(arguments, file, problem, tour, seconds, bound)
 
 
 def _deliver(
-    arguments: argparse.Namespace, file: str, problem: Problem, tour: Tour, seconds: float
+    arguments: argparse.Namespace,
+    file: str,
+    problem: Problem,
+    tour: Tour,
+    seconds: float,
+    bound: float | None = None,
 ) -> None:
     if (document := document_of(problem)) and arguments.start is None and arguments.end is None:
         tour = document.preferred(problem, tour)
-    outputs.deliver(arguments, file, problem, tour, seconds)
+    outputs.deliver(arguments, file, problem, tour, seconds, bound)

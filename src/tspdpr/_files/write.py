@@ -59,9 +59,19 @@ def write(
     """
     check_choice("format", format, (None, *FORMATS))
     problem = as_problem(problem)
-    tour = measured(problem, tour)
+    write_measured(destination, problem, measured(problem, tour), format)
+
+
+def write_measured(
+    destination: PathLike | IO[bytes] | IO[str],
+    problem: Problem,
+    tour: Tour,
+    format: str | None,
+    bound: float | None = None,
+) -> None:
+    """JSON also holds the lower `bound`, if there is one."""
     if isinstance(destination, str | os.PathLike):
-        data = _encoded(problem, tour, format or output_format(destination, problem))
+        data = _encoded(problem, tour, format or output_format(destination, problem), bound)
         with replacing(destination) as file:
             file.write(gzip.compress(data, 6, mtime=0) if _is_gzip(destination) else data)
     elif not hasattr(destination, "write"):
@@ -69,9 +79,9 @@ def write(
     elif format is None:
         raise ValueError(f"an open file needs a format: choose from {', '.join(FORMATS)}")
     elif isinstance(destination, io.TextIOBase) or hasattr(destination, "encoding"):
-        cast(IO[str], destination).write(_decoded(problem, tour, format))
+        cast(IO[str], destination).write(_decoded(problem, tour, format, bound))
     else:
-        cast(IO[bytes], destination).write(_encoded(problem, tour, format))
+        cast(IO[bytes], destination).write(_encoded(problem, tour, format, bound))
 
 
 def output_format(path: PathLike, problem: Problem | None = None) -> str:
@@ -101,26 +111,26 @@ def _is_gzip(path: PathLike) -> bool:
     return os.fspath(path).lower().endswith(".gz")
 
 
-def _render(problem: Problem, tour: Tour, format: str) -> tuple[str, str]:
+def _render(problem: Problem, tour: Tour, format: str, bound: float | None) -> tuple[str, str]:
     if format == "tour":
         return to_tsplib(problem, tour), "utf-8"
     if format == "json":
-        return to_json(problem, tour), "utf-8"
+        return to_json(problem, tour, bound), "utf-8"
     return to_rows(problem, tour, format)
 
 
-def _encoded(problem: Problem, tour: Tour, format: str) -> bytes:
+def _encoded(problem: Problem, tour: Tour, format: str, bound: float | None) -> bytes:
     check_writable(problem, format)
     if (document := document_of(problem)) and format == document.format:
         return document.reordered(tour.order.tolist())
-    content, encoding = _render(problem, tour, format)
+    content, encoding = _render(problem, tour, format, bound)
     return content.encode(encoding, "backslashreplace")
 
 
-def _decoded(problem: Problem, tour: Tour, format: str) -> str:
+def _decoded(problem: Problem, tour: Tour, format: str, bound: float | None) -> str:
     check_writable(problem, format)
     if (document := document_of(problem)) and format == document.format:
         if document.encoding is None:
             raise TypeError(f"{format} is not text, so open the file in binary mode")
-        return _encoded(problem, tour, format).decode(document.encoding, "replace")
-    return _render(problem, tour, format)[0]
+        return _encoded(problem, tour, format, bound).decode(document.encoding, "replace")
+    return _render(problem, tour, format, bound)[0]

@@ -1,5 +1,6 @@
 """Any problem in the one form that the search knows: a closed tour of distinct points."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -96,6 +97,10 @@ class Reduction:
         self.size = self.metric.size + (not constraints.closed)
         self.fixed = self._points_of_rows()[fixed] if len(fixed) else fixed
 
+    @property
+    def has_merged(self) -> bool:
+        return self._firsts is not None
+
     def cost(self, order: Indices) -> float:
         """As the search measures it: a fixed edge is free, and no edge is negative."""
         return float(free_lengths(self.metric, order, links_of(self.fixed, self.size)).sum())
@@ -105,6 +110,12 @@ class Reduction:
         closed = self._constraints.closed
         length = self.metric.length(self._constraints.opened(order), closed)
         return length - self._shift * (self._row_count - (not closed))
+
+    def offsets(self) -> list[float]:
+        """What `cost` leaves out of every tour's length."""
+        real = self.fixed[(self.fixed < self.metric.size).all(axis=1)]
+        shift = self._shift * (self._row_count - (not self._constraints.closed))
+        return [math.fsum(self.metric.between(*real.T.copy()).data), -shift]
 
     def order_of(self, rows: Indices) -> Indices:
         """The order for a tour or path of the caller's rows, which satisfies the constraints."""

@@ -14,7 +14,7 @@ VERSION = 1
 _DETAILS = {"method": "file", "relocations": 0, "closed": True, "kicks": 0}
 
 
-def to_json(problem: Problem, tour: Tour) -> str:
+def to_json(problem: Problem, tour: Tour, lower_bound: float | None = None) -> str:
     order, labels = tour.order.tolist(), problem.labels
     record = {
         "format": FORMAT,
@@ -22,6 +22,7 @@ def to_json(problem: Problem, tour: Tour) -> str:
         "name": problem.name,
         "metric": problem.metric,
         "length": tour.length,
+        **({} if lower_bound is None else {"lower_bound": lower_bound}),
         **{key: getattr(tour, key) for key in _DETAILS},
         "stop_reason": tour.stop_reason,
         "order": order,
