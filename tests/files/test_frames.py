@@ -52,6 +52,11 @@ def test_a_geodataframe_is_read_by_its_reference_system(crs, metric, first):
     assert (again.metric, again.points[1].tolist()) == (metric, first)
 
 
+def test_the_coordinates_may_be_the_index():
+    frame = pd.DataFrame({**XY, "people": [7, 2], "area": [3, 9]}).groupby(["x", "y"]).sum()
+    assert tspdpr.Problem(frame).points.tolist() == [[1.5, 3], [2, 4]]
+
+
 def test_a_column_of_tuples_holds_the_points():
     frame = pd.DataFrame({"xy": [(1.5, 3), np.array([2, 4])], "people": [7, 2], "area": [3, 9]})
     assert tspdpr.Problem(frame).points.tolist() == [[1.5, 3], [2, 4]]

@@ -206,6 +206,16 @@ def test_compass_letters_and_parts_of_names_tell_latitude_from_longitude(content
     assert (problem.metric, problem.points.tolist()) == ("haversine", [[40.7, -74], [59.9, 10.7]])
 
 
+def test_a_line_of_parameters_is_not_silently_taken_for_a_point():
+    with pytest.warns(UserWarning, match="line 1: read a short first line as a point"):
+        read("25,200,1\n0,40,50,0,9\n1,45,68,10,7\n2,45,70,20,8", columns=[1, 2])
+
+
+def test_totals_are_known_in_axes_of_different_units():
+    with pytest.warns(UserWarning, match="left out a row of totals"):
+        assert len(read("id,x_mm,y_um\na,1,2000\nb,3,4000\nTotal,4,6000")) == 2
+
+
 def test_a_first_row_of_placeholders_is_not_silently_taken_for_the_header():
     with pytest.warns(UserWarning, match="line 1: took 'TBD' for a column's name"):
         read("A,TBD,TBD\nB,1.5,2\nC,3,4")
@@ -229,6 +239,7 @@ def test_a_first_row_of_placeholders_is_not_silently_taken_for_the_header():
             "A 1250.5 20 0 9\nB -3 4400 1 9\nC 17 .25 2 9",
             {},
         ),
+        ('Ref X Y Note\nA 1250.5 20 "1 k"\nB -3 4400 ""\nC 17 .25 c', {}),
         ('name,x,y,note\nA,1250.5,20,"12 Main St\n3, 4\n5 6"\nB,-3,4400,\nC,17,.25,"a\n""b"""', {}),
         (f'name,note,x,y\nA,"{"w" * 200_000}\n",1250.5,20\nB,,-3,4400\nC,,17,.25', {}),
     ],

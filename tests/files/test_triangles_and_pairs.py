@@ -4,6 +4,7 @@ import io
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 
 import tspdpr
@@ -50,6 +51,10 @@ def read(source, **options):
         ("  A B C D\nA   5 7 4\nB 5   9 6\nC 7 9   8\nD 4 6 8", ABCD),
         (",1,2,3\n2,5,,\n3,7,9,\n4,4,6,8", NUMBERS),
         ("4\n1\n2 5\n3 7 9\n4 4 6 8", NUMBERS),
+        ("2 5\n3 7 9\n4 4 6 8", NUMBERS),
+        ("4\n2,5\n3,7,9\n4,4,6,8", NUMBERS),
+        ("5,0\n7,0;9,0\n4,0;6,0;8,0", None),
+        (pa.table(pd.DataFrame(MATRIX, index=ABCD, columns=ABCD)), ABCD),
         ("A B 5\nA C 7\nA D 4\nB C 9\nB D 6\nC D 8", ABCD),
         ("From;To;Way\nA;B;5 km\nC;A;7 km\nA;D;4 km\nB;C;9 km\nB;D;6000 m\nC;D;8 km", ABCD),
         ("id,from_id,to_id,cost\n1,3,4,8\n2,1,3,7\n3,1,4,4\n4,2,3,9\n5,2,4,6\n6,1,2,5", NUMBERS),
@@ -93,6 +98,7 @@ def test_what_is_filled_in_is_warned_of(source, warning):
         ("0\n5 0\n7 9 3\n4 6 8 0", "whether the triangle includes its diagonal"),
         ("1\n2 5\n3 7 9\n4 4 6 8", "labels or distances; put the number of stops"),
         ("6\n5\n7 9\n4 6 8", "expected 6 rows of distances, found 3"),
+        (",A,B,C,D", "a header, but no rows"),
         ("5\n7 9O\n4 6 8", "line 2: '9O'"),
         ("0 5 7 4\n5 0 6\n7 9 0 8\n4 6 8 0", "line 2: .* which cell is blank"),
         (",D,C,B\nA,4,7,5\nB,6,9\nC,8", "not in the same place|labels above"),

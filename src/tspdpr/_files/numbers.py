@@ -6,7 +6,10 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-_SPELLINGS = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'", "\u2032": "'"})
+_SPELLINGS = str.maketrans(
+    {"\u2212": "-", "\u2013": "-", "\u2019": "'", "\u2032": "'", "\u201d": '"'}
+)
+_DEGREE_SIGNS = str.maketrans("\u00ba\u02da", "°°")
 
 
 def _grammar(decimal: str, grouping: str) -> re.Pattern[str]:
@@ -19,6 +22,9 @@ _GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
 _TO_PLAIN = {".": str.maketrans("", "", ", '"), ",": str.maketrans(",", ".", ". '")}
 _PART = "([0-9.,]+) ?"
 _ANGLE = re.compile(rf"([-+]?){_PART}(?:° ?(?:{_PART}' ?(?:{_PART}(?:\"|'') ?)?)?)?([NSEW]?)")
+# Without its letter, 52:06:12 might be a time. Without its degree sign, N12 might be a name.
+_UNMARKED_ANGLE = re.compile(r"()([0-9]{1,3})[ :-]([0-9.,]+)(?:[ :-]([0-9.,]+))? ?([NSEW])")
+_LETTER_FIRST = re.compile(r"([NSEW]) ?([0-9.,]+ ?°.*)")
 
 NANOMETRES = {
     **{"nm": 1, "µm": 10**3, "mm": 10**6, "cm": 10**7, "m": 10**9, "km": 10**12},
@@ -58,7 +64,7 @@ def parse_number(cell: str, decimal: str = ".") -> float | None:
     if len(cell) > _LONGEST:
         return None
     if not cell.isascii():  # full-width digits, no-break spaces, typographic minus signs
-        cell = unicodedata.normalize("NFKC", cell).translate(_SPELLINGS)
+        cell = unicodedata.normalize("NFKC", cell.translate(_DEGREE_SIGNS)).translate(_SPELLINGS)
     number = _plain(cell, decimal)
     if number is None:
         number = _angle(cell, decimal)
@@ -94,7 +100,7 @@ def split_unit(cell: str) -> tuple[str, str | None]:
     """Part such as "2351mil" into its number and its unit of length."""
     suffix = _SUFFIX.search(cell, max(len(cell) - 13, 0))
     # 1M is a resistor, and 59°54'50" an angle.
-    if suffix and suffix[1] != "M" and "°" not in cell:
+    if suffix and suffix[1] != "M" and "°" not in cell.translate(_DEGREE_SIGNS):
         unit = unit_named(suffix[1])
         if unit in NANOMETRES or unit == "px":
             return cell[: suffix.start()], unit
@@ -103,9 +109,15 @@ def split_unit(cell: str) -> tuple[str, str | None]:
 
 def compass_of(cells: Sequence[str]) -> str | None:
     """Return "lat" or "lon" if the cells are angles that all end in a letter of that axis."""
-    letters = {cell.rstrip()[-1:] if is_number(cell) else "" for cell in cells}
+    letters = {_letter_last(cell.strip())[-1:] if is_number(cell) else "" for cell in cells}
     axes = {"lat": {"N", "S"}, "lon": {"E", "W"}}
     return next((axis for axis, own in axes.items() if letters and letters <= own), None)
+
+
+def _letter_last(cell: str) -> str:
+    """Move the hemisphere of such as N 59°54.8' to its end."""
+    first = _LETTER_FIRST.fullmatch(cell)
+    return first[2] + first[1] if first else cell
 
 
 def _plain(cell: str, decimal: str) -> float | None:
@@ -114,8 +126,9 @@ def _plain(cell: str, decimal: str) -> float | None:
 
 
 def _angle(cell: str, decimal: str) -> float | None:
-    """Degrees, from such as 10.7 W or 59°54'50"N."""
-    angle = _ANGLE.fullmatch(cell)
+    """Degrees, from such as 10.7 W, 59°54'50"N or 59 54 50 N."""
+    cell = _letter_last(cell)
+    angle = _ANGLE.fullmatch(cell) or _UNMARKED_ANGLE.fullmatch(cell)
     if angle is None or (angle[1] and angle[5]):
         return None
     degrees, minutes, seconds = (_plain(part or "0", decimal) for part in angle.group(2, 3, 4))

@@ -110,7 +110,7 @@ def _refuse_swallowed_rows(layout: Layout, choice: ColumnChoice, record: Record)
 def _full_row(layout: Layout, record: Record) -> list[str]:
     """Return a row's cells, padded to the table's width."""
     cells, spaced = record.cells, layout.delimiter == SPACES
-    if len(cells) > layout.width or (spaced and len(cells) < layout.width):
+    if len(cells) > layout.width or (spaced and len(cells) + record.blanks < layout.width):
         mark = {",": "comma", SPACES: "space"}.get(layout.delimiter)
         hint = f"; put a cell that holds a {mark} in quotes" if mark else ""
         raise layout.text.error(

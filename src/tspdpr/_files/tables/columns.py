@@ -17,6 +17,7 @@ from tspdpr._files.numbers import NANOMETRES, parse_number
 from tspdpr._files.tables import names
 from tspdpr._files.tables.angles import Angle, angles_at, angles_by_hemisphere, is_subdivision
 from tspdpr._files.tables.contents import Column
+from tspdpr._files.tables.geometry import mentions_place
 from tspdpr._kernels.base.metric import DIMENSIONS, SPHERICAL
 
 ColumnKey: TypeAlias = str | int
@@ -214,7 +215,7 @@ def _height(table: Sequence[Column], x: Column, doubts: list[str]) -> list[int]:
     alike = [at for at in candidates if names.qualifiers(table[at].name) in (own, set())]
     if len(alike) > 1:
         raise _unsettled(table, f"several columns could be z: {_titles(table, alike)}")
-    if candidates and own and not alike:
+    if candidates and not alike:
         doubts.append(
             f"left out {_titles(table, candidates)}; if it is a third axis, "
             "list all three with columns (--columns)"
@@ -295,6 +296,8 @@ def _refuse_sign_of_coordinates(table: Sequence[Column], at: int, numeric: list[
         raise _unsettled(table, f"{title} holds pairs of numbers, which could be the coordinates")
     if column.places:
         raise _unsettled(table, f"{title} holds lines or areas, not points: use their centroids")
+    if not column.numeric and 2 * sum(map(mentions_place, column.filled)) > len(column.filled):
+        raise _unsettled(table, f"the text in {title} seems to hold the coordinates")
     if axis and column.numeric and (at in numeric or names.unit(column.name) in NANOMETRES):
         raise _unsettled(table, f"column {title} lacks the other coordinate")
     if digits and not column.numeric and (axis or names.is_place(column.name)):

@@ -64,7 +64,7 @@ class Column:
     @cached_property
     def hemisphere(self) -> str | None:
         """Is "lat" if it holds only N and S, and "lon" if only E and W."""
-        letters = {cell.upper() for cell in self.filled}
+        letters = {names.unquoted(cell).upper() for cell in self.filled}
         return next((axis for axis, own in HEMISPHERES.items() if {*own} >= letters > set()), None)
 
     @property

@@ -123,7 +123,7 @@ def _in_degrees(
                 refuse_first(np.abs(numbers[at]) > 60, "minutes and seconds must be 0 to 60")
                 size, negative = size + np.abs(numbers[at]) / share, negative | (numbers[at] < 0)
         if angle.hemisphere is not None:
-            letters = cells.strings[angle.hemisphere]
+            letters = map(names.unquoted, cells.strings[angle.hemisphere])
             signs = np.array([HEMISPHERES[axis].get(letter.upper(), 0) for letter in letters])
             expected = "N or S" if axis == "lat" else "E or W"
             refuse_first(signs == 0, f"the hemisphere must be {expected}")
@@ -144,7 +144,8 @@ def _whole_points(
     else:
         places = _places(cells, at)
         points = np.array([place.numbers for place in places])
-        is_geometry, stated = places[0].is_geometry, places[0].in_degrees
+        is_geometry = places[0].is_geometry or column.in_degrees is not None
+        stated = places[0].in_degrees
     stated = column.in_degrees if stated is None else stated
 
     spherical = ColumnOptions(metric=choice.metric).spherical

@@ -25,8 +25,12 @@ def square_of(
     else:
         table = table_of(frame)
         positions = list(range(len(table.names) - table.has_index))
-        if positions and not table.has_index and _holds_names(table):
-            return _costs(table, positions[1:], decimal), table.names[1:], table.strings(0)
+        # Arrow and Parquet put the index of a pandas frame last.
+        for at in () if table.has_index else positions[:1] + positions[-1:]:
+            if _holds_names(table, at):
+                above = table.names[:at] + table.names[at + 1 :]
+                positions.remove(at)
+                return _costs(table, positions, decimal), above, table.strings(at)
         grid, above = _costs(table, positions, decimal), table.names[: len(positions)]
     # Row numbers say nothing, unless they are the columns' numbers in another order or shifted.
     if counts_rows(index) and (
@@ -62,8 +66,8 @@ def _costs(table: FrameTable, positions: list[int], decimal: str | None) -> NDAr
     return grid
 
 
-def _holds_names(table: FrameTable) -> bool:
-    """Tell whether a matrix's first column labels its rows."""
-    cells = table.strings(0, SAMPLE_ROWS)
-    repeats_header = cells == table.names[1 : len(cells) + 1] and len(table.names) > len(table)
+def _holds_names(table: FrameTable, at: int) -> bool:
+    """Tell whether a column of a matrix labels its rows."""
+    cells, others = table.strings(at, SAMPLE_ROWS), table.names[:at] + table.names[at + 1 :]
+    repeats_header = cells == others[: len(cells)] and len(others) >= len(table)
     return repeats_header or 2 * sum(map(is_value, cells)) < len(cells)

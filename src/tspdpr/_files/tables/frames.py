@@ -19,6 +19,7 @@ from tspdpr._files.tables.columns import ColumnOptions, select
 from tspdpr._files.tables.contents import SAMPLE_ROWS, Column
 from tspdpr._files.tables.coordinates import Cells, locate
 from tspdpr._files.tables.geometry import is_geographic
+from tspdpr._files.tables.names import axis, fold
 from tspdpr._files.text import Text
 
 _MEMBERS = {"FeatureCollection": "features", "GeometryCollection": "geometries"}
@@ -122,7 +123,7 @@ def table_of(frame: Any) -> FrameTable:
         return FrameTable(list(map(str, frame.columns)), copies)
     if hasattr(frame, "__geo_interface__"):
         return _from_features(frame.__geo_interface__)
-    return FrameTable(["geometry"], [list(frame)])
+    return FrameTable(["geometry"], [frame.copy() if hasattr(frame, "crs") else list(frame)])
 
 
 def unpack_frame(frame: Any, options: ColumnOptions, decimal: str | None = None) -> Unpacked:
@@ -175,11 +176,9 @@ def as_text(value: object) -> str:
     if not isinstance(shape, Mapping):
         return str(value)
     shape = shape.get("geometry") or shape
-    if isinstance(shape, Mapping):
-        if shape.get("type") == "Point" and len(place := shape.get("coordinates", ())):
-            return f"POINT {'Z ' * (len(place) == 3)}({' '.join(map(as_text, place))})"
-        if list(shape) in (["x", "y"], ["x", "y", "z"]):  # GeoArrow
-            return as_text({"type": "Point", "coordinates": list(shape.values())})
+    is_point = isinstance(shape, Mapping) and shape.get("type") == "Point"
+    if is_point and len(place := shape.get("coordinates", ())):
+        return f"POINT {'Z ' * (len(place) == 3)}({' '.join(map(as_text, place))})"
     return str(getattr(value, "wkt", "")) or json.dumps(shape, default=str, skipkeys=True)
 
 
@@ -189,11 +188,15 @@ def _holds_geometries(value: Any) -> bool:
         value, "__dict__", ()
     ):
         return True
-    is_series = hasattr(value, "iloc") and getattr(value, "ndim", 0) == 1 and len(value) > 0
-    return is_series and hasattr(value.iloc[0], "__geo_interface__")
+    is_series = getattr(value, "ndim", 0) == 1 and hasattr(value, "isna") and len(value) > 0
+    return is_series and hasattr(next(iter(value)), "__geo_interface__")
 
 
 def _from_pandas(frame: Any) -> FrameTable:
+    levels = [name_as_text(name) for name in getattr(getattr(frame, "index", None), "names", ())]
+    locates = any(axis(name, loosely=True) or fold(name) in ("geometry", "wkt") for name in levels)
+    if locates and frame.ndim == 2 and not set(levels) & set(map(name_as_text, frame.columns)):
+        frame = frame.reset_index()  # as after groupby(["lat", "lon"])
     if frame.ndim == 1:
         names, columns = ["geometry"], [frame.copy()]
     else:

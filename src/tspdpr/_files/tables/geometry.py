@@ -8,6 +8,7 @@ import struct
 from typing import NamedTuple
 
 from tspdpr._files.numbers import compass_of, parse_number
+from tspdpr._files.tables import names
 
 _WKT = re.compile(
     r"(?:SRID=(\d{1,9}); ?)?((?:MULTI)?(?:POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION)"
@@ -17,6 +18,7 @@ _WKT = re.compile(
 _WKB = re.compile(r"(?:010[1-7]0000[02468ACE]0|01E9030000|00[02468ACE]000000[1-7])[0-9A-F]{32,}")
 _BRACKETS = re.compile(r"c?\((.*)\)|\[(.*)\]|\{(.*)\}|geo:(.*)")
 _SEPARATORS = [re.compile(pattern) for pattern in (";", ",\\s", ",", "(?<=[NSEW])\\s", r"\s+", "/")]
+_PAIR_IN_TEXT = re.compile(r"(?<![0-9.])[0-9]{1,9}\.[0-9]{2,20}[^0-9.]{1,12}[0-9]{1,9}\.[0-9]{2}")
 _LONGEST_PAIR = 120
 # EPSG gave its first geographic systems codes in the 4000s, among a few projected ones.
 _LATER_GEOGRAPHIC = (6318, 6668, 7844)
@@ -43,9 +45,14 @@ def parse_place(cell: str) -> Place | None:
         return _from_wkt(*wkt.groups())
     if cell.startswith("0") and _WKB.fullmatch(cell.upper()):
         return _from_wkb(cell)
-    if cell.startswith("{") and "coordinates" in cell:
-        return _from_geojson(cell)
+    if cell.startswith("{") and ":" in cell:
+        return _from_json(cell)
     return _from_pair(cell)
+
+
+def mentions_place(cell: str) -> bool:
+    """Tell text with a pair of decimals in it, such as an address or a link to a map."""
+    return _PAIR_IN_TEXT.search(cell[:1000]) is not None
 
 
 def _from_wkt(srid: str | None, kind: str, extra: str, body: str) -> Place:
@@ -66,13 +73,19 @@ def _from_wkb(cell: str) -> Place:
     return Place(_finite(list(values[has_srid:])), True, _stated_by(has_srid and values[0]))
 
 
-def _from_geojson(cell: str) -> Place | None:
+def _from_json(cell: str) -> Place | None:
+    """A GeoJSON geometry, or a record such as {"lat": 52.1, "lng": 5.1}."""
     try:
         shape = json.loads(cell.replace("'", '"').replace("(", "[").replace(")", "]"))
-        numbers = _finite(list(shape["coordinates"])) if shape["type"] == "Point" else ()
+        if "coordinates" in shape:
+            numbers = _finite(list(shape["coordinates"])) if shape["type"] == "Point" else ()
+            return Place(numbers if len(numbers) in (2, 3) else (), True)
+        values = {names.axis(key, loosely=False): value for key, value in shape.items()}
+        if values.keys() >= {"lat", "lon"}:
+            return Place(_finite([values["lon"], values["lat"]]), True, True)
+        return Place(_finite([values[axis] for axis in "xyz"[: 2 + ("z" in values)]]), False)
     except (ValueError, TypeError, KeyError, RecursionError):
         return None
-    return Place(numbers if len(numbers) in (2, 3) else (), True)
 
 
 def _from_pair(cell: str) -> Place | None:
@@ -97,7 +110,8 @@ def _from_pair(cell: str) -> Place | None:
 
 def _in_order(parts: list[str], numbers: list[float]) -> Place:
     """Compass letters make a pair as plain as any geometry."""
-    axes = [compass_of([part]) for part in parts] if parts[0][-1] in "NSEW" else []
+    lettered = parts[0][-1] in "NSEW" or parts[0][0] in "NSEW"
+    axes = [compass_of([part]) for part in parts] if lettered else []
     if axes in (["lat", "lon"], ["lon", "lat"]):
         return Place(tuple(numbers[:: -1 if axes[0] == "lat" else 1]), True, True)
     return Place(tuple(numbers), False)

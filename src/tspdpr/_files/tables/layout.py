@@ -51,7 +51,7 @@ class Layout:
         for record in split(self.text, self.delimiter, self.start, self.stop):
             if (
                 self.delimiter == SPACES
-                and len(record.cells) != self.width
+                and self.width not in (len(record.cells), len(record.cells) + record.blanks)
                 and not record.is_remark()
             ):
                 cells = (
@@ -102,6 +102,7 @@ def find_layout(text: Text, options: ColumnOptions) -> Layout:
     if header is None:
         first = next(record for record in records if _is_row(record, numeric, width, pattern))
         above = first.line - 1
+        _doubt_first_row(text, first, numeric)
         if delimiter != SPACES:  # A last column of notes may be filled in few rows.
             width = max(len(row) for row in numeric if not any(map(is_number, row[width:])))
     else:
@@ -111,6 +112,7 @@ def find_layout(text: Text, options: ColumnOptions) -> Layout:
         if len(names) == width - 1 and _starts_with_index(numeric, names):
             names.insert(0, "")
             pattern = pattern and usual_pattern(numeric, width)
+        names += [""] * min(header.blanks, width - len(names))  # as under a merged cell
         width = len(names)
         following = next((record for record in records if record.line > above), None)
         if following and all(map(_is_unit, following.cells)):
@@ -179,6 +181,13 @@ def _is_row(record: Record, rows: list[list[str]], width: int, pattern: str | No
     return values + mistyped >= 2 and (fits or _starts_alike(cells, rows))
 
 
+def _doubt_first_row(text: Text, first: Record, rows: list[list[str]]) -> None:
+    """Benchmark files put a few parameters above their wider rows of numbers."""
+    own = len(first.cells) + first.blanks
+    if len(rows) > 2 and all(len(number_positions(row)) > own for row in rows[1:]):
+        text.warn("read a short first line as a point; remove it if it is none", first.line)
+
+
 def _doubt_titles(
     text: Text, preamble: list[Record], header: Record | None, rows: list[list[str]], above: int
 ) -> None:
@@ -229,15 +238,19 @@ def _other_header(
         if _is_row(record, rows, width, pattern):
             break
         size = len(_names(record, SPACES if pattern else ","))
-        axes = {naming.axis(cell, loosely=True) for cell in record.cells}
-        longer = size > width and (not pattern or axes >= {"x", "y"} or axes >= {"lat", "lon"})
+        longer = size > width and (not pattern or _names_axes(record))
         if not record.is_remark() and (size == width or longer):
             full.append(record)
     # A row whose coordinates are both "TBD" has a name twice, which headers seldom do.
     names = [cell for record in full[-1:] for cell in record.cells if cell]
-    if len(full) > 1 or len(set(names)) < len(names):
+    if (len(full) > 1 or len(set(names)) < len(names)) and not _names_axes(full[-1]):
         text.warn(f"took {excerpt(full[-1].cells[-1])} for a column's name", full[-1].line)
     return full[-1] if full else None
+
+
+def _names_axes(record: Record) -> bool:
+    axes = {naming.axis(cell, loosely=True) for cell in record.cells}
+    return axes >= {"x", "y"} or axes >= {"lat", "lon"}
 
 
 def _names(header: Record, delimiter: str) -> list[str]:

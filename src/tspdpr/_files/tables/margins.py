@@ -104,7 +104,8 @@ def _is_tip(cell: str, rows: list[Record]) -> bool:
     first, second = rows[0].cells
     if not is_value(cell):  # Under "Ash" comes "Birch 36", or "36 Birch"; but "Ash 0" is a tip.
         return not is_value(second) if is_value(first) else not _is_nothing(second)
-    counts_them = cell == str(len(rows)) and counts_rows([row.cells[0] for row in rows])
+    side = [row.cells[0] for row in rows]
+    counts_them = any(cell == each[-1] and counts_rows(each) for each in (side, ["1", *side]))
     return is_value(first) and is_value(second) and not counts_them
 
 
@@ -143,7 +144,8 @@ def _label_columns(
         return texts or [0]
     # Labels that are numbers show by making the rows too long, or by spoiling the diagonal.
     if max(lengths) > len(rows):
-        return [0] if all(side) and (above or counts_rows(side)) else []
+        numbered = counts_rows(side) or (lengths[0] == 2 and counts_rows(["1", *side]))
+        return [0] if all(side) and (above or numbered) else []
     if all(map(_is_nothing, _diagonal(rows))) or count == len(rows) + 1:
         return []
     if ["", *side] == above or (counts_rows(side) and count == len(rows)):

@@ -33,6 +33,8 @@ def read_matrix_table(text: Text, options: ColumnOptions, decimal: str | None) -
         if _is_pair_list(table, options):
             return _problem(text, *read_pairs(text, delimiter, table, lines, options, decimal))
     _refuse_options(text, options)
+    if len(rows) == 1 and len(rows[0].cells) > 2 and not any(map(is_number, rows[0].cells)):
+        raise text.error("there is a header, but no rows")
     rows, margins = strip_margins(text, delimiter, records)
     grid, unit = _grid(text, delimiter, rows, decimal)
     square, labels = complete(text, grid, margins)

@@ -37,7 +37,7 @@ _PLACE_WORDS = {
     *("geometry", "geom", "wkt", "wkb", "geo", "gps", "geohash", "geolocation", "location", "loc"),
     *("coordinates", "coordinate", "coords", "coord", "position", "pos", "point", "centroid"),
 }
-_NOT_A_HEIGHT = {"rotation", "rot", "angle", "score", "scale"}
+_NOT_A_HEIGHT = {"rotation", "rot", "angle", "score", "scale", "index", "order"}
 # In order of preference as labels.
 _LABEL_WORDS = ("label", "name", "id", "designator", "ref", "node", "index", "no", "nr")
 _PAIRS = {
@@ -46,13 +46,21 @@ _PAIRS = {
     ("x", "y"): re.compile(r"(?<![a-z])x[\W_]*y"),
 }
 _BRACKETED = re.compile(r"\(([^()]*)\)|\[([^\[\]]*)\]")
-_WORD_BREAK = re.compile(r"[\W_]+|(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
+_WORD_BREAK = re.compile(
+    r"[\W_]+|(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])|(?<=^[XYZxyz])(?=[cmnuµ]m$)"
+)
 _PLACEHOLDER = re.compile(r"(?:[a-z]{1,2}|col|column|field|dim|var|unnamed)?[\W_]*\d+|[a-z]?")
 _LONGEST = 200
 
 
 def fold(name: str) -> str:
     return name.strip().casefold()
+
+
+def unquoted(cell: str) -> str:
+    """pandas leaves a cell its quotes if a space follows the comma."""
+    cell = cell.strip()
+    return cell[1:-1] if len(cell) > 2 and cell[0] == cell[-1] == '"' else cell
 
 
 def words(name: str) -> list[str]:
@@ -83,13 +91,19 @@ def could_be_height(name: str) -> bool:
 
 def axes_of_pair(name: str) -> tuple[str, str] | None:
     """The axes, in order, of a column with a name such as "lat_lng" or "(x, y)"."""
+    # A receiver gives the latitude first, as ISO 6709 does.
+    return _named_pair(name) or (("lat", "lon") if "gps" in words(name) else None)
+
+
+def _named_pair(name: str) -> tuple[str, str] | None:
     folded = fold(name[:_LONGEST])
     return next((axes for axes, pattern in _PAIRS.items() if pattern.search(folded)), None)
 
 
 def is_place(name: str) -> bool:
     """Tell a name that promises both coordinates in one cell."""
-    return bool(_PLACE_WORDS.intersection(words(name)[-1:]) or axes_of_pair(name))
+    last = [word for word in words(name) if not word[0].isdigit()][-1:]
+    return bool(_PLACE_WORDS.intersection(last) or _named_pair(name))
 
 
 def unit(name: str) -> str | None:
@@ -100,6 +114,7 @@ def unit(name: str) -> str | None:
 
 def angle_part(name: str) -> str | None:
     """Is "minutes" or "seconds" for a name such as "LatM", "lon_sec" or just "min"."""
+    name = unquoted(name)
     if marked := {"'": "minutes", '"': "seconds"}.get(name.replace("''", '"').rstrip(") ")[-1:]):
         return marked
     return _ANGLE_PARTS.get("".join(words(name.replace("(", " ").replace(")", " "))[-1:]))

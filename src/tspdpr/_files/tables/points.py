@@ -94,13 +94,11 @@ def _last_row_if_total(layout: Layout, choice: ColumnChoice) -> Record | None:
 
 
 def _holds_sums(record: Record, choice: ColumnChoice, points: NDArray[np.float64]) -> bool:
+    """The first axis with a cell decides, as the others may have been converted to its unit."""
     for position, column in zip(choice.coordinates, points.T, strict=True):
         if cell := split_unit("".join(record.cells[position : position + 1]))[0]:
             with np.errstate(all="ignore"):
                 total, rounding = column.sum(), 1e-4 * np.abs(column).sum()
                 readings = [parse_number(cell, mark) for mark in ".,"]
-                if not any(
-                    abs(value - total) <= rounding for value in readings if value is not None
-                ):
-                    return False
+                return any(abs(each - total) <= rounding for each in readings if each is not None)
     return True

@@ -107,6 +107,8 @@ def find_delimiter(text: Text) -> str:
             except ValueError as error:
                 fault = error
     spaced = samples.pop(SPACES)
+    if any(_has_decimal_commas(samples.get(delimiter, [])) for delimiter in "\t;|"):
+        samples.pop(",", None)
     for needed in (2, 1):  # A list of pairs has a single number in each row.
         rows = {
             delimiter: [row for row in _rows(records, needed) if len(row.cells) + row.blanks > 1]
@@ -176,6 +178,12 @@ def _cell_pattern(delimiter: str) -> re.Pattern[str]:
 
 def _rows(records: list[Record], numbers: int) -> list[Record]:
     return [row for row in records if not row.is_remark() and row.count_numbers() >= numbers]
+
+
+def _has_decimal_commas(records: list[Record]) -> bool:
+    """Tell whether every comma is inside a number, in rows that another delimiter parts."""
+    cells = [cell for row in records for cell in row.cells if "," in cell]
+    return all(map(is_number, cells)) and any(row.count_numbers() > 1 for row in records)
 
 
 def _score(rows: list[Record]) -> int:

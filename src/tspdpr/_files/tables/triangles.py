@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from tspdpr._files.tables.contents import counts_rows
 from tspdpr._files.text import Text, excerpt
 
 Grid = NDArray[np.float64]
@@ -54,7 +55,9 @@ def complete(text: Text, grid: Grid, margins: Margins) -> tuple[Grid, list[str] 
     if not max(grid.shape) <= size <= rows + (lower or upper is not None):
         raise text.error(f"expected {size} rows of distances, found {rows}")
 
-    if names and len(names) == size - 1:
+    if names and len(names) == size - 1 and counts_rows(["1", *names]):
+        names = ["1", *names]
+    elif names and len(names) == size - 1:
         text.warn("one stop has no name; give the triangle a header, or its diagonal")
         names = ["", *names] if lower == bool(beside) else [*names, ""]
     elif names and len(names) != size:
