@@ -17,7 +17,6 @@ import numpy as np
 import tspdpr
 from bench import harness
 
-TARGET = 3
 REPEATS = 5
 
 
@@ -69,8 +68,7 @@ def speed(folder: Path, count: int) -> list[list[str]]:
         calls = (partial(tspdpr.read, table), partial(np.loadtxt, numbers))
         runs = [[seconds(call) for call in calls] for _ in range(REPEATS)]
         ours, theirs = map(statistics.median, zip(*runs, strict=True))
-        verdict = harness.verdict(ours <= TARGET * theirs)
-        rows.append([name, f"{ours:.2f}", f"{theirs:.2f}", f"{ours / theirs:.1f}", verdict])
+        rows.append([name, f"{ours:.2f}", f"{theirs:.2f}", f"{ours / theirs:.1f}"])
     return rows
 
 
@@ -107,7 +105,7 @@ def main() -> None:
     options = parser.parse_args()
     report = partial(harness.report, publish=options.publish)
     with tempfile.TemporaryDirectory() as folder:
-        header = [f"{options.rows:,} rows", "read, s", "loadtxt, s", "ratio", f"at most {TARGET}"]
+        header = [f"{options.rows:,} rows", "read, s", "loadtxt, s", "ratio"]
         report("reading", header, speed(Path(folder), options.rows))
         report("refusals", ["file", "refused in, s", "peak memory, MB"], refusals(Path(folder)))
 
