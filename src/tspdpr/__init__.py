@@ -8,7 +8,7 @@ from tspdpr._api.measure import tour_length
 from tspdpr._api.problem import Problem
 from tspdpr._api.progress import Progress
 from tspdpr._api.solve import improve, solve
-from tspdpr._api.tour import Tour
+from tspdpr._api.tour import NoTourError, Tour
 from tspdpr._api.trace import Step, Trace, trace
 from tspdpr._files import moved as _moved  # noqa: F401
 from tspdpr._files.read import read
@@ -20,6 +20,7 @@ from tspdpr._plots.plot import plot
 __version__ = "0.1.0"
 
 __all__ = [
+    "NoTourError",
     "Problem",
     "Progress",
     "Step",

@@ -79,11 +79,10 @@ def test_labels_must_match_the_points():
         Problem(POINTS, labels="ab")
 
 
-def test_an_asymmetric_matrix_is_refused_by_naming_a_pair():
+def test_one_differing_pair_makes_a_matrix_asymmetric():
     matrix = np.ones((400, 400))
     matrix[390, 300] = 2
-    with pytest.raises(ValueError, match=r"\[300, 390\] is 1 but \[390, 300\] is 2"):
-        Problem.from_matrix(matrix)
+    assert not Problem.from_matrix(matrix).symmetric
 
 
 def test_asymmetry_at_rounding_level_is_averaged_away():

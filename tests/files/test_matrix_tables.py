@@ -49,7 +49,6 @@ def test_labels_that_could_be_distances_are_warned_of():
         ("0,5,7\n5,0,9", "2 rows of 3 cells"),
         ("0,5\n5,0\n7,9", "3 rows of 2 cells"),
         ("0,5,7\n5,0,x\n7,9,0", "line 2: 'x'"),
-        ("0,5,7\n6,0,9\n7,9,0", r"asymmetric: \[0, 1\] is 5"),
         (",b,a\na,5,0\nb,0,5", "line 1: 'b' is not in the same place"),
     ],
 )

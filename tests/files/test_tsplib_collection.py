@@ -27,9 +27,8 @@ def test_the_instance_with_a_fixed_edge_solves_to_its_optimum(tsplib):
     assert tspdpr.solve(problem, kicks=20_000).length == 45214
 
 
-def test_an_asymmetric_instance_is_refused_with_a_differing_pair(tsplib):
-    with pytest.raises(ValueError, match=r"br17.atsp: .*asymmetric: \[2, 3\] is 72 .* is 74"):
-        tspdpr.read(tsplib / "br17.atsp")
+def test_an_asymmetric_instance_keeps_its_directions(tsplib):
+    assert tspdpr.read(tsplib / "br17.atsp").matrix[[2, 3], [3, 2]].tolist() == [72, 74]
 
 
 def test_every_optimal_tour_measures_its_published_optimum(tsplib, optima):

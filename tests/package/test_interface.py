@@ -34,7 +34,7 @@ FUNCTIONS = {
 FIELDS = {
     "Progress": "elapsed length kicks",
     "Step": "kind points after",
-    "Tour": "order length method relocations closed kicks stop_reason",
+    "Tour": "order length method relocations closed kicks stop_reason flipped",
     "Trace": "start steps tour",
 }
 
@@ -49,7 +49,11 @@ def public_names(thing):
 
 
 def test_the_public_names():
-    assert public_names(tspdpr) == set(tspdpr.__all__) == {*FUNCTIONS, *FIELDS, "Problem"}
+    assert (
+        public_names(tspdpr)
+        == set(tspdpr.__all__)
+        == {*FUNCTIONS, *FIELDS, "Problem", "NoTourError"}
+    )
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)
@@ -67,11 +71,15 @@ def test_the_problem_class():
     problem = tspdpr.Problem
     assert (
         plain_signature(problem)
-        == "(points, metric=None, *, name=None, labels=None, fixed_edges=None)"
+        == "(points, metric=None, *, name=None, labels=None, fixed_edges=None, groups=None)"
     )
     assert (
         plain_signature(problem.from_matrix)
-        == "(matrix, *, name=None, labels=None, display=None, fixed_edges=None)"
+        == "(matrix, *, name=None, labels=None, display=None, fixed_edges=None, groups=None)"
+    )
+    assert plain_signature(problem.from_strokes) == (
+        "(starts, ends, metric=None, reversible=True, *, name=None, labels=None, "
+        "fixed_edges=None, groups=None)"
     )
     names = {
         "points",
@@ -82,5 +90,7 @@ def test_the_problem_class():
         "display",
         "fixed_edges",
         "from_matrix",
+        "from_strokes",
+        "symmetric",
     }
     assert public_names(problem) == names

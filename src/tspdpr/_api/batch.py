@@ -10,7 +10,7 @@ from functools import partial
 
 from tspdpr._api.checks import check_executor, check_workers
 from tspdpr._api.constraints import checked_constraints
-from tspdpr._api.problem import Problem, ProblemLike, as_problem
+from tspdpr._api.problem import Problem, ProblemLike, as_problem, stops_of
 from tspdpr._api.solve import solve
 from tspdpr._api.tour import Tour
 
@@ -71,7 +71,7 @@ def _checked(
 ) -> Problem:
     try:
         problem = as_problem(problem)
-        checked_constraints(len(problem), problem.fixed_edges, closed, start, end)
+        checked_constraints(stops_of(problem), problem.fixed_edges, closed, start, end)
     except (TypeError, ValueError) as error:
         kind = TypeError if isinstance(error, TypeError) else ValueError
         raise kind(f"problem {index}: {error}") from error

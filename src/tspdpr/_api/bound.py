@@ -4,7 +4,7 @@ import math
 
 from tspdpr._api.checks import check_amount
 from tspdpr._api.constraints import checked_constraints
-from tspdpr._api.problem import ProblemLike, as_problem, metric_of
+from tspdpr._api.problem import ProblemLike, as_problem, metric_of, special_kind, stops_of
 from tspdpr._kernels.base.stop_token import StopToken
 from tspdpr._solver.bound import lower_bound_of
 from tspdpr._solver.workers import Workers
@@ -34,7 +34,13 @@ def lower_bound(
     """
     token = StopToken(math.inf if time_limit is None else check_amount("time_limit", time_limit))
     problem = as_problem(problem)
-    constraints = checked_constraints(len(problem), problem.fixed_edges, closed, start, end)
+    if kind := special_kind(problem):
+        raise ValueError(f"lower_bound cannot take a problem with {kind}")
+    if problem.matrix is None and (
+        problem.metric == "cosine" or metric_of(problem).places() is None
+    ):
+        raise ValueError("lower_bound cannot take vectors: pass their distance_matrix")
+    constraints = checked_constraints(stops_of(problem), problem.fixed_edges, closed, start, end)
     if len(problem) < 2:
         return 0.0
     return lower_bound_of(metric_of(problem), constraints, Workers(token))

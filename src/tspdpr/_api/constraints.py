@@ -1,4 +1,7 @@
-"""Checks of a path's ends and of fixed edges. Each refusal names the points."""
+"""Checks of a path's ends, of fixed edges and of groups. Each refusal names the points."""
+
+import math
+from collections.abc import Hashable, Iterable, Mapping, Set
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -7,14 +10,15 @@ from tspdpr._api.checks import check_flag, check_integer
 from tspdpr._kernels.base.arrays import NO_EDGES, NOBODY, Indices
 from tspdpr._kernels.base.links import along_paths, far_ends, links_of
 from tspdpr._solver.reductions import Constraints
+from tspdpr._solver.stops import Stops
 
 _MOST_LISTED = 8
 
 
 def checked_constraints(
-    size: int, fixed: Indices, closed: bool, start: int | None, end: int | None
+    stops: Stops, fixed: Indices, closed: bool, start: int | None, end: int | None
 ) -> Constraints:
-    closed = check_flag("closed", closed)
+    size, closed = stops.size, check_flag("closed", closed)
     start, end = _checked_row("start", start, size), _checked_row("end", end, size)
     if closed and end is not None:
         raise ValueError("a closed tour has no end: for a path, use closed=False (--open)")
@@ -22,12 +26,23 @@ def checked_constraints(
         raise ValueError(
             f"start and end are both row {start}: a round trip is closed, and has no end"
         )
-    if len(fixed) and not closed:
+    if stops.groups is not None:
+        last = stops.groups.max()
+        for name, row, group, turn in ("start", start, 0, "first"), ("end", end, last, "last"):
+            if row is not None and stops.groups[row] != group:
+                raise ValueError(f"{name} is row {row}, which is not in the {turn} group")
+    if len(fixed) and (not closed or stops.groups is not None):
+        for name, row, side in ("start", start, 1), ("end", end, 0):
+            if stops.directed and row is not None and row in fixed[:, side]:
+                first, second = fixed[fixed[:, side] == row][0]
+                raise ValueError(
+                    f"{name} is row {row}, but a fixed edge leads from row {first} to row {second}"
+                )
         _check_path_can_hold(size, fixed, start, end)
-    return Constraints(closed, start, end, fixed)
+    return Constraints(closed, start, end, fixed, stops.directed)
 
 
-def as_fixed_edges(edges: ArrayLike | None, size: int) -> Indices:
+def as_fixed_edges(edges: ArrayLike | None, size: int, directed: bool = False) -> Indices:
     """A read-only (k, 2) copy, without repeats, of edges that some closed tour can hold."""
     if edges is None:
         return NO_EDGES
@@ -47,11 +62,56 @@ def as_fixed_edges(edges: ArrayLike | None, size: int) -> Indices:
     array = array.astype(np.int32)
     if len(loops := array[array[:, 0] == array[:, 1]]):
         raise ValueError(f"a fixed edge joins row {loops[0, 0]} to itself")
-    keys = array.min(axis=1).astype(np.int64) * size + array.max(axis=1)
+    pairs = (array if directed else np.sort(array, axis=1)).astype(np.int64)
+    keys = pairs[:, 0] * size + pairs[:, 1]
     array = np.ascontiguousarray(array[np.sort(np.unique(keys, return_index=True)[1])])
-    _check_tour_can_hold(size, array)
+    if directed:
+        _check_one_way(size, array)
+    if size > 2:
+        _check_tour_can_hold(size, array)
     array.flags.writeable = False
     return array
+
+
+def as_groups(groups: Iterable[Hashable] | None, size: int, fixed: Indices) -> Indices | None:
+    """Each row's group, numbered by first appearance; None unless there are several."""
+    if groups is None:
+        return None
+    if isinstance(groups, str | bytes | Mapping | Set) or not isinstance(groups, Iterable):
+        raise TypeError(f"groups must list a value for each row, not be a {type(groups).__name__}")
+    numbers: dict[Hashable, int] = {}
+    values = groups.tolist() if hasattr(groups, "tolist") else groups
+    try:
+        turns = np.array([numbers.setdefault(value, len(numbers)) for value in values], np.int32)
+    except TypeError as error:
+        raise TypeError(f"groups must hold a name or a number for each row: {error}") from error
+    if len(turns) != size:
+        raise ValueError(f"there are {len(turns)} values in groups for {size} rows")
+    for value, number in numbers.items():
+        if isinstance(value, float) and math.isnan(value):
+            raise ValueError(f"row {(turns == number).argmax()} has no group: its value is NaN")
+    if len(across := fixed[turns[fixed[:, 0]] != turns[fixed[:, 1]]]):
+        raise ValueError(
+            f"a fixed edge joins rows {_listed(across[0].tolist())}, which are in different groups"
+        )
+    turns.flags.writeable = False
+    return turns if len(numbers) > 1 else None
+
+
+def _check_one_way(size: int, fixed: Indices) -> None:
+    for side, words in enumerate(["from row {} to rows {}", "to row {} from rows {}"]):
+        if (counts := np.bincount(fixed[:, side])).max() > 1:
+            others = _listed(fixed[fixed[:, side] == counts.argmax(), 1 - side].tolist())
+            raise ValueError(
+                f"fixed edges lead {words.format(counts.argmax(), others)}, and direction counts"
+            )
+    successors = np.full(size, NOBODY)
+    successors[fixed[:, 0]] = fixed[:, 1]
+    if size > 2 and len(pairs := fixed[successors[fixed[:, 1]] == fixed[:, 0]]):
+        raise ValueError(
+            f"the fixed edges through rows {_listed(pairs[0].tolist())} form a cycle, "
+            "which leaves the other points out"
+        )
 
 
 def _check_tour_can_hold(size: int, fixed: Indices) -> None:

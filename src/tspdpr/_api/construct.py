@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from tspdpr._api.geometry import plane_of, require_plane
 from tspdpr._api.memory import check_fits, check_matrix_fits
-from tspdpr._api.problem import Problem, ProblemLike, as_problem, metric_of
+from tspdpr._api.problem import Problem, ProblemLike, as_problem, metric_of, special_kind
 from tspdpr._api.recipe import checked_recipe
 from tspdpr._api.tour import Tour
 from tspdpr._kernels.base.metric import Metric
@@ -84,6 +84,10 @@ def _check_kind(problem: Problem, recipe: Recipe) -> None:
     """Refuse the problems that the recipe cannot take."""
     if len(problem.fixed_edges):
         raise ValueError("construct does not honour fixed edges: use solve")
+    if kind := special_kind(problem):
+        raise ValueError(f"construct cannot take a problem with {kind}: use solve")
+    if problem.matrix is None and metric_of(problem).places() is None:
+        raise ValueError("construct cannot take vectors of more than 3 dimensions: use solve")
     if recipe.method not in METRIC_METHODS:
         require_plane(problem, recipe.name, ": use method 'multilevel', or solve")
     elif recipe.subtour is not None and len(problem) > 1:

@@ -1,4 +1,4 @@
-"""Turn users' coordinates, matrices and orders into the arrays that kernels trust."""
+"""Turn users' coordinates, strokes and orders into the arrays that kernels trust."""
 
 import math
 import os
@@ -7,65 +7,58 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tspdpr._kernels.base.arrays import Floats, Indices
-from tspdpr._kernels.base.metric import DIMENSIONS
+from tspdpr._kernels.base.metric import DIMENSIONS, FOR_VECTORS
 
 # Kernels number points in 32 bits, and double those numbers in places.
 MOST_POINTS = 2**30 - 1
 # Between these, sums and products of squared distances neither overflow nor vanish.
-_LARGEST_VALUE = 1e150
+LARGEST_VALUE = 1e150
 _LEAST_SPREAD = 1e-140
-# Relative to the two entries. Sums of float32 taken in opposite orders differ by this much.
-_SYMMETRY_TOLERANCE = 1e-6
-# Relative to the largest entry: what cancellation leaves of a zero.
-_ZERO_TOLERANCE = 1e-15
-_BLOCK_ROWS = 256
 
 
-def as_coordinates(points: ArrayLike, metric: str) -> Floats:
+def as_coordinates(
+    points: ArrayLike, metric: str, any_width: bool = False, what: str = "points"
+) -> Floats:
     """A read-only float64 copy of `points`, checked for use with `metric`."""
     if hasattr(points, "adjacency"):
         raise TypeError(
             "a graph is no list of points; pass its distances, such as "
             "Problem.from_matrix(networkx.floyd_warshall_numpy(graph))"
         )
-    array = _as_floats(points, "points")
+    array = as_floats(points, what)
     widths = DIMENSIONS[metric]
     if array.shape == (0,):
         array = array.reshape(0, widths[0])
-    if array.ndim != 2 or array.shape[1] not in widths:
+    are_vectors = any_width and metric in FOR_VECTORS and array.ndim == 2 and array.shape[1] > 0
+    if array.ndim != 2 or not (are_vectors or array.shape[1] in widths):
         raise ValueError(_shape_complaint(array.shape, metric))
     if len(array) > MOST_POINTS:
         raise ValueError(f"{len(array):,} points are too many: the limit is {MOST_POINTS:,}")
     if len(array):
-        largest = _check_magnitudes(array, "points")
+        largest = check_magnitudes(array, what)
         if 0 < largest < _LEAST_SPREAD:
             raise ValueError(
                 f"no coordinate is above {largest:g}, so their squares underflow: scale them up"
             )
     if metric in ("haversine", "GEOM"):
         _check_degrees(array)
+    if metric == "cosine" and len(zeros := np.flatnonzero(~array.any(axis=1))):
+        raise ValueError(f"row {zeros[0]} of {what} is all zeros, so it has no cosine to any other")
     array.flags.writeable = False
     return array
 
 
-def as_matrix(matrix: ArrayLike) -> Floats:
-    """A read-only float64 copy of `matrix`, exactly symmetric and with a zero diagonal."""
-    if hasattr(matrix, "adjacency"):
-        raise TypeError("a graph is no matrix; pass networkx.floyd_warshall_numpy(graph)")
-    if hasattr(matrix, "mask") and isinstance(matrix, np.ma.MaskedArray) and matrix.ndim == 2:
-        matrix = matrix.copy()
-        matrix[np.diag_indices(min(matrix.shape))] = 0  # A masked diagonal is no gap.
-    array = _as_floats(matrix, "the matrix")
-    if array.shape == (0,):
-        array = array.reshape(0, 0)
-    if array.ndim != 2 or array.shape[0] != array.shape[1]:
-        raise ValueError(f"a distance matrix must be square, not of shape {array.shape}")
-    # No tour reads the diagonal, and many sources fill it with infinity or a large number.
-    np.fill_diagonal(array, 0)
-    if len(array):
-        _symmetrise(array, _check_magnitudes(array, "the matrix"))
-    array.flags.writeable = False
-    return array
+def as_strokes(starts: ArrayLike, ends: ArrayLike, metric: str, any_width: bool) -> Floats:
+    """A read-only array with the start of stroke i in row 2i, and its end in the next."""
+    first = as_coordinates(starts, metric, any_width, "starts")
+    last = as_coordinates(ends, metric, any_width, "ends")
+    if first.shape != last.shape:
+        raise ValueError(f"starts has shape {first.shape}, but ends has shape {last.shape}")
+    if 2 * len(first) > MOST_POINTS:
+        raise ValueError(f"{len(first):,} strokes are too many: the limit is {MOST_POINTS // 2:,}")
+    rows = np.stack([first, last], axis=1).reshape(-1, first.shape[1])
+    rows.flags.writeable = False
+    return rows
 
 
 def as_order(order: ArrayLike, size: int) -> Indices:
@@ -94,7 +87,7 @@ def as_order(order: ArrayLike, size: int) -> Indices:
     return rows
 
 
-def _as_floats(values: ArrayLike, what: str) -> Floats:
+def as_floats(values: ArrayLike, what: str) -> Floats:
     if hasattr(values, "mask") and isinstance(values, np.ma.MaskedArray) and values.mask.any():
         row = np.argwhere(np.atleast_1d(values.mask))[0][0]
         raise ValueError(f"row {row} of {what} has a masked value")
@@ -124,17 +117,19 @@ def _shape_complaint(shape: tuple[int, ...], metric: str) -> str:
         return complaint + "; pass condensed distances from pdist as Problem.from_matrix(vector)"
     if len(shape) == 2 and shape[0] in widths:
         return complaint + "; transpose them, so that each point is a row"
+    if len(shape) == 2 and shape[1] and metric in FOR_VECTORS:
+        return complaint + f'; for vectors, name the metric: Problem(vectors, "{metric}")'
     return complaint
 
 
-def _check_magnitudes(array: Floats, what: str) -> float:
+def check_magnitudes(array: Floats, what: str) -> float:
     """Return the largest magnitude, which must be finite and safe to square."""
     largest = float(max(array.max(), -array.min()))
-    if not largest <= _LARGEST_VALUE:
-        row, column = np.argwhere(~(np.abs(array) <= _LARGEST_VALUE))[0]
+    if not largest <= LARGEST_VALUE:
+        row, column = np.argwhere(~(np.abs(array) <= LARGEST_VALUE))[0]
         value = array[row, column]
         fault = (
-            f"is too large: beyond {_LARGEST_VALUE:g}, squares and sums overflow"
+            f"is too large: beyond {LARGEST_VALUE:g}, squares and sums overflow"
             if np.isfinite(value)
             else "is not finite"
         )
@@ -150,26 +145,3 @@ def _check_degrees(array: Floats) -> None:
                 f"row {strays[0]} has {name} {array[strays[0], column]}, outside -{limit} to "
                 f"{limit}: the metric takes (latitude, longitude) in degrees, in that order"
             )
-
-
-def _symmetrise(array: Floats, largest: float) -> None:
-    # By blocks, so that the temporaries stay small beside the matrix.
-    for begin in range(0, len(array), _BLOCK_ROWS):
-        rows = slice(begin, begin + _BLOCK_ROWS)
-        upper, lower = array[rows, begin:], array[begin:, rows].T
-        if np.array_equal(upper, lower):
-            continue
-        mean = (upper + lower) / 2
-        allowed = _SYMMETRY_TOLERANCE * np.abs(mean) + _ZERO_TOLERANCE * largest
-        # Whole numbers that differ were not made to differ by rounding.
-        both_whole = (upper == np.trunc(upper)) & (lower == np.trunc(lower))
-        differing = np.argwhere(np.abs(upper - lower) > np.where(both_whole, 0, allowed))
-        if len(differing):
-            row, column = differing[0] + begin
-            raise ValueError(
-                f"the matrix is asymmetric: [{row}, {column}] is {array[row, column]:.12g} but "
-                f"[{column}, {row}] is {array[column, row]:.12g}; only symmetric problems "
-                "are supported"
-            )
-        upper[...] = mean
-        lower[...] = mean

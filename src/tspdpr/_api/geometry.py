@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from tspdpr import _core
 from tspdpr._api.memory import check_matrix_fits
-from tspdpr._api.problem import Problem, ProblemLike, as_problem, metric_of
+from tspdpr._api.problem import Problem, ProblemLike, as_problem, metric_of, strokes_of
 from tspdpr._kernels.base.arrays import Floats
 from tspdpr._kernels.base.metric import SPHERICAL
 from tspdpr._kernels.base.stop_token import StopToken
@@ -36,13 +36,17 @@ def distance_matrix(problem: ProblemLike) -> Floats:
     """
     problem = as_problem(problem)
     check_matrix_fits(len(problem), "solve, construct and tour_length need no matrix")
+    if strokes_of(problem) is not None:
+        raise ValueError("strokes have no distance matrix: each has two ends")
+    if problem.matrix is not None:
+        return problem.matrix.copy()
     return _core.distance_matrix(metric_of(problem), StopToken())
 
 
 def plane_of(problem: Problem) -> Floats | None:
     """The problem's points, if they lie in a plane."""
     points = problem.points
-    if points is None or points.shape[1] != 2 or problem.metric in SPHERICAL:
+    if points is None or points.shape[1] != 2 or problem.metric in (*SPHERICAL, "cosine"):
         return None
     return points
 
@@ -51,10 +55,12 @@ def require_plane(problem: Problem, purpose: str, advice: str = "") -> Floats:
     points = plane_of(problem)
     if points is not None:
         return points
-    if problem.points is None:
+    if strokes_of(problem) is not None:
+        instead = "has strokes"
+    elif problem.points is None:
         instead = "is a distance matrix"
-    elif problem.metric in SPHERICAL:
+    elif problem.metric in (*SPHERICAL, "cosine"):
         instead = f"lies on a sphere ({problem.metric})"
     else:
-        instead = "has 3 coordinates"
+        instead = f"has {problem.points.shape[1]} coordinates"
     raise ValueError(f"{purpose} needs points in a plane, but this problem {instead}{advice}")

@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from typing import Any, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tspdpr._api.checks import check_choice
-from tspdpr._api.constraints import as_fixed_edges
-from tspdpr._api.conversion import as_coordinates, as_matrix
+from tspdpr._api.checks import check_choice, check_flag
+from tspdpr._api.constraints import as_fixed_edges, as_groups
+from tspdpr._api.conversion import as_coordinates, as_strokes
+from tspdpr._api.matrices import as_matrix
 from tspdpr._files.tables.columns import ColumnOptions
 from tspdpr._files.tables.frame_squares import unpack_matrix
 from tspdpr._files.tables.frames import is_frame, unpack_frame
 from tspdpr._kernels.base.arrays import NO_EDGES, Floats, Indices
 from tspdpr._kernels.base.metric import DIMENSIONS, Metric, metric_for
+from tspdpr._solver.stops import Stops
 
 _METRIC_NAMES = {name.lower(): name for name in DIMENSIONS}
 
@@ -28,11 +30,17 @@ class Problem:
     such as "EUC_2D". `labels` names the points. The default metric is "euclidean", but a data
     frame's columns are chosen as `read` chooses them, and lat/lon columns make it "haversine".
     `fixed_edges` lists pairs of rows that `solve` must visit one straight after the other.
+    `groups` has a value a point: `solve` finishes each group before the next, in the order in
+    which they first appear. Other numbers of coordinates need a named metric: "euclidean",
+    "manhattan", "chebyshev" or "cosine".
 
     >>> problem = Problem([(0, 0), (3, 0), (3, 4)], metric="manhattan", name="corner")
     >>> problem
     <Problem 'corner': 3 points, manhattan>
     """
+
+    _symmetric = True
+    _are_strokes = _has_missing_arcs = False
 
     def __init__(
         self,
@@ -42,19 +50,16 @@ class Problem:
         name: str | None = None,
         labels: Iterable[object] | None = None,
         fixed_edges: ArrayLike | None = None,
+        groups: Iterable[Hashable] | None = None,
     ) -> None:
+        is_named = metric is not None
         if is_frame(points):
             found = unpack_frame(points, ColumnOptions(metric=metric))
             points, metric, own_labels, _, self._reading = found
             labels = own_labels if labels is None else labels
-        if metric is None:
-            metric = "euclidean"
-        elif isinstance(metric, str):
-            metric = _METRIC_NAMES.get(metric.lower(), metric)
-            if metric.lower() == "matrix":
-                raise ValueError("a distance matrix comes as Problem.from_matrix(matrix)")
-        check_choice("metric", metric, DIMENSIONS)
-        self._fill(as_coordinates(points, metric), metric, name, labels, fixed_edges)
+        metric = _metric_name(metric)
+        rows = as_coordinates(points, metric, any_width=is_named)
+        self._fill(rows, metric, name, labels, fixed_edges, groups)
 
     @classmethod
     def from_matrix(
@@ -65,9 +70,12 @@ class Problem:
         labels: Iterable[object] | None = None,
         display: ArrayLike | None = None,
         fixed_edges: ArrayLike | None = None,
+        groups: Iterable[Hashable] | None = None,
     ) -> Self:
-        """A problem given by its symmetric distances, which may break the triangle inequality.
+        """A problem given by its costs: `matrix[i, j]` is from i to j, and `inf` is no way.
 
+        SciPy's condensed vectors and sparse matrices serve too; an absent entry is a missing arc.
+        If the matrix is not symmetric, the fixed edge (i, j) leads from i to j.
         The diagonal is ignored. `display` places the points in plots, and affects no distance.
         A data frame's column names are the default labels.
 
@@ -78,10 +86,38 @@ class Problem:
             matrix, own_labels = unpack_matrix(matrix)
             labels = own_labels if labels is None else labels
         problem = cls.__new__(cls)
-        problem._fill(as_matrix(matrix), "matrix", name, labels, fixed_edges)
+        costs, problem._symmetric, problem._has_missing_arcs = as_matrix(matrix)
+        problem._fill(costs, "matrix", name, labels, fixed_edges, groups)
         if display is not None:
             problem._display = as_coordinates(display, "EUC_2D")
             problem._check_count("display positions", len(problem._display))
+        return problem
+
+    @classmethod
+    def from_strokes(
+        cls,
+        starts: ArrayLike,
+        ends: ArrayLike,
+        metric: str | None = None,
+        reversible: bool = True,
+        *,
+        name: str | None = None,
+        labels: Iterable[object] | None = None,
+        fixed_edges: ArrayLike | None = None,
+        groups: Iterable[Hashable] | None = None,
+    ) -> Self:
+        """Strokes, each from a row of `starts` to the same row of `ends`.
+
+        A tour's length is the travel between them. If they are `reversible`, its `flipped` says
+        which run from their ends. If not, the fixed edge (i, j) puts stroke j straight after i.
+
+        >>> Problem.from_strokes([(0, 0), (5, 1)], [(4, 0), (0, 1)])
+        <Problem: 2 strokes, euclidean>
+        """
+        problem = cls.__new__(cls)
+        problem._are_strokes, problem._symmetric = True, check_flag("reversible", reversible)
+        rows = as_strokes(starts, ends, _metric_name(metric), any_width=metric is not None)
+        problem._fill(rows, _metric_name(metric), name, labels, fixed_edges, groups)
         return problem
 
     def _fill(
@@ -91,10 +127,12 @@ class Problem:
         name: str | None,
         labels: Iterable[object] | None,
         fixed_edges: ArrayLike | None,
+        groups: Iterable[Hashable] | None,
     ) -> None:
         self._rows = rows
         self._metric = metric
-        self._fixed_edges = as_fixed_edges(fixed_edges, len(rows))
+        self._fixed_edges = as_fixed_edges(fixed_edges, len(self), not self._symmetric)
+        self._groups = as_groups(groups, len(self), self._fixed_edges)
         self._name = None if name is None else str(name)
         self._labels = None if labels is None else tuple(map(str, labels))
         self._display: Floats | None = None
@@ -103,16 +141,16 @@ class Problem:
 
     def _check_count(self, what: str, count: int) -> None:
         if count != len(self):
-            raise ValueError(f"there are {count} {what} for {len(self)} points")
+            raise ValueError(f"there are {count} {what} for {len(self)} {noun_of(self)}")
 
     @property
     def points(self) -> Floats | None:
-        """The read-only coordinates, a row a point; None if the problem is a matrix."""
-        return None if self._metric == "matrix" else self._rows
+        """The read-only coordinates, a row a point; None for a matrix, and for strokes."""
+        return None if self._metric == "matrix" or self._are_strokes else self._rows
 
     @property
     def matrix(self) -> Floats | None:
-        """The read-only distances given to `from_matrix`; None if the problem has points."""
+        """The read-only distances given to `from_matrix`; None for other problems."""
         return self._rows if self._metric == "matrix" else None
 
     @property
@@ -137,18 +175,23 @@ class Problem:
         """The read-only pairs of rows that every tour must join, in a (k, 2) array."""
         return self._fixed_edges
 
+    @property
+    def symmetric(self) -> bool:
+        """Whether every tour is as long backwards: not with one-way costs or one-way strokes."""
+        return self._symmetric
+
     def __len__(self) -> int:
-        return len(self._rows)
+        return len(self._rows) >> self._are_strokes
 
     def __repr__(self) -> str:
         name = "" if self._name is None else f" {self._name!r}"
-        return f"<Problem{name}: {len(self):,} points, {self._metric}>"
+        return f"<Problem{name}: {len(self):,} {noun_of(self)}, {self._metric}>"
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        state = {"_fixed_edges": NO_EDGES} | state
+        state = {"_fixed_edges": NO_EDGES, "_groups": None} | state
         self.__dict__.update(state)
         # Pickling forgets that an array was read-only, and Dask leaves it unaligned in a message.
-        for name in ("_rows", "_display", "_fixed_edges"):
+        for name in ("_rows", "_display", "_fixed_edges", "_groups"):
             if state[name] is not None:
                 array = self.__dict__[name] = np.require(state[name], requirements=["C", "A"])
                 array.flags.writeable = False
@@ -162,5 +205,52 @@ def as_problem(problem: ProblemLike) -> Problem:
 
 
 def metric_of(problem: Problem) -> Metric:
-    """The kernels' view of a problem's distances."""
+    """The kernels' view of a problem's distances. Stroke i has the points 2i and 2i + 1."""
     return metric_for(problem.metric, problem._rows)
+
+
+def stops_of(problem: Problem) -> Stops:
+    """The solver's view of a problem of any kind."""
+    return Stops(
+        metric_of(problem),
+        problem._are_strokes,
+        not problem._symmetric,
+        problem._groups,
+        problem._has_missing_arcs,
+    )
+
+
+def strokes_of(problem: Problem) -> Floats | None:
+    """The read-only coordinates, indexed [stroke, start or end, axis]; None for other problems."""
+    rows = problem._rows
+    return rows.reshape(len(problem), 2, rows.shape[1]) if problem._are_strokes else None
+
+
+def groups_of(problem: Problem) -> Indices | None:
+    """Each row's group, numbered in turn from 0; None unless there are several."""
+    return problem._groups
+
+
+def noun_of(problem: Problem) -> str:
+    return "strokes" if problem._are_strokes else "points"
+
+
+def special_kind(problem: Problem) -> str | None:
+    """What the problem has that the classic methods know nothing of, in words."""
+    kinds = {
+        "strokes": problem._are_strokes,
+        "asymmetric costs": not problem._symmetric,
+        "missing arcs": problem._has_missing_arcs,
+        "groups": problem._groups is not None,
+    }
+    return next((kind for kind, applies in kinds.items() if applies), None)
+
+
+def _metric_name(metric: str | None) -> str:
+    if metric is None:
+        return "euclidean"
+    if isinstance(metric, str):
+        metric = _METRIC_NAMES.get(metric.lower(), metric)
+        if metric.lower() == "matrix":
+            raise ValueError("a distance matrix comes as Problem.from_matrix(matrix)")
+    return check_choice("metric", metric, DIMENSIONS)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import replace
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from tspdpr._api.checks import (
@@ -15,20 +16,24 @@ from tspdpr._api.checks import (
     check_workers,
 )
 from tspdpr._api.constraints import checked_constraints
-from tspdpr._api.conversion import as_order
-from tspdpr._api.problem import Problem, ProblemLike, as_problem, metric_of
+from tspdpr._api.measure import as_route
+from tspdpr._api.problem import ProblemLike, as_problem, stops_of
 from tspdpr._api.progress import ProgressCallback, Reporter
-from tspdpr._api.tour import StopReason, Tour
-from tspdpr._kernels.base.arrays import starting_at
-from tspdpr._kernels.base.metric import Metric
+from tspdpr._api.tour import NoTourError, StopReason, Tour
+from tspdpr._kernels.base.arrays import Indices
 from tspdpr._kernels.base.stop_token import StopToken
 from tspdpr._solver.budget import Budget
+from tspdpr._solver.groups import in_turn
+from tspdpr._solver.job import Job
+from tspdpr._solver.missing_arcs import obstacle
 from tspdpr._solver.plan import Search
 from tspdpr._solver.reductions import Constraints
+from tspdpr._solver.stops import Stops
 from tspdpr._solver.tuning import DEFAULT, Tuning
-from tspdpr._solver.workers import ExecutorError, Workers
+from tspdpr._solver.workers import ExecutorError
 
 SOLVING = object()  # in place of a tour to improve
+_MOST_LEGS = 5  # that a message lists
 
 
 def find_tour(
@@ -50,30 +55,36 @@ def find_tour(
     seconds = math.inf if time_limit is None else check_amount("time_limit", time_limit)
     token = StopToken(seconds, clock=clock)
     kick_limit = math.inf if kicks is None else check_integer("kicks", kicks)
-    search = Search(
-        Budget(token, check_seed(seed), kick_limit),
-        Workers(token, check_workers(workers), check_executor(executor)),
-        tuning,
-    )
-    reporter = token.on_poll = Reporter(progress, search)
+    budget = Budget(token, check_seed(seed), kick_limit)
+    job = Job(budget, check_workers(workers), check_executor(executor), tuning)
+    reporter = token.on_poll = Reporter(progress, budget)
     given: Tour | None = None
     try:
         problem = as_problem(problem)
-        metric = metric_of(problem)
-        constraints = checked_constraints(len(problem), problem.fixed_edges, closed, start, end)
+        stops = stops_of(problem)
+        constraints = checked_constraints(stops, problem.fixed_edges, closed, start, end)
         if tour is not SOLVING:
-            given = _given_tour(problem, metric, constraints, tour)
+            given = _given_tour(stops, constraints, tour)  # type: ignore[arg-type]
             reporter.length = given.length
         if len(problem) < 2:
-            return Tour(range(len(problem)), 0, "held-karp", 0, constraints.closed, 0, "optimal")
-        search.run(metric, constraints, None if given is None else given.order.astype("int32"))
-        best = _best_tour(search, metric, constraints, given, _stop_reason(search, reporter))
+            route = stops.route(np.arange(len(problem), dtype=np.int32))
+            return _tour_of(stops, route, constraints.closed, "held-karp", 0, 0, "optimal")
+        proof = obstacle(stops, constraints) if stops.has_missing_arcs else None
+        if proof is not None:
+            budget.kick_limit = 0
+        reporter.measure = lambda: (
+            None if (route := job.route()) is None else stops.length(route, constraints.closed)
+        )
+        job.run(stops, constraints, None if given is None else as_route(stops, given))
+        best = _best_tour(job, stops, constraints, given, _stop_reason(job.search, reporter))
         assert best is not None
+        if best.length == math.inf:
+            raise NoTourError(_no_tour_message(stops, best, proof), best)
         return best
     except (KeyboardInterrupt, ExecutorError) as error:
-        began = search.order is not None or given is not None
+        began = job.route() is not None or given is not None
         vars(error)["tour"] = (
-            _best_tour(search, metric, constraints, given, "interrupt") if began else None
+            _best_tour(job, stops, constraints, given, "interrupt") if began else None
         )
         raise
     finally:
@@ -81,13 +92,27 @@ def find_tour(
         token.on_poll = None
 
 
-def _given_tour(problem: Problem, metric: Metric, constraints: Constraints, tour: object) -> Tour:
+def _tour_of(
+    stops: Stops,
+    route: Indices,
+    closed: bool,
+    method: str,
+    relocations: int,
+    kicks: int = 0,
+    reason: StopReason | None = None,
+) -> Tour:
+    rows, length = stops.rows(route), stops.length(route, closed)
+    return Tour(rows, length, method, relocations, closed, kicks, reason, stops.flipped(route))
+
+
+def _given_tour(stops: Stops, constraints: Constraints, tour: Tour | ArrayLike) -> Tour:
     """Checked, made to satisfy the constraints, and measured."""
-    order, making = tour, ("given", 0)
-    if isinstance(tour, Tour):
-        order, making = tour.order, (tour.method, tour.relocations)
-    rows = constraints.imposed_on(as_order(order, len(problem)))  # type: ignore[arg-type]
-    return Tour(rows, metric.length(rows, constraints.closed), *making, constraints.closed)
+    making = (tour.method, tour.relocations) if isinstance(tour, Tour) else ("given", 0)
+    route = as_route(stops, tour)
+    rows = in_turn(stops, constraints, stops.rows(route))
+    if not np.array_equal(rows, stops.rows(route)):
+        route = stops.route(rows)
+    return _tour_of(stops, stops.best_flips(route, constraints.closed), constraints.closed, *making)
 
 
 def _stop_reason(search: Search, reporter: Reporter) -> StopReason:
@@ -102,25 +127,40 @@ def _stop_reason(search: Search, reporter: Reporter) -> StopReason:
 
 
 def _best_tour(
-    search: Search, metric: Metric, constraints: Constraints, given: Tour | None, reason: StopReason
+    job: Job, stops: Stops, constraints: Constraints, given: Tour | None, reason: StopReason
 ) -> Tour | None:
-    closed, kicks = constraints.closed, search.budget.kicks
-    if search.problem is not None and search.order is not None:
-        rows = search.problem.rows_of(search.order)
-        if closed:
-            rows = starting_at(rows, (constraints.start or 0) if given is None else given.order[0])
-        length = metric.length(rows, closed)
+    closed, kicks = constraints.closed, job.budget.kicks
+    if (route := job.route()) is not None:
+        if closed and stops.groups is None:
+            first = (constraints.start or 0) if given is None else given.order[0]
+            route = np.roll(route, -int((stops.rows(route) == first).argmax()))
+        tour = _tour_of(stops, route, closed, *_making(job.search, stops, given), kicks, reason)
         # Rounding in the search's sums could otherwise return a tour a hair longer.
-        if given is None or length < given.length:
-            return Tour(rows, length, *_making(search, given), closed, kicks, reason)
+        if given is None or tour.length < given.length or given.length == math.inf:
+            return tour
     return None if given is None else replace(given, kicks=kicks, stop_reason=reason)
 
 
-def _making(search: Search, given: Tour | None) -> tuple[str, int]:
+def _no_tour_message(stops: Stops, best: Tour, proof: str | None) -> str:
+    rows = best.order.astype(np.int32)
+    places = np.flatnonzero(stops.legs(rows, best.closed) == math.inf)
+    legs = ", ".join(f"{rows[at]} to {rows[(at + 1) % len(rows)]}" for at in places[:_MOST_LEGS])
+    more = f" and {len(places) - _MOST_LEGS:,} more" if len(places) > _MOST_LEGS else ""
+    noun = "tour" if best.closed else "path"
+    if proof is not None or best.stop_reason == "optimal":
+        verdict = f"no {noun} exists: {proof or 'every order takes a missing arc'}"
+    else:
+        verdict = f"no {noun} was found, though one may exist: a larger budget may find it"
+    return f"{verdict}. The best attempt lacks the legs from row {legs}{more}"
+
+
+def _making(search: Search, stops: Stops, given: Tour | None) -> tuple[str, int]:
     """The method, and the relocations made during construction."""
     if search.is_exact:
         return "held-karp", 0
     method, relocations = "multilevel+point", search.relocations or 0
+    if stops.are_strokes or stops.directed:
+        method = "greedy" if stops.are_strokes else "patching"
     if given is not None and search.relocations is None:
         method, relocations = given.method, given.relocations
     eax = "+eax" if search.used_eax or method.endswith("+eax") else ""

@@ -31,6 +31,8 @@ class Tour:
     """The budget spent. Its unit is one kick, and other work counts as the kicks it would take."""
     stop_reason: StopReason | None
     """Why the search stopped; None if there was none."""
+    flipped: NDArray[np.bool_] | None
+    """Beside `order`: whether that stroke is run from its end. None for other problems."""
 
     def __init__(
         self,
@@ -41,9 +43,15 @@ class Tour:
         closed: bool = True,
         kicks: int = 0,
         stop_reason: StopReason | None = None,
+        flipped: ArrayLike | None = None,
     ) -> None:
         rows = np.array(order, dtype=np.intp)
         rows.flags.writeable = False
+        if flipped is not None:
+            flipped = np.array(flipped, dtype=np.bool_)
+            flipped.flags.writeable = False
+            if flipped.shape != rows.shape:
+                raise ValueError(f"flipped has shape {flipped.shape}, but order has {rows.shape}")
         vars(self).update(
             order=rows,
             length=float(length),
@@ -52,6 +60,7 @@ class Tour:
             closed=bool(closed),
             kicks=int(kicks),
             stop_reason=stop_reason,
+            flipped=flipped,
         )
 
     def __len__(self) -> int:
@@ -60,10 +69,12 @@ class Tour:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Tour):
             return NotImplemented
-        return np.array_equal(self.order, other.order) and self._values()[1:] == other._values()[1:]
+        (order, *rest, flipped), theirs = self._values(), other._values()
+        same_flips = np.array_equal(flipped, theirs[-1])
+        return np.array_equal(order, other.order) and same_flips and (*rest,) == theirs[1:-1]
 
     def __hash__(self) -> int:
-        return hash(self._values()[1:])
+        return hash(self._values()[1:-1])
 
     def __repr__(self) -> str:
         shape = "" if self.closed else "open, "
@@ -74,3 +85,12 @@ class Tour:
 
     def _values(self) -> tuple[Any, ...]:
         return tuple(getattr(self, field.name) for field in fields(self))
+
+
+class NoTourError(ValueError):
+    """Every tour that was found takes a missing arc. The message says whether one may exist."""
+
+    def __init__(self, message: str, tour: Tour | None = None) -> None:
+        super().__init__(message)
+        self.tour = tour
+        """The best attempt, whose length is infinite."""

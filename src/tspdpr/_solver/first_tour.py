@@ -5,17 +5,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tspdpr._kernels.base.arrays import NOBODY, Indices, starting_at
-from tspdpr._kernels.base.links import along_paths, far_ends, links_of
+from tspdpr._kernels.base.arrays import NOBODY, Indices, nodes_along, starting_at
+from tspdpr._kernels.base.links import along_paths, far_ends, links_of, order_of
 from tspdpr._kernels.base.metric import Metric
+from tspdpr._kernels.candidates.assignment import patched
 from tspdpr._kernels.construct.exact import optimal_entries
+from tspdpr._kernels.construct.greedy import greedy_edges
 from tspdpr._kernels.construct.multilevel import multilevel
 from tspdpr._kernels.geometry.kdorder import renumbered
+from tspdpr._kernels.geometry.neighbours import nearest_neighbours
 from tspdpr._solver.reductions import Reduction, tour_along_paths
 from tspdpr._solver.workers import Workers
 
 # Moving longer runs makes a shorter first tour, but no shorter a tour after Lin-Kernighan.
 _MAX_FRAGMENT = 1
+_NEAREST = 8
 _FIRST_POINT = np.zeros(1, np.int32)
 
 
@@ -35,6 +39,8 @@ def exact_order(problem: Reduction) -> Indices:
         costs = np.zeros((len(ends), len(ends)))
         between = problem.metric.between(np.repeat(real, count), np.tile(real, count))
         costs[:count, :count] = between.reshape(count, count)
+        if (ports := problem.metric.ports) is not None:
+            costs[:count, :count][(ports[real, None] ^ ports[real]) & 1 == 0] = np.inf
         ends = ends[optimal_entries(costs, np.searchsorted(ends, far[ends]).astype(np.int32))]
     return tour_along_paths(ends, partners)
 
@@ -45,20 +51,45 @@ def first_tour(
     """The paths of fixed edges are the first subtour, and insertion adds the other points."""
     metric, dummy = problem.metric, problem.metric.size
     is_path, fixed = problem.size > dummy, problem.fixed
+    if problem.successors is not None:
+        order = nodes_along(patched(metric.values, problem.successors, workers.token))
+        return FirstTour(order, 0, nearest_neighbours(metric, _NEAREST, workers))
     if is_path:
         # A fixed edge between the ends stands in for the dummy node.
         ends = fixed[fixed[:, 1] == dummy, 0].tolist()
         fixed = fixed[fixed[:, 1] != dummy]
         first, last = _path_ends(metric, fixed, ends)
         fixed = np.concatenate([fixed, np.array([(first, last)], np.int32)])
-    subtour = _subtour_of_paths(metric, fixed, workers) if len(fixed) else _FIRST_POINT
-    order, relocations, nearest = multilevel(
-        metric, subtour, workers, _MAX_FRAGMENT, fixed, meanwhile=meanwhile
-    )
+    if metric.ports is not None or 4 * len(fixed) > metric.size:
+        order, relocations = _greedy_tour(metric, fixed, workers), 0
+        nearest = nearest_neighbours(metric, _NEAREST, workers)
+    else:
+        subtour = _subtour_of_paths(metric, fixed, workers) if len(fixed) else _FIRST_POINT
+        order, relocations, nearest = multilevel(
+            metric, subtour, workers, _MAX_FRAGMENT, fixed, meanwhile=meanwhile
+        )
     if is_path:
         order = starting_at(order, first)
         order = np.insert(order, 1 if order[1] == last else 0, dummy)
     return FirstTour(order, relocations, nearest)
+
+
+def _greedy_tour(metric: Metric, fixed: Indices, workers: Workers) -> Indices:
+    """Insertion has little to do where most points have a fixed edge."""
+    far = far_ends(links_of(fixed, metric.size))
+    ends = np.flatnonzero(far != NOBODY).astype(np.int32)
+    among = metric.take(ends) if len(ends) < metric.size else metric
+    if (places := among.places()) is not None:
+        among = Metric("euclidean", places, among.ports)
+    if len(ends) < metric.size:
+        rows, among = renumbered(among, workers)
+        ends = ends[rows]
+    numbers = np.empty(metric.size, np.int32)
+    numbers[ends] = ranks = np.arange(len(ends), dtype=np.int32)
+    edges = ends[greedy_edges(among, ranks, workers.token, numbers[far[ends]])]
+    order = order_of(links_of(np.concatenate([fixed, edges]), metric.size))
+    assert order is not None
+    return order
 
 
 def _subtour_of_paths(metric: Metric, fixed: Indices, workers: Workers) -> Indices:
@@ -80,6 +111,8 @@ def _path_ends(metric: Metric, fixed: Indices, ends: list[int]) -> list[int]:
     def farthest_from(point: int) -> int:
         distances = metric.between(np.full_like(everyone, point), everyone)
         distances[(far == NOBODY) | (far == point) | (everyone == point)] = -1
+        if metric.ports is not None:
+            distances[(metric.ports ^ metric.ports[point]) & 1 == 0] = -1
         return int(distances.argmax())
 
     first = ends[0] if ends else farthest_from(0)

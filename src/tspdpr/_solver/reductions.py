@@ -12,6 +12,7 @@ from tspdpr._kernels.candidates.graph import free_lengths
 from tspdpr._kernels.geometry.duplicates import first_duplicates, with_duplicates
 from tspdpr._kernels.geometry.kdorder import renumbered
 from tspdpr._kernels.geometry.neighbours import nearest_neighbours
+from tspdpr._solver.potentials import assigned
 from tspdpr._solver.workers import Workers
 
 _SHORT_CUT_NEIGHBOURS = 8
@@ -26,12 +27,19 @@ class Constraints(NamedTuple):
     start: int | None = None  # of a closed tour, it only rotates the order
     end: int | None = None
     fixed: Indices = NO_EDGES
+    directed: bool = False  # then a fixed edge leads from its first row to its second
 
     def closing_edges(self, size: int) -> Indices:
         """The fixed edges, and those that tie a path's ends to the dummy node, which is `size`."""
         ends = [] if self.closed else [row for row in (self.start, self.end) if row is not None]
         ties = np.array([(row, size) for row in ends], np.int32).reshape(-1, 2)
+        if self.directed and self.start is not None:
+            ties[:1] = ties[:1, ::-1].copy()
         return np.concatenate([self.fixed, ties])
+
+    def leading(self, rows: Indices, fixed: Indices) -> Indices:
+        """Those of the rows from which a path of these fixed edges may be followed."""
+        return rows[~np.isin(rows, fixed[:, 1])] if self.directed else rows
 
     def closed_up(self, rows: Indices) -> Indices:
         return rows if self.closed else np.append(rows, np.int32(len(rows)))
@@ -45,6 +53,7 @@ class Constraints(NamedTuple):
         if self.closed:
             return rows if self.start is None else starting_at(rows, self.start)
         is_backwards = len(rows) > 1 and (rows[-1] == self.start or rows[0] == self.end)
+        is_backwards = is_backwards and not self.directed
         return rows[::-1].copy() if is_backwards else rows
 
     def imposed_on(self, rows: Indices) -> Indices:
@@ -58,10 +67,13 @@ class Constraints(NamedTuple):
         if not len(fixed):
             return rows
         position = inverse(order)
-        steps = np.abs(position[fixed[:, 0]] - position[fixed[:, 1]])
-        if ((steps == 1) | (steps == len(order) - 1)).all():
+        steps = (position[fixed[:, 1]] - position[fixed[:, 0]]) % len(order)
+        if ((steps == 1) | ((steps == len(order) - 1) & (not self.directed))).all():
             return rows
-        return self.turned(self.opened(tour_along_paths(order, links_of(fixed, len(order)))))
+        # A whole tour of fixed edges closes with its last one in any case.
+        fixed = fixed[: len(order) - 1]
+        order = along_paths(self.leading(order, fixed), links_of(fixed, len(order)))
+        return self.turned(self.opened(order))
 
 
 def tour_along_paths(points: Indices, partners: Indices) -> Indices:
@@ -85,6 +97,7 @@ class Reduction:
         self._constraints = constraints
         self._row_count = metric.size
         fixed = constraints.closing_edges(metric.size)
+        metric, self.successors = assigned(metric, workers.token)
         metric, self._shift = _without_negatives(metric)
         kept_apart = fixed[fixed < metric.size]
         self._firsts = _duplicates_to_merge(metric, kept_apart, workers) if merge else None
@@ -135,7 +148,7 @@ class Reduction:
 
 def _without_negatives(metric: Metric) -> tuple[Metric, float]:
     """Adding one amount to every edge leaves the best tour the best. Return the amount too."""
-    shift = -float(metric.values.min()) if metric.places() is None else 0
+    shift = -float(metric.values.min()) if metric.name == "matrix" else 0
     if shift <= 0:
         return metric, 0
     shifted = metric.values + shift
@@ -145,7 +158,9 @@ def _without_negatives(metric: Metric) -> tuple[Metric, float]:
 
 def _duplicates_to_merge(metric: Metric, kept_apart: Indices, workers: Workers) -> Indices | None:
     """For each row, the first that is the same; None if none should be merged."""
-    is_matrix = metric.places() is None
+    is_matrix = metric.name == "matrix"
+    if metric.ports is not None:
+        return None
     if is_matrix and np.count_nonzero(metric.values) == metric.size * (metric.size - 1):
         return None
     firsts = first_duplicates(metric.values, kept_apart, workers.token)

@@ -25,6 +25,17 @@ def starting_at(order: Indices, point: int) -> Indices:
     return np.concatenate([order[position:], order[:position]])
 
 
+def nodes_along(stops: Indices) -> Indices:
+    """The entry 2i and the exit 2i + 1 of each stop i in turn."""
+    return (2 * stops[:, None] + (0, 1)).astype(np.int32).ravel()
+
+
+def stops_along(order: Indices) -> Indices:
+    """The reverse of `nodes_along`, for a closed tour that may run backwards."""
+    order = starting_at(order, 0)
+    return order[::2] >> 1 if order[1] == 1 else order[::-2] >> 1
+
+
 def inverse(order: Indices) -> Indices:
     """Each point's position."""
     positions = np.empty_like(order)

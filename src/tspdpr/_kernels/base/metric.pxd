@@ -13,6 +13,10 @@ cdef enum Formula:
     GREAT_CIRCLE
     TSPLIB_GEO
     LOOKUP
+    ONE_WAY_LOOKUP
+    ONE_WAY_POINTS
+    VECTORS
+    COSINE
 
 
 cdef enum Rounding:
@@ -31,8 +35,14 @@ cdef class Metric:
     cdef bint has_depth               # whether `data` has a third coordinate
     cdef const double[:, ::1] data    # what the formula reads: a row a point
     cdef readonly object values       # `data` as an array
+    # Where direction counts, a point is a stop's entry or its exit. Its *port* is odd for an exit,
+    # and in a matrix half of it is the stop's row. Otherwise `ports` is None.
+    cdef readonly object ports
+    cdef const index_t[::1] port
+    cdef Metric plain                 # of one-way points: the same points, with no ports
+    cdef Formula norm                 # of VECTORS
 
-    cdef double on_sphere(self, index_t a, index_t b) noexcept nogil
+    cdef double out_of_line(self, index_t a, index_t b) noexcept nogil
 
 
 cdef inline double straight_line(double dx, double dy) noexcept nogil:
@@ -44,7 +54,7 @@ cdef inline double distance(Metric metric, index_t a, index_t b) noexcept nogil:
     cdef double dx, dy, length
     cdef double dz = 0
     if metric.formula >= GREAT_CIRCLE:
-        return metric.data[a, b] if metric.formula == LOOKUP else metric.on_sphere(a, b)
+        return metric.data[a, b] if metric.formula == LOOKUP else metric.out_of_line(a, b)
 
     dx = metric.data[a, 0] - metric.data[b, 0]
     dy = metric.data[a, 1] - metric.data[b, 1]

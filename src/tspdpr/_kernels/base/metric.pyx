@@ -1,7 +1,7 @@
 """The metrics. Each is a formula and a rounding; `distance` in metric.pxd evaluates them."""
 
 cimport cython
-from libc.math cimport acos, asin, fabs, sqrt
+from libc.math cimport INFINITY, acos, asin, fabs, sqrt
 
 from tspdpr._kernels.base.typedefs cimport index_t
 
@@ -10,12 +10,15 @@ import numpy as np
 # The IUGG's mean radius in km, TSPLIB's in km, and the same in metres for Concorde's GEOM.
 cdef dict RADII = {"haversine": 6371.0088, "GEO": 6378.388, "GEOM": 6378388.0}
 cdef double TSPLIB_PI = 3.141592
+# From an entry to an entry, or an exit to an exit. It is finite, so that no sum is ever NaN.
+cdef double FORBIDDEN = 1e200
 
 # name: (formula, rounding, the numbers of coordinates that it takes)
 cdef dict DEFINITIONS = {
     "euclidean": (STRAIGHT_LINE, UNROUNDED, (2, 3)),
     "manhattan": (CITY_BLOCK, UNROUNDED, (2, 3)),
     "chebyshev": (LONGEST_AXIS, UNROUNDED, (2, 3)),
+    "cosine": (COSINE, UNROUNDED, (2, 3)),
     "haversine": (GREAT_CIRCLE, UNROUNDED, (2,)),
     "EUC_2D": (STRAIGHT_LINE, NEAREST, (2,)),
     "EUC_3D": (STRAIGHT_LINE, NEAREST, (3,)),
@@ -35,6 +38,8 @@ SPHERICAL = tuple(
     name for name, entry in DEFINITIONS.items() if entry[0] in (GREAT_CIRCLE, TSPLIB_GEO)
 )
 UNITS = {"haversine": "km"}
+# These take any number of coordinates, once they are asked for by name.
+FOR_VECTORS = ("euclidean", "manhattan", "chebyshev", "cosine")
 
 
 def metric_for(str name, rows):
@@ -44,6 +49,11 @@ def metric_for(str name, rows):
         rows = _unit_vectors(np.radians(rows))
     elif name == "GEO":
         rows = _unit_vectors(TSPLIB_PI * in_degrees(name, rows) / 180.0)
+    elif name == "cosine":
+        rows = rows / np.maximum(rows.max(axis=1), -rows.min(axis=1))[:, None]
+        rows /= np.sqrt(np.einsum("ij,ij->i", rows, rows))[:, None]
+    if name != "matrix" and rows.shape[1] == 1:
+        rows = np.column_stack([rows, np.zeros(len(rows))])
     return Metric(name, rows)
 
 
@@ -55,9 +65,10 @@ def in_degrees(str name, rows):
     return degrees + 5.0 * (rows - degrees) / 3.0
 
 
-def _unpickled(name, values):
+def _unpickled(name, values, ports=None):
     # Dask leaves an array unaligned in a message.
-    return Metric(name, np.require(values, requirements=["C", "A"]))
+    values = np.require(values, requirements=["C", "A"])
+    return Metric(name, values, None if ports is None else np.array(ports))
 
 
 def _unit_vectors(radians):
@@ -72,7 +83,7 @@ def _unit_vectors(radians):
 cdef class Metric:
     """Distances between numbered points. It is never changed, so threads may share it."""
 
-    def __init__(self, str name, values):
+    def __init__(self, str name, values, ports=None):
         self.name = name
         self.formula, self.rounding, _ = DEFINITIONS[name]
         self.radius = RADII.get(name, 0)
@@ -80,36 +91,57 @@ cdef class Metric:
         self.data = values
         self.size = <index_t>self.data.shape[0]
         self.has_depth = self.data.shape[1] == 3
+        if self.formula == COSINE or (self.formula != LOOKUP and self.data.shape[1] > 3):
+            self.formula, self.norm = VECTORS, self.formula
+        self.ports = ports
+        if ports is not None:
+            self.port, self.size = ports, len(ports)
+            self.plain = Metric(name, values)
+            self.formula = ONE_WAY_LOOKUP if self.formula == LOOKUP else ONE_WAY_POINTS
 
     def __reduce__(self):
-        return _unpickled, (self.name, self.values)
+        return _unpickled, (self.name, self.values, self.ports)
 
     @property
     def has_triangle_inequality(self):
-        return self.rounding == UNROUNDED and self.formula not in (TSPLIB_GEO, LOOKUP)
+        return self.rounding == UNROUNDED and self.name not in ("GEO", "matrix", "cosine")
 
     def take(self, rows):
         """The metric among `rows` alone, which are numbered afresh from 0."""
         if self.formula == LOOKUP:
             return Metric(self.name, self.values[np.ix_(rows, rows)])
-        return Metric(self.name, self.values.take(rows, axis=0))
+        ports = None if self.ports is None else self.ports[rows]
+        if self.formula == ONE_WAY_LOOKUP:
+            stops, numbers = np.unique(ports >> 1, return_inverse=True)
+            ports = 2 * numbers.astype(np.int32) + (ports & 1)
+            return Metric(self.name, self.values[np.ix_(stops, stops)], ports)
+        return Metric(self.name, self.values.take(rows, axis=0), ports)
 
     def places(self):
-        """Coordinates in which near points are near by a straight line; None for a matrix."""
-        return None if self.formula == LOOKUP else self.values
+        """Coordinates for a k-d tree: near points are near by a straight line.
+
+        None for a matrix, and for vectors of more than three dimensions.
+        """
+        return None if self.name == "matrix" or self.data.shape[1] > 3 else self.values
 
     def between(self, const index_t[::1] firsts, const index_t[::1] seconds):
-        """The distance from each of `firsts` to the point at the same place in `seconds`."""
+        """The distance from each of `firsts` to the point at the same place in `seconds`.
+
+        Two entries or two exits, which no tour joins, are as far apart here as their stops are.
+        """
         lengths = np.empty(firsts.shape[0])
         cdef double[::1] out = lengths
         cdef Py_ssize_t pair
         with nogil:
             for pair in range(firsts.shape[0]):
-                out[pair] = distance(self, firsts[pair], seconds[pair])
+                if self.formula == ONE_WAY_LOOKUP or self.formula == ONE_WAY_POINTS:
+                    out[pair] = between_ports(self, firsts[pair], seconds[pair])
+                else:
+                    out[pair] = distance(self, firsts[pair], seconds[pair])
         return lengths
 
-    def length(self, const index_t[::1] order, bint closed=True):
-        """The length of a tour or path.
+    def length(self, const index_t[::1] order, bint closed=True, bint in_pairs=False):
+        """The length of a tour or path. `in_pairs`, it leaves 2i by 2i + 1, and the reverse.
 
         The sum is compensated (Neumaier), so it does not depend on where a tour starts.
         """
@@ -119,20 +151,73 @@ cdef class Metric:
             return 0.0
         with nogil:
             for place in range(0 if closed else 1, count):
-                edge = distance(self, order[(place if place else count) - 1], order[place])
+                edge = distance(
+                    self, order[(place if place else count) - 1] ^ in_pairs, order[place]
+                )
                 bigger = total + edge
                 if fabs(total) >= fabs(edge):
                     lost += (total - bigger) + edge
                 else:
                     lost += (edge - bigger) + total
                 total = bigger
-        return total + lost
+        return total if total == INFINITY else total + lost
 
-    cdef double on_sphere(self, index_t a, index_t b) noexcept nogil:
+    cdef double out_of_line(self, index_t a, index_t b) noexcept nogil:
+        if self.formula == ONE_WAY_LOOKUP or self.formula == ONE_WAY_POINTS:
+            return between_ports(self, a, b) if (self.port[a] ^ self.port[b]) & 1 else FORBIDDEN
+        if self.formula == VECTORS:
+            return between_vectors(
+                &self.data[a, 0], &self.data[b, 0], self.data.shape[1], self.norm
+            )
         cdef double angle = angle_between(&self.data[a, 0], &self.data[b, 0])
         if self.formula == GREAT_CIRCLE:
             return self.radius * angle
         return 0 if a == b else <int>(self.radius * angle + 1.0)
+
+
+cdef inline double between_ports(Metric metric, index_t a, index_t b) noexcept nogil:
+    if metric.formula == ONE_WAY_POINTS:
+        return distance(metric.plain, a, b)
+    a, b = metric.port[a], metric.port[b]
+    return metric.data[(a if a & 1 else b) >> 1, (b if a & 1 else a) >> 1]
+
+
+cdef inline double between_vectors(
+    const double* a, const double* b, Py_ssize_t size, Formula norm
+) noexcept nogil:
+    # Constant arguments let the compiler make a tight copy for each case.
+    if norm == CITY_BLOCK:
+        return folded(a, b, size, CITY_BLOCK)
+    if norm == LONGEST_AXIS:
+        return folded(a, b, size, LONGEST_AXIS)
+    cdef double square = folded(a, b, size, STRAIGHT_LINE)
+    # Between unit vectors, half the square is one less the cosine, with no cancellation.
+    return square / 2 if norm == COSINE else sqrt(square)
+
+
+cdef inline double folded(
+    const double* a, const double* b, Py_ssize_t size, Formula norm
+) noexcept nogil:
+    """In lanes that do not wait for each other, and in the same order on every CPU."""
+    cdef double lanes[8]
+    cdef Py_ssize_t block, lane
+    cdef double total = 0
+    for lane in range(8):
+        lanes[lane] = 0
+    for block in range(size >> 3):
+        for lane in range(8):
+            lanes[lane] = fold(lanes[lane], a[8 * block + lane] - b[8 * block + lane], norm)
+    for lane in range(size & ~7, size):
+        total = fold(total, a[lane] - b[lane], norm)
+    for lane in range(8):
+        total = max(total, lanes[lane]) if norm == LONGEST_AXIS else total + lanes[lane]
+    return total
+
+
+cdef inline double fold(double total, double step, Formula norm) noexcept nogil:
+    if norm == LONGEST_AXIS:
+        return max(total, fabs(step))
+    return total + (fabs(step) if norm == CITY_BLOCK else step * step)
 
 
 cdef inline double angle_between(const double* a, const double* b) noexcept nogil:

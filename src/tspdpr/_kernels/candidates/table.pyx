@@ -7,7 +7,7 @@ direction, and then each edge is offered from its other end too.
 cimport cython
 from libc.math cimport INFINITY
 
-from tspdpr._kernels.base.metric cimport Metric
+from tspdpr._kernels.base.metric cimport ONE_WAY_LOOKUP, ONE_WAY_POINTS, VECTORS, Metric
 from tspdpr._kernels.base.stop_token cimport StopToken
 from tspdpr._kernels.base.typedefs cimport NOBODY, index_t
 from tspdpr._kernels.geometry.kdtree cimport KdTree, orthant_of
@@ -45,7 +45,11 @@ cdef class _Chooser:
         self.metric, self.nearest, self.token = metric, nearest, token
         self.near_count = min(near_count, nearest.shape[1])
         places = metric.places()
-        if places is None:
+        if metric.formula == ONE_WAY_LOOKUP or metric.formula == ONE_WAY_POINTS or (
+            places is None and metric.formula == VECTORS
+        ):
+            self.near_count = nearest.shape[1]
+        elif places is None:
             self.directions = MATRIX_DIRECTIONS
         else:
             self.tree = KdTree(places)
@@ -66,6 +70,8 @@ cdef class _Chooser:
                     self.rows[point, column] = (
                         self.nearest[point, column] if column < self.near_count else NOBODY
                     )
+                if not self.directions:
+                    continue
                 if self.tree is None:
                     self.add_unshadowed(point, &lit[0])
                 else:

@@ -1,6 +1,6 @@
-"""The optimal tour of a few paths of fixed edges, by Held and Karp's dynamic programme.
+"""Dynamic programmes: Held and Karp's for the best order, and Viterbi's for the best turns.
 
-A free point is a path whose two ends are the same.
+An *option* is one way to visit an item: a path of fixed edges from either end, say.
 """
 
 from libc.math cimport INFINITY
@@ -10,51 +10,86 @@ from tspdpr._kernels.base.typedefs cimport index_t
 import numpy as np
 
 
-def optimal_entries(const double[:, ::1] costs, const index_t[::1] far_ends):
-    """The ends at which the shortest closed tour enters the paths, in order, from end 0.
+def optimal_entries(costs, far_ends):
+    """The ends at which the shortest closed tour enters some paths, in order, from end 0.
 
-    `costs` is symmetric, between ends. `far_ends` has the other end of each one's path.
+    `far_ends` has the other end of each one's path. A free point is both ends of its own.
     """
-    cdef index_t size = <index_t>costs.shape[0], end, paths = 1, place, before, other
-    # Each path but the first has a bit.
-    cdef int[::1] bits = np.zeros(size, np.intc)
-    for end in range(1, size):
-        if 0 < end <= far_ends[end]:
-            bits[end] = bits[far_ends[end]] = 1 << (paths - 1)
-            paths += 1
-    cdef int visited, everyone = (1 << (paths - 1)) - 1
-    # [visited, end]: the shortest way from the first path through those, out at `end`.
+    items = np.minimum(far_ends, np.arange(len(far_ends), dtype=np.int32))
+    return far_ends[optimal_options(costs[far_ends], items, far_ends[0])]
+
+
+def optimal_options(const double[:, ::1] into, const index_t[::1] items, index_t first):
+    """An option of each item, in the order of the shortest closed tour from the option `first`.
+
+    `into[a, b]` is the cost of option a after option b. Items are numbered below the options.
+    """
+    cdef index_t size = <index_t>into.shape[0], option, count = 1, place, before, other
+    # Each item but the first has a bit.
+    cdef int[::1] bits = np.zeros(size, np.intc), item_bits = np.zeros(size, np.intc)
+    for option in range(size):
+        if items[option] != items[first] and not item_bits[items[option]]:
+            item_bits[items[option]] = 1 << (count - 1)
+            count += 1
+        bits[option] = item_bits[items[option]]
+    cdef int visited, everyone = (1 << (count - 1)) - 1
+    # [visited, option]: the shortest way from the first through those, which ends with `option`.
     cdef double[:, ::1] shortest = np.full((everyone + 1, size), INFINITY)
-    entries = np.zeros(paths, np.int32)
-    cdef index_t[::1] out = entries
+    options = np.full(count, first, np.int32)
+    cdef index_t[::1] out = options
     with nogil:
-        shortest[0, far_ends[0]] = 0
+        shortest[0, first] = 0
         for visited in range(1, everyone + 1):
-            for end in range(size):
-                if visited & bits[end]:
-                    shortest[visited, end] = cheapest_way(
-                        &shortest[visited ^ bits[end], 0], &costs[far_ends[end], 0], size
+            for option in range(size):
+                if visited & bits[option]:
+                    shortest[visited, option] = cheapest_way(
+                        &shortest[visited ^ bits[option], 0], &into[option, 0], size
                     )
-        visited, end = everyone, 0
-        for place in range(paths - 1, 0, -1):
+        visited, option = everyone, first
+        for place in range(count - 1, 0, -1):
             before = -1
             for other in range(size):
                 if visited & bits[other] and (
                     before < 0
-                    or shortest[visited, other] + costs[end, other]
-                    < shortest[visited, before] + costs[end, before]
+                    or shortest[visited, other] + into[option, other]
+                    < shortest[visited, before] + into[option, before]
                 ):
                     before = other
-            end = out[place] = far_ends[before]
-            visited ^= bits[end]
-    return entries
+            option = out[place] = before
+            visited ^= bits[option]
+    return options
+
+
+def optimal_turns(const double[:, :, ::1] into, index_t last):
+    """An option for each of a ring of items, with `last` for the last. Returns their cost too.
+
+    `into[item, a, b]` is the cost of the item's option a after option b of the item before.
+    """
+    cdef index_t count = <index_t>into.shape[0], size = <index_t>into.shape[1], item, option
+    cdef double[:, ::1] shortest = np.full((count + 1, size), INFINITY)
+    options = np.full(count, last, np.int32)
+    cdef index_t[::1] out = options
+    cdef const double* onwards
+    with nogil:
+        shortest[0, last] = 0
+        for item in range(count):
+            for option in range(size):
+                shortest[item + 1, option] = cheapest_way(
+                    &shortest[item, 0], &into[item, option, 0], size
+                )
+        for item in range(count - 1, 0, -1):
+            option, onwards = 0, &into[item, out[item], 0]
+            while shortest[item, option] + onwards[option] > shortest[item + 1, out[item]]:
+                option += 1
+            out[item - 1] = option
+    return options, shortest[count, last]
 
 
 cdef inline double cheapest_way(
-    const double* to_ends, const double* onwards, index_t size
+    const double* so_far, const double* onwards, index_t size
 ) noexcept nogil:
     cdef double least = INFINITY
-    cdef index_t end
-    for end in range(size):
-        least = min(least, to_ends[end] + onwards[end])
+    cdef index_t option
+    for option in range(size):
+        least = min(least, so_far[option] + onwards[option])
     return least

@@ -36,22 +36,25 @@ def nearest_neighbour_tour(Metric metric, ranks, StopToken token):
     return order
 
 
-def greedy_edges(Metric metric, ranks, StopToken token):
+def greedy_edges(Metric metric, ranks, StopToken token, far=None):
     """The tour's edges: the shortest first, but for those that would branch or close too soon.
 
     Two paths that are each other's nearest get joined whatever happens elsewhere. So a chain of
     nearest paths finds the same edges with no sorting (Mamano and others, 2019).
+    With `far`, the points are the ends of paths, and it has the other end of each.
     """
     cdef _PointSet ends = _PointSet(metric, ranks)
-    cdef index_t[::1] other_end = np.arange(metric.size, dtype=np.int32)
+    everyone = np.arange(metric.size, dtype=np.int32)
+    far = everyone if far is None else far
+    cdef index_t[::1] other_end = far.copy()
     cdef index_t[::1] chain = np.zeros(metric.size, np.int32)   # an end of each path in it
-    edges = np.empty((metric.size, 2), np.int32)
+    edges = np.empty((np.count_nonzero(far >= everyone), 2), np.int32)
     cdef index_t[:, ::1] out = edges
     cdef index_t height = 1, count = 0, top, first, last
     cdef unsigned int steps = 0
     cdef Edge edge, second
     with nogil:
-        while count < metric.size - 1:
+        while count < out.shape[0] - 1:
             steps += 1
             if steps % 64 == 0:
                 token.check()

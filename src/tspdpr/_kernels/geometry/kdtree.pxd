@@ -27,6 +27,10 @@ cdef class KdTree:
     cdef int nearest(
         self, index_t point, int wanted, int orthant, index_t* found, double* squares
     ) noexcept nogil
+    # The same around any place. The search starts at the point `hint`, which had best be near.
+    cdef int nearest_to(
+        self, const double* place, index_t hint, int wanted, index_t* found, double* squares
+    ) noexcept nogil
 
 
 cdef inline index_t leaf_of(KdTree tree, index_t point) noexcept nogil:

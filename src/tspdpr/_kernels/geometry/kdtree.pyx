@@ -4,13 +4,14 @@ cimport cython
 from libc.math cimport INFINITY
 
 from tspdpr._kernels.base.shortlist cimport keep_least
-from tspdpr._kernels.base.typedefs cimport index_t
+from tspdpr._kernels.base.typedefs cimport NOBODY, index_t
 
 import numpy as np
 
 
 cdef struct Query:
-    index_t point
+    index_t point       # never found, and NOBODY for none
+    index_t leaf        # where the search starts
     double centre[3]
     int orthant
     int wanted
@@ -41,7 +42,7 @@ cdef class KdTree:
         cdef Query query
         cdef int axis
         query.point, query.wanted, query.orthant = point, wanted, orthant
-        query.found, query.squares = found, squares
+        query.found, query.squares, query.leaf = found, squares, leaf_of(self, point)
         query.count, query.reach = 0, INFINITY
         for axis in range(self.dimensions):
             query.centre[axis] = self.places[point, axis]
@@ -50,6 +51,19 @@ cdef class KdTree:
             search_upwards(self, &query, 2, False)
         else:
             search_upwards(self, &query, self.dimensions, orthant != ANY_ORTHANT)
+        return query.count
+
+    cdef int nearest_to(
+        self, const double* place, index_t hint, int wanted, index_t* found, double* squares
+    ) noexcept nogil:
+        cdef Query query
+        cdef int axis
+        query.point, query.wanted, query.orthant = NOBODY, wanted, ANY_ORTHANT
+        query.found, query.squares, query.leaf = found, squares, leaf_of(self, hint)
+        query.count, query.reach = 0, INFINITY
+        for axis in range(self.dimensions):
+            query.centre[axis] = place[axis]
+        search_upwards(self, &query, self.dimensions, False)
         return query.count
 
 
@@ -78,7 +92,7 @@ cdef inline void search_upwards(
     """Start at the point's own leaf, and take in the sibling at each level until none can help."""
     cdef index_t pending[MAX_DEPTH]
     cdef double gaps[MAX_DEPTH]
-    cdef index_t searched = leaf_of(tree, query.point), node
+    cdef index_t searched = query.leaf, node
     cdef double left, right
     cdef int depth
     scan_leaf(tree, query, searched, dimensions, in_orthant)
@@ -110,7 +124,7 @@ cdef inline bint encloses_reach(
     for axis in range(dimensions):
         margin = min(margin, query.centre[axis] - tree.box[node, 2 * axis])
         margin = min(margin, tree.box[node, 2 * axis + 1] - query.centre[axis])
-    return margin * margin >= query.reach
+    return margin >= 0 and margin * margin >= query.reach
 
 
 cdef inline double gap_to_box(

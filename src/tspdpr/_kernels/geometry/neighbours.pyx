@@ -13,6 +13,9 @@ from tspdpr._kernels.geometry.kdtree cimport ANY_ORTHANT, LEAF_SIZE, KdTree, lea
 
 import numpy as np
 
+from tspdpr._kernels.candidates.assignment import cheapest_arcs
+from tspdpr._kernels.geometry.kdorder import kd_order
+
 # A leaf's squared reach, over the mean that the leaf before it needed.
 cdef double REACH_TO_SPARE = 1.9
 
@@ -21,12 +24,73 @@ def nearest_neighbours(Metric metric, int wanted, workers, index_t stride=1):
     """A row of up to `wanted` neighbours, nearest first, for each of every `stride`-th point.
 
     The neighbours come from that sample too. Points with coordinates must be in k-d order, and
-    for them "nearest" means by a straight line, whatever the metric.
+    for them "nearest" means by a straight line, whatever the metric. An entry's neighbours are
+    exits and the reverse, and where there are too few the last is repeated.
     """
+    if metric.ports is not None:
+        return _across(metric, wanted, workers)
     finder = _Finder(metric, wanted, stride, workers.token)
     if finder.table.size:
         workers.over_range(finder.fill, len(finder.table))
     return finder.table
+
+
+def _across(Metric metric, int wanted, workers):
+    exits, entries = (np.flatnonzero(metric.ports & 1 == side).astype(np.int32) for side in (1, 0))
+    table = np.empty((metric.size, wanted), np.int32)
+    if metric.name == "matrix" and metric.size == 2 * len(metric.values) > 2 * wanted:
+        nodes, zeros = np.argsort(metric.ports).reshape(-1, 2).T, np.zeros(len(metric.values))
+        onward, back = cheapest_arcs(metric.values, zeros, zeros, wanted, True, workers.token)[0]
+        table[nodes[1]], table[nodes[0]] = nodes[0][onward], nodes[1][back]
+        return table
+    for seekers, others in (exits, entries), (entries, exits):
+        if len(others):
+            finder = _FinderAcross(metric, seekers, others, table, workers)
+            workers.over_range(finder.fill, len(seekers))
+        else:
+            table[seekers] = np.roll(seekers, 1)[:, None]
+    return table
+
+
+@cython.final
+cdef class _FinderAcross:
+    cdef index_t[:, ::1] rows
+    cdef const index_t[::1] seekers, others
+    cdef Metric metric
+    cdef KdTree tree    # of the others, or None
+    cdef StopToken token
+
+    def __init__(self, Metric metric, seekers, others, table, workers):
+        self.metric, self.seekers, self.rows, self.token = metric, seekers, table, workers.token
+        places = metric.places()
+        if places is not None:
+            others = others[kd_order(places[others], workers)]
+            self.tree = KdTree(places[others])
+        self.others = others
+
+    def fill(self, index_t begin, index_t end):
+        cdef int width = <int>self.rows.shape[1], column, kept
+        cdef double[::1] keys = np.empty(width)
+        cdef index_t place, point, other, hint = 0
+        cdef index_t* found
+        cdef double length
+        with nogil:
+            for place in range(begin, end):
+                if place % 128 == 0:
+                    self.token.check()
+                point, kept = self.seekers[place], 0
+                found = &self.rows[point, 0]
+                if self.tree is not None:
+                    kept = self.tree.nearest_to(
+                        &self.metric.data[point, 0], hint, width, found, &keys[0]
+                    )
+                    hint = found[0]
+                for other in range(self.others.shape[0] if self.tree is None else 0):
+                    length = distance(self.metric, point, self.others[other])
+                    if kept < width or length < keys[width - 1]:
+                        kept = keep_least(found, &keys[0], kept, width, other, length)
+                for column in range(width):
+                    found[column] = self.others[found[column]] if column < kept else found[kept - 1]
 
 
 @cython.final

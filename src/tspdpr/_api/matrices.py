@@ -1,0 +1,127 @@
+"""Turn users' costs into a square array, and tell whether they are symmetric."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tspdpr._api.conversion import LARGEST_VALUE, as_floats
+from tspdpr._api.memory import check_matrix_fits
+from tspdpr._kernels.base.arrays import Floats
+
+# Relative to the two entries. Sums of float32 taken in opposite orders differ by this much.
+_SYMMETRY_TOLERANCE = 1e-6
+# Relative to the largest entry: what cancellation leaves of a zero.
+_ZERO_TOLERANCE = 1e-15
+_FLOAT32_ZERO_TOLERANCE = 5e-7
+_BLOCK_ROWS = 256
+
+
+class Matrix(NamedTuple):
+    costs: Floats  # a read-only copy with a zero diagonal
+    symmetric: bool  # then exactly so
+    has_missing_arcs: bool
+
+
+def as_matrix(matrix: ArrayLike) -> Matrix:
+    array = _square(matrix)
+    # No tour reads the diagonal, and many sources fill it with infinity or a large number.
+    np.fill_diagonal(array, 0)
+    low, high = array.min(initial=0), array.max(initial=0)
+    has_missing_arcs = bool(high == np.inf)
+    if has_missing_arcs:
+        high = array.max(where=array < np.inf, initial=0)
+    if not (largest := max(high, -low)) <= LARGEST_VALUE:
+        raise ValueError(_complaint(array))
+    symmetric = _symmetrise(array, largest)
+    array.flags.writeable = False
+    return Matrix(array, symmetric, has_missing_arcs)
+
+
+def _square(matrix: Any) -> Floats:
+    if hasattr(matrix, "adjacency"):
+        raise TypeError("a graph is no matrix; pass networkx.floyd_warshall_numpy(graph)")
+    if hasattr(matrix, "tocoo"):
+        return _from_sparse(matrix)
+    if hasattr(matrix, "mask") and isinstance(matrix, np.ma.MaskedArray) and matrix.ndim == 2:
+        matrix = matrix.copy()
+        # A masked diagonal is no gap.
+        matrix[np.eye(len(matrix), matrix.shape[1], dtype=np.bool_)] = 0
+    array = as_floats(matrix, "the matrix")
+    if array.ndim == 1:
+        return _from_condensed(array)
+    _check_square(array.shape)
+    return array
+
+
+def _check_square(shape: tuple[int, ...]) -> None:
+    if len(shape) != 2 or shape[0] != shape[1]:
+        raise ValueError(f"a distance matrix must be square, not of shape {shape}")
+
+
+def _from_sparse(matrix: Any) -> Floats:
+    _check_square(matrix.shape)
+    check_matrix_fits(matrix.shape[0], "a sparse matrix is held in full")
+    entries = matrix.tocoo(copy=True)
+    entries.sum_duplicates()
+    array = np.full(matrix.shape, np.inf)
+    array[entries.row, entries.col] = as_floats(entries.data, "the matrix")
+    return array
+
+
+def _from_condensed(vector: Floats) -> Floats:
+    size = (math.isqrt(8 * len(vector) + 1) + 1) // 2 if len(vector) else 0
+    if size * (size - 1) // 2 != len(vector):
+        raise ValueError(
+            f"a distance matrix must be square, not of shape {vector.shape}; "
+            "a condensed one has n(n - 1)/2 entries"
+        )
+    check_matrix_fits(size, "pass the vectors themselves, with a metric")
+    array, begin = np.zeros((size, size)), 0
+    for row in range(size):
+        end = begin + size - 1 - row
+        array[row, row + 1 :] = array[row + 1 :, row] = vector[begin:end]
+        begin = end
+    return array
+
+
+def _complaint(array: Floats) -> str:
+    row, column = np.argwhere(~((np.abs(array) <= LARGEST_VALUE) | (array == np.inf)))[0]
+    value = array[row, column]
+    fault = (
+        f"is too large: beyond {LARGEST_VALUE:g}, squares and sums overflow"
+        if np.isfinite(value)
+        else "is not finite"
+    )
+    advice = "fixed_edges forces an edge" if value < 0 else "write inf for a missing arc"
+    return f"row {row} of the matrix holds {value} in column {column}, which {fault}; {advice}"
+
+
+def _symmetrise(array: Floats, largest: float) -> bool:
+    """Make the two halves equal if they differ only by rounding, and return whether they do."""
+    uneven = []
+    # By blocks, so that the temporaries stay small beside the matrix.
+    for begin in range(0, len(array), _BLOCK_ROWS):
+        rows = slice(begin, begin + _BLOCK_ROWS)
+        upper, lower = array[rows, begin:], array[begin:, rows].T
+        if (differs := upper != lower).any():
+            if not _is_rounding(upper[differs], lower[differs], largest):
+                return False
+            uneven.append((upper, lower))
+    for upper, lower in uneven:
+        upper[...] = lower[...] = (upper + lower) / 2
+    return True
+
+
+def _is_rounding(upper: Floats, lower: Floats, largest: float) -> bool:
+    pairs = np.array([upper, lower])
+    # Whole numbers that differ were not made to differ by rounding, and infinity counts as one.
+    if (pairs == np.trunc(pairs)).all(axis=0).any() or np.isinf(pairs).any():
+        return False
+    noise = _ZERO_TOLERANCE * largest
+    if largest < 1e38 and (pairs.astype(np.float32) == pairs).all():
+        # One less a correlation keeps the correlation's error, however small the difference is.
+        noise = max(noise, _FLOAT32_ZERO_TOLERANCE * min(largest, 1))
+    allowed = _SYMMETRY_TOLERANCE * np.abs(upper + lower) / 2 + noise
+    return bool((np.abs(upper - lower) <= allowed).all())

@@ -1,0 +1,48 @@
+"""A matrix with the same best tour, in which the cheap entries are the promising ones.
+
+A cost that belongs to a stop, such as its service time, is paid by every tour, but it hides which
+stops are near. Potentials take such costs out.
+"""
+
+import numpy as np
+
+from tspdpr._kernels.base.arrays import Floats, Indices
+from tspdpr._kernels.base.metric import Metric
+from tspdpr._kernels.base.stop_token import StopToken
+from tspdpr._kernels.candidates.assignment import assign, cheapest_arcs
+
+_NEAREST = 6
+_MOST_ROUNDS = 40
+# A round that moves the potentials by less than this share of the nearest costs' range is the last.
+_SETTLED = 0.5
+# Entries that the assignment may read: this many, and this many times the matrix.
+_FREE_READS = 30_000_000
+_MOST_PASSES = 6
+
+
+def assigned(metric: Metric, token: StopToken) -> tuple[Metric, Indices | None]:
+    """For one-way costs: the reduced ones, none of them negative, and the cheapest assignment."""
+    if metric.name != "matrix" or metric.ports is None:
+        return metric, None
+    costs, size = metric.values, len(metric.values)
+    entering = _levelled(costs, token, both=True)[1]
+    successors = assign(costs, entering, _MOST_PASSES * size + _FREE_READS // size, token)
+    costs = costs - entering
+    np.fill_diagonal(costs, np.inf)
+    costs -= costs.min(axis=1, keepdims=True)
+    np.fill_diagonal(costs, 0)
+    return Metric(metric.name, costs, metric.ports), successors
+
+
+def _levelled(costs: Floats, token: StopToken, *, both: bool) -> Floats:
+    """Potentials of the rows, and with `both` of the columns, that make all stops equally near."""
+    potentials = np.zeros((1 + both, len(costs)))
+    for _ in range(_MOST_ROUNDS):
+        if len(costs) <= _NEAREST or token.has_expired():
+            break
+        nearest = cheapest_arcs(costs, potentials[0], potentials[-1], _NEAREST, both, token)[1]
+        steps = nearest[:, :, 1] / 2
+        potentials += steps
+        if steps.std() <= _SETTLED * np.median(nearest[:, :, -1] - nearest[:, :, 0]):
+            break
+    return potentials
