@@ -24,6 +24,7 @@ def solve(capsys):
 @pytest.mark.parametrize(
     ("command", "points", "length"),
     [
+        ("corr_float32.npy --metric matrix", 8, 0.019864),
         ("dms_columns.csv", 6, 617.135585),
         ("eagle_rows_as_titles.mnt --columns 1,2", 7, 145.363411),
         ("kicad.pos", 6, 163.217369),

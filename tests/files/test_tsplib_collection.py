@@ -1,5 +1,6 @@
 """Every file in TSPLIB reads, and measures as published."""
 
+import numpy as np
 import pytest
 
 import tspdpr
@@ -29,6 +30,19 @@ def test_the_instance_with_a_fixed_edge_solves_to_its_optimum(tsplib):
 
 def test_an_asymmetric_instance_keeps_its_directions(tsplib):
     assert tspdpr.read(tsplib / "br17.atsp").matrix[[2, 3], [3, 2]].tolist() == [72, 74]
+
+
+def test_every_asymmetric_instance_reads_as_its_numbers_stand(tsplib):
+    files = list(tsplib.parent.glob("atsp/*.atsp"))
+    if not files:
+        pytest.skip("the asymmetric instances are not beside the TSPLIB folder")
+    for file in files:
+        problem = tspdpr.read(file)
+        words = file.read_text().partition("EDGE_WEIGHT_SECTION")[2].replace("EOF", "").split()
+        weights = np.array(words, float).reshape(len(problem), len(problem))
+        np.fill_diagonal(weights, 0)
+        assert not problem.symmetric
+        assert np.array_equal(problem.matrix, weights)
 
 
 def test_every_optimal_tour_measures_its_published_optimum(tsplib, optima):

@@ -4,6 +4,7 @@ import argparse
 from collections.abc import Callable
 
 from tspdpr._api.problem import Problem
+from tspdpr._api.tour import NoTourError
 from tspdpr._cli.console import EXPECTED_ERRORS, Exit, report_error
 from tspdpr._cli.inputs import read_problem
 
@@ -17,5 +18,7 @@ def for_each_problem(arguments: argparse.Namespace, job: Callable[[str, Problem]
             raise
         except EXPECTED_ERRORS as error:
             report_error(error, file if len(arguments.files) > 1 else None)
-            status = Exit.FAILED
+            # A script may take NO_TOUR to mean that every file was read.
+            only_no_tour = isinstance(error, NoTourError) and status != Exit.FAILED
+            status = Exit.NO_TOUR if only_no_tour else Exit.FAILED
     return status

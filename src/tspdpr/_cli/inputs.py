@@ -5,12 +5,13 @@ import sys
 
 from tspdpr._api.problem import Problem
 from tspdpr._cli.console import show_warning
-from tspdpr._files.read import read
+from tspdpr._files.read import read_with
 from tspdpr._files.reading import reading_of
 from tspdpr._files.source import Source
+from tspdpr._files.tables.columns import ColumnOptions
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
+def add_arguments(parser: argparse.ArgumentParser, *, groups: bool = False) -> None:
     parser.add_argument(
         "files",
         nargs="+",
@@ -32,6 +33,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the coordinate columns, or the costs in a list of pairs; by name or number from 0",
     )
     group.add_argument("--label", metavar="COLUMN", help="the column that names the points")
+    if groups:
+        group.add_argument(
+            "--group",
+            metavar="COLUMN",
+            help="finish the points with one value in this column before those with the next",
+        )
+    parser.set_defaults(group=None)
     group.add_argument(
         "--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,"
     )
@@ -47,14 +55,8 @@ def source_of(file: str) -> Source:
 
 
 def read_problem(file: str, arguments: argparse.Namespace) -> Problem:
-    return read(
-        source_of(file),
-        metric=arguments.metric,
-        columns=arguments.columns,
-        label=arguments.label,
-        decimal=arguments.decimal,
-        encoding=arguments.encoding,
-    )
+    options = ColumnOptions(arguments.columns, arguments.label, arguments.metric, arguments.group)
+    return read_with(source_of(file), options, arguments.decimal, arguments.encoding)
 
 
 def row_of(problem: Problem, flag: str, point: str | None) -> int | None:

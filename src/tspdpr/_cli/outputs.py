@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 
 from tspdpr._api.presenting import format_length, measured, printable
-from tspdpr._api.problem import Problem
+from tspdpr._api.problem import Problem, groups_of
 from tspdpr._api.tour import Tour
 from tspdpr._cli.activity import Activity
 from tspdpr._files.destination import check_destination, format_of
@@ -156,8 +156,11 @@ def _summary(problem: Problem, tour: Tour, seconds: float, bound: float | None) 
     if bound is not None:
         gap = _gap(problem, tour.length, bound)
         proven["bound"] = f"{format_length(bound, problem.metric)}; {gap}"
+    kind = problem.metric if problem.symmetric else f"one-way {problem.metric}"
+    if (groups := groups_of(problem)) is not None:
+        kind += f", {groups.max() + 1:,} groups"
     lines = {
-        "problem": f"{name}{len(problem):,} points, {problem.metric}",
+        "problem": f"{name}{len(problem):,} points, {kind}",
         "columns": reading.columns,
         "units": _units(problem, reading),
         "length": format_length(tour.length, problem.metric) + ("" if tour.closed else ", open"),

@@ -1,6 +1,8 @@
 """tspdpr solve"""
 
 import argparse
+import math
+import re
 import time
 from collections.abc import Iterator
 from concurrent.futures import Executor
@@ -12,7 +14,7 @@ from tspdpr._api.presenting import format_length
 from tspdpr._api.problem import Problem
 from tspdpr._api.progress import Progress
 from tspdpr._api.solve import improve, solve
-from tspdpr._api.tour import Tour
+from tspdpr._api.tour import NoTourError, Tour
 from tspdpr._cli import inputs, outputs
 from tspdpr._cli.activity import Activity
 from tspdpr._cli.console import Exit, say
@@ -20,6 +22,7 @@ from tspdpr._cli.each import for_each_problem
 from tspdpr._extras import require
 from tspdpr._files.document import document_of
 from tspdpr._files.read_tour import read_tour
+from tspdpr._files.text import excerpt
 from tspdpr._solver.workers import ExecutorError
 
 SUMMARY = "find a short tour or path, or shorten a given one"
@@ -74,7 +77,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the first point: a row number from 0, or a label (label:17 if that is a number)",
     )
     group.add_argument("--end", metavar="POINT", help="the last point of a path, likewise")
-    inputs.add_arguments(parser)
+    inputs.add_arguments(parser, groups=True)
     outputs.add_arguments(parser)
 
 
@@ -124,9 +127,12 @@ def _solve(
             tour = search(**options, executor=executor, progress=show if activity.visible else None)
             seconds = time.perf_counter() - started
     except (KeyboardInterrupt, ExecutorError) as interrupt:
-        if (best := getattr(interrupt, "tour", None)) is not None:
+        best = getattr(interrupt, "tour", None)
+        if best is not None and best.length < math.inf:  # or else it takes a missing arc
             _deliver(arguments, file, problem, best, time.perf_counter() - started)
         raise
+    except NoTourError as error:
+        raise NoTourError(_explained(error, problem, arguments), error.tour) from None
     bound = None
     try:
         if arguments.bound and tour.stop_reason == "optimal":
@@ -137,6 +143,19 @@ def _solve(
                 bound = lower_bound(problem, arguments.time_limit, *ends, tour.closed)
     finally:
         _deliver(arguments, file, problem, tour, seconds, bound)
+
+
+def _explained(error: NoTourError, problem: Problem, arguments: argparse.Namespace) -> str:
+    """The message, with the stops' own names and the flags that may help."""
+
+    def name(match: re.Match[str]) -> str:
+        first, second = (excerpt(labels[int(row)]) for row in match.groups())
+        return f"{match[0]} ({first} to {second})"
+
+    message = str(error).replace("a larger budget", "--time-limit or --kicks")
+    if labels := problem.labels or ():
+        message = re.sub(r"(\d+) to (\d+)", name, message)
+    return message + ("" if arguments.output is None else ". Nothing was written")
 
 
 def _deliver(

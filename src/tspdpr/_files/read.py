@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from tspdpr._api.checks import check_choice
@@ -44,12 +45,18 @@ def read(
     >>> problem, problem.labels
     (<Problem: 2 points, haversine>, ('Oslo', 'Rome'))
     """
+    return read_with(source, ColumnOptions(columns, label, metric), decimal, encoding)
+
+
+def read_with(
+    source: Source | Any, options: ColumnOptions, decimal: str | None, encoding: str | None
+) -> Problem:
+    """As `read`, but the options may also name a column of groups."""
     check_choice("decimal", decimal, (None, ".", ","))
-    if not isinstance(metric, str | None):
-        raise TypeError(f"metric must be a name, not {metric!r}")
-    if str(metric).lower() == "matrix":
-        metric = "matrix"
-    options = ColumnOptions(columns, label, metric)
+    if not isinstance(options.metric, str | None):
+        raise TypeError(f"metric must be a name, not {options.metric!r}")
+    if str(options.metric).lower() == "matrix":
+        options = replace(options, metric="matrix")
     if is_frame(source):
         return _read_frame(source, options, decimal)
 

@@ -49,11 +49,10 @@ def read_excellon(text: Text, options: ColumnOptions) -> Problem:
     file = DrillFile(
         text.name, text.encoding, lines, statements, declared, numbers, program, metric
     )
-    if program.groups > 1:
-        raise text.error("the holes have several tools; export a file for each")
     with text.blamed():
         points = file.values([hole.position for hole in program.holes])
-        problem = Problem(points, metric, name=stem(text.name))
+        groups = [hole.group for hole in program.holes]
+        problem = Problem(points, metric, name=stem(text.name), groups=groups)
     return attach(with_reading(problem, Reading("X, Y of the holes", numbers.description)), file)
 
 

@@ -120,6 +120,8 @@ def _take_header(text: Text, rows: list[Record]) -> tuple[list[str] | None, list
     if _are_names(top[1:]) and (len(top) > 2 or not is_number(top[0])):
         return top, rows[1:]
     has_corner = not is_number(top[0])
+    if not has_corner and rows[0].blanks > rows[1].blanks:  # "0,1," is a row with a gap.
+        return None, rows
     names = top[has_corner:]
     if len(names) != len(side) or not all(map(str.isdecimal, names)):
         return None, rows

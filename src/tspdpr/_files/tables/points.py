@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -67,15 +68,24 @@ def read_table(text: Text, options: ColumnOptions, decimal: str | None) -> Probl
     if labels and "'" in text.content:
         labels = tuple(map(unescape, labels))
     text.doubt_encoding(labels)
+    groups = None if choice.group is None else cells.strings[choice.group]
     with text.blamed():
-        problem = TableProblem(points, located.metric, name=stem(text.name))
+        problem = TableProblem(points, located.metric, name=stem(text.name), groups=_filled(groups))
     problem._layout, problem._labels = layout, labels  # Converting them again would be slow.
     return with_reading(problem, located.reading)
 
 
 def read_frame(frame: Any, options: ColumnOptions, decimal: str | None = None) -> Problem:
     found = unpack_frame(frame, options, decimal)
-    return with_reading(Problem(found.points, found.metric, labels=found.labels), found.reading)
+    problem = Problem(found.points, found.metric, labels=found.labels, groups=_filled(found.groups))
+    return with_reading(problem, found.reading)
+
+
+def _filled(groups: Sequence[str] | None) -> Sequence[str] | None:
+    """A blank may stand for the group above it, or for none."""
+    if groups is not None and "" in groups:
+        raise ValueError(f"row {groups.index('')} has no group; fill in its cell")
+    return groups
 
 
 def _sample(layout: Layout) -> list[Record]:

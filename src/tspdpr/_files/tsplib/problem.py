@@ -106,9 +106,8 @@ def _refuse_other_problems(document: Document) -> None:
     kind = document.fields.get("TYPE")
     if "TOUR_SECTION" in document.sections:
         raise error("this is a tour, not a problem; read it with read_tour (--tour)")
-    # An ATSP file goes on to the symmetry check, which names a pair that differs.
     if kind and kind.word not in ("TSP", "STSP", "ATSP"):
-        raise error(f"TYPE {excerpt(kind.value)} is not supported, only TSP", kind.line)
+        raise error(f"TYPE {excerpt(kind.value)} is not supported, only TSP and ATSP", kind.line)
     for key, section in document.sections.items():
         if key not in _SECTIONS:
             raise error(f"{excerpt(key)} is not supported", section.line)
