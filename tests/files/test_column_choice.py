@@ -92,6 +92,14 @@ def test_a_stated_system_or_metric_outweighs_the_range_of_degrees(read):
     assert read('location\n"52.5, 5"', metric="haversine").points.tolist() == [[52.5, 5]]
 
 
+@pytest.mark.parametrize("header", [",0,1,2,3", "name,dim_1,dim_2,dim_3,dim_4"])
+def test_numbered_columns_are_vectors_only_if_a_metric_is_named(read, header):
+    content = f"{header}\n7,1.5,2,3,4\n9,5,6,7,8.5"
+    assert read(content, metric="cosine").points.tolist() == [[1.5, 2, 3, 4], [5, 6, 7, 8.5]]
+    with pytest.raises(ValueError, match="columns could be coordinates"):
+        read(content)
+
+
 def test_columns_picks_one_of_two_geometries_or_a_split_angle(read):
     content = "start,stop\nPOINT (1 2),POINT (3 4)"
     assert read(content, columns=["stop"]).points.tolist() == [[4, 3]]

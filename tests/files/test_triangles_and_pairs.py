@@ -77,6 +77,20 @@ def test_three_pairs_are_no_square_and_a_square_is_no_list_of_pairs():
     assert read("0,1,2\n1,0,2\n2,2,0").matrix.tolist() == expected
 
 
+def test_numeric_ids_round_a_blank_diagonal_are_not_silently_taken_for_costs():
+    content = ",101,107,114,120\n101,,5,7,4\n107,5,,9,6\n114,7,9,,8\n120,4,6,8,"
+    with pytest.warns(UserWarning, match="for costs; if they are labels, put a word in the corner"):
+        assert len(read(content)) == 5
+    for other in ("id" + content, content.replace("107,5", "107,6")):
+        with pytest.warns(UserWarning, match="for labels"):
+            assert read(other).labels == ("101", "107", "114", "120")
+
+
+def test_gaps_do_not_make_a_square_a_triangle():
+    with pytest.warns(UserWarning, match="missing arc"):
+        assert len(read("-,5,7,4\n5,-,9,-\n7,9,-,-\n4,-,-,-")) == 4
+
+
 @pytest.mark.parametrize(
     ("source", "warning"),
     [

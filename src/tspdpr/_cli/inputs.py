@@ -23,8 +23,8 @@ def add_arguments(parser: argparse.ArgumentParser, *, groups: bool = False) -> N
     group.add_argument(
         "--metric",
         metavar="NAME",
-        help="euclidean, manhattan, chebyshev, haversine, one of TSPLIB's, or matrix for a table "
-        "of distances (default: what the file implies)",
+        help="euclidean, manhattan, chebyshev, cosine, haversine, one of TSPLIB's, or matrix for a "
+        "table of distances (default: what the file implies)",
     )
     group.add_argument(
         "--columns",

@@ -5,7 +5,8 @@ with the candidates and the option that settles it. The readings are:
 
 1. columns named for x and y, or for latitude and longitude;
 2. a column with a whole point in each cell;
-3. if there is neither, and no list of pairs, the only two columns of numbers.
+3. with a named metric, a run of numbered columns, as vectors;
+4. if there is none of these, and no list of pairs, the only two columns of numbers.
 """
 
 from collections.abc import Sequence
@@ -18,7 +19,7 @@ from tspdpr._files.tables import names
 from tspdpr._files.tables.angles import Angle, angles_at, angles_by_hemisphere, is_subdivision
 from tspdpr._files.tables.contents import Column
 from tspdpr._files.tables.geometry import mentions_place
-from tspdpr._kernels.base.metric import DIMENSIONS, SPHERICAL
+from tspdpr._kernels.base.metric import DIMENSIONS, FOR_VECTORS, SPHERICAL
 
 ColumnKey: TypeAlias = str | int
 
@@ -175,7 +176,15 @@ def _only_reading(
         return _among_repeats(table, named, whole_points, options)
     if len(whole_points) > 1:
         raise _unsettled(table, f"{_titles(table, whole_points)} each hold points")
-    return whole_points or _by_content(table, taken, doubts)
+    return whole_points or _vectors(table, options, taken) or _by_content(table, taken, doubts)
+
+
+def _vectors(table: Sequence[Column], options: ColumnOptions, taken: set[int | None]) -> list[int]:
+    if str(options.metric or _stated_metric(table)).lower() not in FOR_VECTORS:
+        return []
+    spare = [at for at, column in enumerate(table) if at not in taken and column.name]
+    chosen = [at for at in spare if table[at].numeric and not names.is_label(table[at].name)]
+    return chosen if chosen[3:] and names.are_numbered([table[at].name for at in chosen]) else []
 
 
 def _by_name(table: Sequence[Column], options: ColumnOptions, doubts: list[str]) -> list[int]:

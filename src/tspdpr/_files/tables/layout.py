@@ -231,8 +231,9 @@ def _other_header(
     text: Text, records: list[Record], rows: list[list[str]], width: int, pattern: str | None
 ) -> Record | None:
     """Find a header that has no plain x and y: the last full row above the numbers."""
-    if records[0].cells in (["", "0", "1"], ["", "0", "1", "2"]):  # as pandas saves an array
-        return records[0]
+    corner, *numbers = records[0].cells
+    if not corner and numbers[1:] and numbers == list(map(str, range(len(numbers)))):
+        return records[0]  # as pandas saves an array
     full = []
     for record in records:
         if _is_row(record, rows, width, pattern):

@@ -9,6 +9,8 @@ from tspdpr._files.tables.records import SPACES, Record
 from tspdpr._files.tables.triangles import Margins
 from tspdpr._files.text import Text
 
+_CORNER_ROWS = 30
+
 
 def strip_margins(text: Text, delimiter: str, rows: list[Record]) -> tuple[list[Record], Margins]:
     """Return the rows with nothing but their costs, and all else that was there."""
@@ -129,11 +131,37 @@ def _take_header(text: Text, rows: list[Record]) -> tuple[list[str] | None, list
         return ["", *names], rows[1:]
     shifted = len(names) > 2 and (names[1:] == side[:-1] or names[:-1] == side[1:])
     repeated = shifted or sorted(names) == sorted(side)
-    # What looks like a corner may be the start of a diagonal of blanks or dashes.
-    if not repeated or len(names) < 2 or (has_corner and top[:1] == rows[1].cells[1:2]):
+    if not repeated or len(names) < 2:
+        return None, rows
+    # What looks like a corner may start the diagonal of blanks or dashes in a symmetric matrix.
+    no_coincidence = names == side and len(names) > 2 and _differs_by_direction(rows)
+    if has_corner and top[:1] == rows[1].cells[1:2] and not no_coincidence:
+        if len(names) > 3 and _look_like_ids(names, rows[1].cells[2:]):
+            text.warn(
+                "took the numbers in the first row and column for costs; if they are labels, put "
+                "a word in the corner",
+                rows[0].line,
+            )
         return None, rows
     text.warn("took the numbers in the first row and column for labels", rows[0].line)
     return ["", *names], rows[1:]
+
+
+def _differs_by_direction(rows: list[Record]) -> bool:
+    cells = [row.cells for row in rows[:_CORNER_ROWS]]
+    return any(
+        is_number(there) and is_number(back) and there != back
+        for i, j in itertools.combinations(range(len(cells)), 2)
+        for there in cells[i][j : j + 1]
+        for back in cells[j][i : i + 1]
+    )
+
+
+def _look_like_ids(numbers: list[str], costs: list[str]) -> bool:
+    """Ids are all different, and either ascend or are longer than the costs."""
+    ascend = numbers == sorted(numbers, key=lambda number: (len(number), number))
+    longer = min(map(len, numbers)) > max(map(len, costs), default=0) + 1
+    return len(set(numbers)) == len(numbers) and (ascend or longer)
 
 
 def _label_columns(

@@ -134,6 +134,12 @@ def is_placeholder(name: str) -> bool:
     return _PLACEHOLDER.fullmatch(fold(name)) is not None
 
 
+def are_numbered(names: list[str]) -> bool:
+    """Tell a run such as "0", "1", "2" or "dim_1", "dim_2", "dim_3"."""
+    stem = names[0].rstrip("01")
+    return any(names == [f"{stem}{first + at}" for at in range(len(names))] for first in (0, 1))
+
+
 def is_label(name: str) -> bool:
     return label_rank(name) is not None
 

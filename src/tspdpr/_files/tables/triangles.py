@@ -143,6 +143,8 @@ def _as_upper(grid: Grid, filled: NDArray[np.bool_]) -> Grid | None:
         return grid if width <= rows or dropped_last else None
     if width > rows or np.tril(filled[:, ::-1], -1).any() or rows < 2:
         return None
+    if not filled[0, 0] and filled[:, 0].any():  # a square with gaps, and a blank diagonal
+        return None
     ends = [int(np.flatnonzero(row)[-1]) + 1 if row.any() else 0 for row in filled]
     if ends[:-1] != list(range(width, width - rows + 1, -1)):
         return None

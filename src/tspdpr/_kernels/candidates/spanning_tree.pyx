@@ -119,7 +119,7 @@ cdef class _Prim(_Forest):
 
 
 # A search for the cheapest edge from `point` out of its component that costs less than `reach`.
-cdef struct Search:
+cdef struct ExitSearch:
     index_t point, component, found
     double centre[3]
     double penalty, reach
@@ -194,7 +194,7 @@ cdef class _Boruvka(_Forest):
 
     cdef int find_exits(self) except -1 nogil:
         cdef index_t point, best, searches = 0
-        cdef Search search
+        cdef ExitSearch search
         for point in range(self.metric.size):
             self.exit[point] = NOBODY
             if self.nearest[point] == NOBODY:
@@ -229,7 +229,7 @@ cdef class _Boruvka(_Forest):
         return 0
 
     cdef inline void search_upwards(
-        self, Search* search, int dimensions, bint by_squares
+        self, ExitSearch* search, int dimensions, bint by_squares
     ) noexcept nogil:
         """Start at the point's own leaf, and take in the sibling at each level."""
         cdef index_t pending[MAX_DEPTH]
@@ -268,7 +268,7 @@ cdef class _Boruvka(_Forest):
             searched >>= 1
 
     cdef inline void scan_leaf(
-        self, Search* search, index_t leaf, int dimensions, bint by_squares
+        self, ExitSearch* search, index_t leaf, int dimensions, bint by_squares
     ) noexcept nogil:
         cdef index_t first = first_in(self.tree, leaf), other, found = NOBODY
         cdef double cost, step, least = INFINITY
@@ -290,7 +290,7 @@ cdef class _Boruvka(_Forest):
             search.reach, search.found = least, found
 
     cdef inline double floor_inside(
-        self, const Search* search, index_t node, int dimensions, bint by_squares
+        self, const ExitSearch* search, index_t node, int dimensions, bint by_squares
     ) noexcept nogil:
         """No edge out of the component to a point in the node costs less."""
         if self.node_component[node] == search.component:
@@ -307,7 +307,7 @@ cdef class _Boruvka(_Forest):
         return least_length(self.metric, gaps) + (search.penalty + self.least_penalty[node])
 
     cdef inline double floor_outside(
-        self, const Search* search, index_t node, int dimensions, bint by_squares
+        self, const ExitSearch* search, index_t node, int dimensions, bint by_squares
     ) noexcept nogil:
         """No edge to a point outside the node, which holds the search's own, costs less."""
         cdef const double* box = &self.tree.box[node, 0]
