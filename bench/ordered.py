@@ -13,7 +13,7 @@ from functools import partial
 import numpy as np
 
 import tspdpr
-from bench.harness import parser, report
+from bench.harness import parser
 from tspdpr._solver.construction.recipe import INSERTION_METHODS, METHODS, RELOCATIONS, SUBTOURS
 
 MOST_OVER_SHUFFLED = 2
@@ -71,6 +71,7 @@ def calls(every: bool) -> dict[str, Call]:
         "trace": partial(tspdpr.trace, method="multilevel", subtour="hull"),
         "convex_hull": tspdpr.convex_hull,
         "tour_length": with_given_order(tspdpr.tour_length),
+        "lower_bound": partial(tspdpr.lower_bound, time_limit=0),
         "solve": partial(tspdpr.solve, kicks=0),
         "improve": with_given_order(tspdpr.improve, kicks=0),
     }
@@ -103,17 +104,24 @@ def main() -> None:
     arguments.add_argument("--points", type=int, default=100_000, help="the larger size")
     options = arguments.parse_args()
     small, large = layouts(options.points // 10), layouts(options.points)
-    rows, slow = [], []
+    slow, worst = [], (0.0, "nothing")
+    print("Seconds, their ratio to the shuffled input's, and the exponent of growth.")
+    print(" " * 24, *(f"{layout:>14}" for layout in large))
     for name, call in calls(options.every).items():
         if options.only not in name:
             continue
         call(small["sorted"][:100])  # imports what it needs
-        rows.append([name])
+        cells = []
         for layout in large:
             figures = measure(call, small[layout], large[layout])
-            rows[-1].append("{:.2f} {:.1f} {:.1f}".format(*figures))
+            if is_slow(*figures):  # Once more, as a short time is noisy.
+                figures = tuple(map(min, figures, measure(call, small[layout], large[layout])))
+            cells.append("{:6.2f} {:.1f} {:.1f}".format(*figures))
             slow += [f"{name} on {layout}"] * is_slow(*figures)
-    report("seconds, over shuffled, exponent", ["call", *large], rows, publish=False)
+            if figures[0] > SHORTEST_JUDGED:
+                worst = max(worst, (figures[1], f"{name} on {layout}"))
+        print(f"{name:24}", *cells, flush=True)
+    print("The worst ratio is {:.1f}, for {}.".format(*worst))
     if slow:
         raise SystemExit("Slow: " + ", ".join(slow))
 
