@@ -112,6 +112,7 @@ def test_what_is_filled_in_is_warned_of(source, warning):
         ("0\n5 0\n7 9 3\n4 6 8 0", "whether the triangle includes its diagonal"),
         ("1\n2 5\n3 7 9\n4 4 6 8", "labels or distances; put the number of stops"),
         ("6\n5\n7 9\n4 6 8", "expected 6 rows of distances, found 3"),
+        ("from,to,km\nA\nA", "names, but no distances"),
         (",A,B,C,D", "a header, but no rows"),
         ("5\n7 9O\n4 6 8", "line 2: '9O'"),
         ("0 5 7 4\n5 0 6\n7 9 0 8\n4 6 8 0", "line 2: .* which cell is blank"),

@@ -27,6 +27,8 @@ def complete(text: Text, grid: Grid, margins: Margins) -> tuple[Grid, list[str] 
     above, beside, size, _ = margins
     names = _all_names(text, margins)
     rows, width = grid.shape
+    if rows > 1 and not width:
+        raise text.error("found names, but no distances")
     if names and above and (set(above) & set(beside or ()) or len(above) > rows):
         size = max(len(names), len(above))
 
