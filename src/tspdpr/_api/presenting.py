@@ -4,16 +4,18 @@ from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
-from tspdpr._api.measure import tour_length
-from tspdpr._api.problem import Problem
+from tspdpr._api.measure import as_route
+from tspdpr._api.problem import Problem, stops_of
 from tspdpr._api.tour import Tour
 from tspdpr._kernels.base.metric import UNITS
 
 
 def measured(problem: Problem, tour: Tour | ArrayLike) -> Tour:
     """Any tour or order, checked against the problem and measured in its metric."""
-    length = tour_length(problem, tour)
-    return replace(tour, length=length) if isinstance(tour, Tour) else Tour(tour, length, "given")
+    stops = stops_of(problem)
+    route = as_route(stops, tour)
+    tour = tour if isinstance(tour, Tour) else Tour(tour, 0, "given")
+    return replace(tour, length=stops.length(route, tour.closed), flipped=stops.flipped(route))
 
 
 def format_length(length: float, metric: str) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from tspdpr._api.measure import tour_length
+from tspdpr._api.presenting import measured
 from tspdpr._api.problem import ProblemLike, as_problem
 from tspdpr._api.tour import Tour
 from tspdpr._files.source import Source, load
@@ -14,7 +14,7 @@ from tspdpr._files.text import decode
 from tspdpr._files.tours.edge_list import from_edge_list, is_edge_list
 from tspdpr._files.tours.json import from_json
 from tspdpr._files.tours.rows import from_rows
-from tspdpr._files.tours.tsplib import from_tsplib
+from tspdpr._files.tours.tsplib import flipped_rows, from_tsplib
 
 
 def read_tour(source: Source, problem: ProblemLike) -> Tour:
@@ -36,9 +36,13 @@ def read_tour(source: Source, problem: ProblemLike) -> Tour:
     elif is_edge_list(text, len(problem)):
         order, details = from_edge_list(text, len(problem)), {"method": "file", "closed": True}
     elif (rows := from_rows(text, problem)) is not None:
-        order, details = rows, {"method": "file", "closed": True}
+        order, details = rows[0], {"method": "file", "closed": True, "flipped": rows[1]}
     else:
         order, closed = from_tsplib(text, problem)
-        details = {"method": "file", "closed": closed}
+        details = {
+            "method": "file",
+            "closed": closed,
+            "flipped": flipped_rows(text, len(problem))[order],
+        }
     with text.blamed():
-        return Tour(order, tour_length(problem, order, closed=details["closed"]), **details)
+        return measured(problem, Tour(order, 0, **details))

@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
+from tspdpr._api.measure import as_route
 from tspdpr._api.presenting import format_length, measured
-from tspdpr._api.problem import Problem, ProblemLike, as_problem
+from tspdpr._api.problem import Problem, ProblemLike, as_problem, noun_of, stops_of
 from tspdpr._api.tour import Tour
 from tspdpr._files.destination import PathLike
+from tspdpr._kernels.base.arrays import Floats
 from tspdpr._plots import canvas
 from tspdpr._plots.projection import Projection, project
+from tspdpr._solver.stops import Stops
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -22,6 +26,12 @@ _MOST_DOTS = 5_000
 _MOST_VECTOR_POINTS = 50_000
 # The renderer fails on a single path that covers too many pixels.
 _PIECE = 5_000
+_MOST_ARROWS = 150
+# A head with no shaft, a tenth of an inch long.
+_ARROW_HEAD: dict[str, Any] = {
+    **{"angles": "xy", "pivot": "middle", "units": "inches", "scale": 10, "width": 0.02},
+    **{"headlength": 5, "headaxislength": 4, "headwidth": 4},
+}
 
 
 def plot(
@@ -30,7 +40,8 @@ def plot(
     """Draw the points and a tour of them on `ax`, or on a new figure, and return the axes.
 
     Latitudes and longitudes make a map. 3-D points get 3-D axes, or are seen from above on flat
-    ones. A matrix is drawn at its `display` positions, else at ones estimated from the distances.
+    ones. A matrix is drawn at its `display` positions, else at ones estimated from the distances,
+    as are vectors. Strokes are dark, and the travel between them thin. One-way tours get arrows.
     """
     canvas.require_matplotlib()
     problem = as_problem(problem)
@@ -40,9 +51,13 @@ def plot(
     if ax.name != "3d":
         projection = projection.flat()
 
+    stops = stops_of(problem)
+    if stops.are_strokes:
+        starts = stops.route(np.arange(stops.size, dtype=np.int32))
+        _draw_lines(ax, projection.segments(starts, starts + 1), stops.size, canvas.POINT_COLOUR)
     if tour is not None:
-        _draw_tour(ax, projection, tour)
-    if tour is None or len(problem) <= _MOST_DOTS:
+        _draw_tour(ax, projection, stops, tour)
+    if (tour is None or len(problem) <= _MOST_DOTS) and not stops.are_strokes:
         ax.plot(
             *projection.positions.T,
             linestyle="none",
@@ -69,17 +84,46 @@ def save_plot(path: PathLike, problem: Problem, tour: Tour) -> None:
     canvas.save_image(figure, path, dpi)
 
 
-def _draw_tour(ax: Axes, projection: Projection, tour: Tour) -> None:
-    vertices = projection.polyline(tour.order, closed=tour.closed)
+def _draw_lines(ax: Axes, vertices: Floats, size: int, colour: str, weight: float = 1) -> None:
     for begin in range(0, len(vertices) - 1, _PIECE):
         ax.plot(
             *vertices[begin : begin + _PIECE + 1].T,
-            color=canvas.TOUR_COLOUR,
-            linewidth=canvas.line_width(len(tour)),
+            color=colour,
+            linewidth=weight * canvas.line_width(size),
             solid_joinstyle="round",
-            rasterized=len(tour) > _MOST_VECTOR_POINTS,
+            rasterized=size > _MOST_VECTOR_POINTS,
         )
-    ends = {"o": tour.order[:1]} if tour.closed else {"o": tour.order[:1], "s": tour.order[-1:]}
+
+
+def _draw_arrows(ax: Axes, legs: Floats) -> None:
+    """A head in the middle of each leg, or of evenly chosen ones if there are many."""
+    legs = legs[(legs[:, 0] != legs[:, 1]).any(axis=1)]
+    legs = legs[:: len(legs) // _MOST_ARROWS + 1]
+    steps = legs[:, 1] - legs[:, 0]
+    if len(legs):
+        ax.quiver(
+            *legs.mean(axis=1).T,
+            *(steps / np.hypot(*steps.T)[:, None]).T,
+            color=canvas.TOUR_COLOUR,
+            **_ARROW_HEAD,
+        )
+
+
+def _draw_tour(ax: Axes, projection: Projection, stops: Stops, tour: Tour) -> None:
+    route = as_route(stops, tour)
+    count = len(route) - (not tour.closed)
+    exits, entries = stops.exits(route)[:count], np.roll(route, -1)[:count]
+    if stops.are_strokes:
+        _draw_lines(ax, projection.segments(exits, entries), len(tour), canvas.TOUR_COLOUR, 0.5)
+    else:
+        _draw_lines(
+            ax, projection.polyline(route, closed=tour.closed), len(tour), canvas.TOUR_COLOUR
+        )
+    if stops.directed and ax.name != "3d":
+        legs = projection.positions[np.column_stack([exits, entries])]
+        is_split = projection.geographic & (np.abs(legs[:, 0, 0] - legs[:, 1, 0]) > 180)
+        _draw_arrows(ax, legs[~is_split])
+    ends = {"o": route[:1]} if tour.closed else {"o": route[:1], "s": stops.exits(route[-1:])}
     for marker, row in ends.items():
         ax.plot(
             *projection.positions[row].T,
@@ -95,7 +139,9 @@ def _draw_labels(ax: Axes, projection: Projection, labels: tuple[str, ...]) -> N
     """Labels near the right edge go to the left of their points, to stay in the picture."""
     across = projection.positions[:, 0]
     margin = across.max() - (across.max() - across.min()) / 6
-    for label, position in zip(labels, projection.positions, strict=True):
+    for label, position in zip(
+        labels, projection.positions[:: len(across) // len(labels)], strict=True
+    ):
         offset, alignment = (-4, "right") if position[0] > margin else (4, "left")
         note = ax.annotate("", position, (offset, 3), textcoords="offset points", ha=alignment)
         note.set(**canvas.literal(label[:40]), fontsize=8, in_layout=False)
@@ -103,7 +149,7 @@ def _draw_labels(ax: Axes, projection: Projection, labels: tuple[str, ...]) -> N
 
 def _title(problem: Problem, tour: Tour | None) -> str:
     title = f"{problem.name[:60]}: " if problem.name else ""
-    title += f"{len(problem):,} points"
+    title += f"{len(problem):,} {noun_of(problem)}"
     if tour is not None:
         title += f", length {format_length(tour.length, problem.metric)}"
     return title

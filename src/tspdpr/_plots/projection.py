@@ -6,10 +6,14 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from tspdpr._api.problem import Problem
-from tspdpr._kernels.base.metric import SPHERICAL, in_degrees
+from tspdpr._api.problem import Problem, metric_of, strokes_of
+from tspdpr._kernels.base.arrays import Indices
+from tspdpr._kernels.base.metric import SPHERICAL, Metric, in_degrees
 
 _LANDMARKS = 200
+_LEAST_LANDMARKS = 10
+_MOST_PAIRS = 4_000_000
+_DETOUR_SWEEPS = 20
 
 
 @dataclass(frozen=True)
@@ -18,11 +22,18 @@ class Projection:
     geographic: bool = False
     """Positions are (longitude, latitude), and longitudes may run past 180."""
     estimated: bool = False
-    """Positions were inferred from a matrix."""
+    """Positions were inferred from distances."""
 
     def flat(self) -> Self:
         """The view from above, if the points are 3-D."""
         return replace(self, positions=self.positions[:, :2])
+
+    def segments(self, firsts: Indices, seconds: Indices) -> NDArray[np.float64]:
+        """As `polyline`, for separate lines."""
+        starts = self.positions[firsts]
+        vertices = np.stack([starts, self.positions[seconds], starts * np.nan], axis=1)
+        vertices = vertices.reshape(-1, starts.shape[1])
+        return _break_at_map_edge(vertices) if self.geographic else vertices
 
     def polyline(self, order: ArrayLike, *, closed: bool) -> NDArray[np.float64]:
         """The vertices of a route; a row of NaN lifts the pen."""
@@ -32,14 +43,18 @@ class Projection:
 
 
 def project(problem: Problem) -> Projection:
+    """A position for each point of the problem's metric, so two for a stroke."""
     if problem.display is not None:
         return Projection(problem.display)
-    if problem.matrix is not None:
-        return Projection(_embed(problem.matrix), estimated=True)
-    assert problem.points is not None
+    metric = metric_of(problem)
+    if metric.places() is None:
+        return Projection(_embed(metric), estimated=True)
+    strokes = strokes_of(problem)
+    points = problem.points if strokes is None else strokes.reshape(-1, strokes.shape[2])
+    assert points is not None
     if problem.metric not in SPHERICAL:
-        return Projection(problem.points)
-    degrees = in_degrees(problem.metric, problem.points)
+        return Projection(points if points.shape[1] > 1 else metric.values)
+    degrees = in_degrees(problem.metric, points)
     return Projection(np.column_stack([_gather(degrees[:, 1]), degrees[:, 0]]), geographic=True)
 
 
@@ -62,15 +77,36 @@ def _break_at_map_edge(vertices: NDArray[np.float64]) -> NDArray[np.float64]:
     return np.insert(vertices, np.repeat(legs + 1, 3), detours.reshape(-1, 2), axis=0)
 
 
-def _embed(matrix: NDArray[np.float64]) -> NDArray[np.float64]:
+def _embed(metric: Metric) -> NDArray[np.float64]:
     """Classical multidimensional scaling, from a few landmark rows so that it stays quick."""
-    size = len(matrix)
-    if size < 2 or not matrix.any():
+    size = metric.size
+    if size < 2:
         return np.zeros((size, 2))
-    landmarks = np.linspace(0, size - 1, min(size, _LANDMARKS)).astype(np.intp)
-    squares = (matrix[landmarks] / max(matrix.max(), -matrix.min())) ** 2
+    count = min(size, _LANDMARKS, max(_MOST_PAIRS // size, _LEAST_LANDMARKS))
+    landmarks = np.linspace(0, size - 1, count).astype(np.int32)
+    if metric.name == "matrix":
+        rows = np.minimum(metric.values[landmarks], metric.values[:, landmarks].T)
+        if np.isinf(rows).any():
+            rows = _by_detours(metric.values, rows)
+    else:
+        everyone = np.arange(size, dtype=np.int32)
+        rows = np.array([metric.between(np.full_like(everyone, at), everyone) for at in landmarks])
+    if not rows.any():
+        return np.zeros((size, 2))
+    squares = (rows / max(rows.max(), -rows.min())) ** 2
     squares -= squares[:, landmarks].mean(axis=1, keepdims=True)
     products = -0.5 * (squares - squares.mean(axis=0))
     values, vectors = np.linalg.eigh(products[:, landmarks])
     lengths = np.sqrt(np.maximum(values[:-3:-1], 1e-12))
     return np.asarray(products.T @ vectors[:, :-3:-1] / lengths)
+
+
+def _by_detours(matrix: NDArray[np.float64], rows: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The rows, with the length of some way round in place of each missing arc."""
+    for sweep in range(_DETOUR_SWEEPS):
+        for stop in range(len(matrix))[:: (-1) ** sweep]:
+            if np.isinf(rows[:, stop]).any():
+                arcs = np.minimum(matrix[stop], matrix[:, stop])
+                near = np.flatnonzero(arcs < np.inf)
+                rows[:, stop] = (rows[:, near] + np.abs(arcs[near])).min(axis=1)
+    return rows.clip(max=2 * rows.max(where=rows < np.inf, initial=0))

@@ -1,6 +1,7 @@
 """A tour as one JSON object, in a versioned format."""
 
 import json
+import math
 from typing import Any, get_args
 
 from tspdpr._api.problem import Problem
@@ -21,11 +22,12 @@ def to_json(problem: Problem, tour: Tour, lower_bound: float | None = None) -> s
         "version": VERSION,
         "name": problem.name,
         "metric": problem.metric,
-        "length": tour.length,
+        "length": tour.length if tour.length < math.inf else None,
         **({} if lower_bound is None else {"lower_bound": lower_bound}),
         **{key: getattr(tour, key) for key in _DETAILS},
         "stop_reason": tour.stop_reason,
         "order": order,
+        **({} if tour.flipped is None else {"flipped": tour.flipped.tolist()}),
         "labels": labels and [labels[row] for row in order],
     }
     return json.dumps(record) + "\n"
@@ -58,6 +60,11 @@ def from_json(text: Text, labels: tuple[str, ...] | None) -> tuple[list[int], di
     details["stop_reason"] = record.get("stop_reason")
     if details["stop_reason"] not in (None, *get_args(StopReason)):
         raise text.error("'stop_reason' is not a known reason")
+    flipped = details["flipped"] = record.get("flipped")
+    if flipped is not None and not (
+        isinstance(flipped, list) and list(map(type, flipped)) == [bool] * len(order)
+    ):
+        raise text.error("'flipped' must be null, or list true or false for each row of 'order'")
     return _following_labels(text, order, record.get("labels"), labels), details
 
 

@@ -7,7 +7,9 @@ from contextlib import suppress
 from types import SimpleNamespace
 from typing import NamedTuple
 
-from tspdpr._api.problem import Problem
+import numpy as np
+
+from tspdpr._api.problem import Problem, strokes_of
 from tspdpr._api.tour import Tour
 from tspdpr._files.reading import reading_of
 from tspdpr._files.tables.formulas import escape, inert
@@ -19,6 +21,7 @@ from tspdpr._files.text import Text
 from tspdpr._files.tsplib.syntax import is_tsplib
 from tspdpr._kernels.base.metric import SPHERICAL
 
+_FLIPPED = "flipped"
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}\.[0-9]{3}")
 
 
@@ -31,14 +34,20 @@ class Rows(NamedTuple):
 
 def to_rows(problem: Problem, tour: Tour, format: str) -> tuple[str, str]:
     """Return the table, and the encoding that its source had."""
-    heading, lines = _table_lines(problem, _delimiter(problem, format))
-    content = "\n".join([*heading, *map(lines.__getitem__, tour.order.tolist()), ""])
+    delimiter = _delimiter(problem, format)
+    heading, lines = _table_lines(problem, delimiter)
+    ordered: Iterable[str] = map(lines.__getitem__, tour.order.tolist())
+    if tour.flipped is not None:
+        heading = [f"{heading[0]}{delimiter}{_FLIPPED}"]
+        flags = zip(ordered, tour.flipped.tolist(), strict=True)
+        ordered = (f"{line}{delimiter}{flipped:d}" for line, flipped in flags)
+    content = "\n".join([*heading, *ordered, ""])
     layout = layout_of(problem)
     return content, layout.text.encoding if layout else "utf-8"
 
 
-def from_rows(text: Text, problem: Problem) -> list[int] | None:
-    """Return the order of a table that `to_rows` made, or None if the text is no such table."""
+def from_rows(text: Text, problem: Problem) -> tuple[list[int], list[bool] | None] | None:
+    """Return the order and any flips of a table that `to_rows` made; None for other text."""
     first_line = text.content[: text.end_of_line(0)].strip()
     if first_line.isdecimal() or is_tsplib(text) or text.content.count("\n") < len(problem) - 1:
         return None
@@ -49,8 +58,12 @@ def from_rows(text: Text, problem: Problem) -> list[int] | None:
                 [tuple(row.cells) for row in split(each, delimiter)][len(heading) :]
                 for each in (Text("", "\n".join(heading + lines)), text)
             )
+            flipped = None
+            if strokes_of(problem) is not None and first_line.endswith(_FLIPPED):
+                flipped = [bool(("0", "1").index(cells[-1])) for cells in given]
+                given = [cells[:-1] for cells in given]
             if len(own) == len(problem) and sorted(own) == sorted(given):
-                return _matching(own, given)
+                return _matching(own, given), flipped
     return None
 
 
@@ -108,15 +121,18 @@ def _own_columns(problem: Problem) -> tuple[list[str], list[Iterable[str]]]:
     """Columns for a problem that came from no table. Ids count from 1, as TSPLIB's nodes do."""
     header, size = ["id"], len(problem)
     columns: list[Iterable[str]] = [map(escape, problem.labels or map(str, range(1, size + 1)))]
-    if problem.points is not None:
-        width = problem.points.shape[1]
+    strokes = strokes_of(problem)
+    points = problem.points if strokes is None else np.hstack([strokes[:, 0], strokes[:, 1]])
+    if points is not None:
+        width = points.shape[1] if strokes is None else strokes.shape[2]
+        axes = list("xyz"[:width]) if width <= 3 else [f"x{axis + 1}" for axis in range(width)]
         if problem.metric in SPHERICAL:
-            header += [
+            axes = [
                 f"{axis}_ddd.mm" if problem.metric == "GEO" else axis for axis in ("lat", "lon")
             ]
-        else:
-            header += "xyz"[:width]
-        for values in problem.points.T:
+        ends = [""] if strokes is None else ["start_", "end_"]
+        header += [end + axis for end in ends for axis in axes]
+        for values in points.T:
             columns.append(repr(value).removesuffix(".0") for value in values.tolist())
         if problem.metric not in ("euclidean", "haversine", "GEO"):  # The header can't tell it.
             header.append("metric")

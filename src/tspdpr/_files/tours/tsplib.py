@@ -1,5 +1,6 @@
 """A tour in TSPLIB's format, or as a bare list of numbers."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -14,6 +15,9 @@ from tspdpr._files.tsplib.syntax import Section, is_tsplib, parse
 
 # The format has no word for a path, so a comment carries it.
 _OPEN_PATH = "COMMENT : Open path"
+# Nor has it one for the strokes that run from their ends.
+_FLIPPED = "COMMENT : Flipped strokes"
+_FLIPPED_A_LINE = 12
 
 
 def node_numbers(problem: Problem) -> NDArray[np.int64] | None:
@@ -26,10 +30,15 @@ def node_numbers(problem: Problem) -> NDArray[np.int64] | None:
 
 def to_tsplib(problem: Problem, tour: Tour) -> str:
     nodes = node_numbers(problem)
+    flipped = [] if tour.flipped is None else (tour.order[tour.flipped] + 1).tolist()
     lines = [
         f"NAME : {printable(problem.name or 'unnamed')}.tour",
         f"COMMENT : Length = {tour.length:.15g} ({problem.metric}, {printable(tour.method)})",
         *([] if tour.closed else [_OPEN_PATH]),
+        *(
+            " ".join([_FLIPPED, *map(str, flipped[begin : begin + _FLIPPED_A_LINE])])
+            for begin in range(0, len(flipped), _FLIPPED_A_LINE)
+        ),
         "TYPE : TOUR",
         f"DIMENSION : {len(tour)}",
         "TOUR_SECTION",
@@ -84,6 +93,17 @@ def from_tsplib(text: Text, problem: Problem) -> tuple[NDArray[np.intp], bool]:
             fault = "is not in the problem" if strays.any() else "appears twice"
         raise text.error(f"node {nodes[index]:.15g} {fault}", section.line_of(begin + index))
     return nodes.astype(np.intp) - first, closed
+
+
+def flipped_rows(text: Text, size: int) -> NDArray[np.bool_]:
+    """For each row, whether the comments call it flipped."""
+    flipped = np.zeros(size, np.bool_)
+    for listed in re.findall(rf"^{_FLIPPED}(.*)", text.content, re.MULTILINE):
+        for word in listed.split():
+            if not (re.fullmatch("[0-9]{1,10}", word) and 1 <= int(word) <= size):
+                raise text.error(f"the flipped stroke {word:.20} is not one of 1 to {size}")
+            flipped[int(word) - 1] = True
+    return flipped
 
 
 def _bare_list(text: Text) -> Section:

@@ -15,9 +15,18 @@ import numpy as np
 
 from tspdpr._kernels.candidates.assignment import cheapest_arcs
 from tspdpr._kernels.geometry.kdorder import kd_order
+from tspdpr._kernels.geometry.vector_neighbours import straight_line_neighbours
 
 # A leaf's squared reach, over the mean that the leaf before it needed.
 cdef double REACH_TO_SPARE = 1.9
+
+
+cdef enum:
+    BY_PRODUCTS = 100   # vectors, above which matrix products are quicker than a scan
+    # Other metrics scan up to this many coordinates. Beyond that, they choose among this many
+    # times as many neighbours by a straight line.
+    MOST_SCANNED = 1_000_000_000
+    STRAIGHT_LINES_TRIED = 4
 
 
 def nearest_neighbours(Metric metric, int wanted, workers, index_t stride=1):
@@ -29,10 +38,25 @@ def nearest_neighbours(Metric metric, int wanted, workers, index_t stride=1):
     """
     if metric.ports is not None:
         return _across(metric, wanted, workers)
+    if metric.name != "matrix" and metric.places() is None:
+        sample = metric.values[::stride]
+        is_straight = metric.name in ("euclidean", "cosine")
+        if len(sample) > max(BY_PRODUCTS, STRAIGHT_LINES_TRIED * wanted) and (
+            is_straight or len(sample) * sample.size > MOST_SCANNED
+        ):
+            tried = wanted if is_straight else STRAIGHT_LINES_TRIED * wanted
+            table = stride * straight_line_neighbours(sample, tried, workers.token)
+            return table if is_straight else _nearest_of(metric, table, wanted, stride)
     finder = _Finder(metric, wanted, stride, workers.token)
     if finder.table.size:
         workers.over_range(finder.fill, len(finder.table))
     return finder.table
+
+
+def _nearest_of(Metric metric, table, int wanted, index_t stride):
+    points = np.arange(0, metric.size, stride, dtype=np.int32).repeat(table.shape[1])
+    lengths = metric.between(points, table.ravel()).reshape(table.shape)
+    return np.take_along_axis(table, np.argsort(lengths, kind="stable")[:, :wanted], axis=1)
 
 
 def _across(Metric metric, int wanted, workers):

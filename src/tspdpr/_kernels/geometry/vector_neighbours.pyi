@@ -1,0 +1,4 @@
+from tspdpr._kernels.base.arrays import Floats, Indices
+from tspdpr._kernels.base.stop_token import StopToken
+
+def straight_line_neighbours(vectors: Floats, wanted: int, token: StopToken) -> Indices: ...
