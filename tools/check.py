@@ -7,69 +7,19 @@ python3 tools/check.py tests -- -k hull what follows -- goes to pytest
 
 import argparse
 import os
-import re
 import shutil
-import subprocess
 import sys
 import tempfile
-import tomllib
-import venv
+import time
 from argparse import Namespace as Options
 from collections.abc import Callable
-from functools import cache
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parents[1]
-WORK = ROOT / "build" / "check"
-EXAMPLE = ROOT / "examples" / "drill_board.csv"
-PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+import platforms
+from environments import PYPROJECT, ROOT, Environment, installed, run, wheel
+
+PROJECT = PYPROJECT["project"]
 SANITIZERS = "-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all"
-# A performance hint means that a kernel takes the GIL where it should not.
-CYTHON_COMPLAINT = re.compile(r"^(performance hint|warning): .*\.p(yx|xd):.*", re.MULTILINE)
-
-
-def run(*command: object, cwd: Path = ROOT, capture: bool = False, **variables: str) -> str:
-    words = [str(word) for word in command]
-    print("+", *words, flush=True)
-    inherited = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
-    output = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT} if capture else {}
-    done = subprocess.run(words, cwd=cwd, env=inherited | variables, text=True, **output)
-    if done.returncode:
-        sys.exit(f"{done.stdout or ''}failed: {' '.join(words)}")
-    return done.stdout or ""
-
-
-class Environment:
-    """A virtual environment, made if it is not there."""
-
-    def __init__(self, folder: Path, *requirements: object) -> None:
-        self.programs = folder / ("Scripts" if os.name == "nt" else "bin")
-        self.python = self.programs / "python"
-        if not shutil.which(self.programs / "pip"):
-            venv.create(folder, with_pip=True, clear=True, symlinks=os.name != "nt")
-        self.install(*requirements)
-
-    def install(self, *arguments: object) -> None:
-        run(self.python, "-m", "pip", "install", "-q", "--disable-pip-version-check", *arguments)
-
-
-@cache
-def wheel(name: str = "plain", **variables: str) -> Path:
-    """Built from the sdist, which shows that the sdist is whole and leaves nothing stale."""
-    folder = WORK / name / "dist"
-    shutil.rmtree(folder, ignore_errors=True)
-    builder = Environment(WORK / name / "venv", "build")
-    log = run(builder.python, "-m", "build", "--outdir", folder, ROOT, capture=True, **variables)
-    if complaints := [match[0] for match in CYTHON_COMPLAINT.finditer(log)]:
-        sys.exit("\n".join(complaints))
-    return next(folder.glob("*.whl"))
-
-
-def installed(name: str, built: Path, extras: str, *pins: str) -> Environment:
-    environment = Environment(WORK / name / "venv", f"{built}[{extras}]", *pins)
-    # pip leaves a package alone if its version has not changed.
-    environment.install("--force-reinstall", "--no-deps", built)
-    return environment
 
 
 def run_tests(name: str, built: Path, options: Options, **variables: str) -> None:
@@ -90,7 +40,7 @@ def check_tests(options: Options) -> None:
 
 
 def check_lint(_: Options) -> None:
-    """ruff and cython-lint on all code, and mypy on the source"""
+    """ruff and cython-lint on all code, mypy on the source, and stubtest on the kernels"""
     environment = installed("plain", wheel(), "lint,test,vpype")
     kernels = sorted(path for path in (ROOT / "src").rglob("*") if path.suffix in (".pyx", ".pxd"))
     run(environment.programs / "ruff", "check")
@@ -99,24 +49,36 @@ def check_lint(_: Options) -> None:
     search_path = os.pathsep.join([str(environment.programs), os.environ["PATH"]])
     run(environment.programs / "cython-lint", *kernels, PATH=search_path)
     run(environment.programs / "mypy")
+    stubs = sorted((ROOT / "src").rglob("*.pyi"))
+    modules = [".".join(stub.relative_to(ROOT / "src").with_suffix("").parts) for stub in stubs]
+    run(environment.python, "-m", "mypy.stubtest", "--concise", *modules)
 
 
 def check_install(_: Options) -> None:
-    """the main job, from the wheel alone in a clean environment outside the checkout"""
-    solve_example_with(wheel())
+    """the guide's recipes, from the wheel alone in a clean environment outside the checkout"""
+    follow_the_guide(wheel().as_uri(), "")
+
+
+def check_extras(_: Options) -> None:
+    """the same, with every extra"""
+    follow_the_guide(wheel().as_uri(), "[all]")
 
 
 def check_git(_: Options) -> None:
-    """the same, installed from the checkout's git URL"""
-    solve_example_with(f"git+{ROOT.as_uri()}")
+    """the same, bare and then with every extra, from the checkout's git URL"""
+    follow_the_guide(f"git+{ROOT.as_uri()}", "", "[all]")
 
 
-def solve_example_with(requirement: object) -> None:
+def follow_the_guide(url: str, *extras: str) -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        program = Environment(folder / "venv", requirement).programs / "tspdpr"
-        run(program, "solve", EXAMPLE, "--output", "ordered.csv", cwd=folder)
-        run(program, "construct", "ordered.csv", cwd=folder)
+        shutil.copytree(ROOT / "examples", folder / "examples")
+        for extra in extras:
+            started = time.perf_counter()
+            environment = Environment(folder / "venv", f"tspdpr{extra} @ {url}")
+            print(f"installed in {time.perf_counter() - started:.0f} s")
+            flags = [] if extra else ["--bare"]
+            run(environment.python, ROOT / "tools" / "recipes.py", *flags, cwd=folder)
 
 
 def check_bounds(options: Options) -> None:
@@ -151,10 +113,15 @@ CHECKS: dict[str, Callable[[Options], None]] = {
     "tests": check_tests,
     "lint": check_lint,
     "install": check_install,
+    "extras": check_extras,
     "git": check_git,
     "bounds": check_bounds,
     "sanitizers": check_sanitizers,
     "clang": check_clang,
+    "arm64": platforms.check_arm64,
+    "i386": platforms.check_i386,
+    "windows": platforms.check_windows,
+    "nogil": platforms.check_nogil,
 }
 
 
@@ -173,8 +140,9 @@ def main() -> None:
     split = words.index("--") if "--" in words else len(words)
     options = parser.parse_args(words[:split], Options(pytest=words[split + 1 :]))
     for name in options.checks:
+        started = time.perf_counter()
         CHECKS[name](options)
-        print(f"passed: {name}", flush=True)
+        print(f"passed: {name}, in {time.perf_counter() - started:.0f} s", flush=True)
 
 
 if __name__ == "__main__":

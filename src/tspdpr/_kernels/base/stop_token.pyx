@@ -46,6 +46,7 @@ cdef class StopToken:
         """Raise what aborted the call, or `Expired` if it should wind up and has a result."""
         self.check()
 
+    @cython.critical_section
     def abort(self, error):
         """Make every kernel under this token return or raise soon. The first error is kept."""
         if not self.aborted:

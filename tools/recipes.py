@@ -1,0 +1,89 @@
+"""Follow the guide with this interpreter's tspdpr, in a folder that holds the examples.
+
+With --bare there are no extras, and a recipe that needs one must say how to install it.
+"""
+
+import doctest
+import os
+import re
+import shlex
+import shutil
+import socket
+import subprocess
+import sys
+from contextlib import ExitStack
+from pathlib import Path
+
+import numpy as np
+
+GUIDE = (Path(__file__).resolve().parents[1] / "docs" / "guide.md").read_text("utf-8")
+PROGRAMS = Path(sys.executable).parent
+IS_BARE = "--bare" in sys.argv
+FIRST_COMMANDS = [
+    "tspdpr solve examples/drill_board.csv --output ordered.csv",
+    "tspdpr construct ordered.csv",
+]
+
+
+def is_hint(message: str) -> bool:
+    return IS_BARE and "-m pip install" in message
+
+
+class Runner(doctest.DocTestRunner):
+    problems = 0
+
+    def report_failure(self, *report) -> None:
+        self.problems += 1
+        super().report_failure(*report)
+
+    def report_unexpected_exception(self, out, test, example, raised) -> None:
+        if not (isinstance(raised[1], ImportError) and is_hint(str(raised[1]))):
+            self.problems += 1
+            super().report_unexpected_exception(out, test, example, raised)
+
+
+def run_python() -> None:
+    text = re.sub(r"^```.*", "", GUIDE, flags=re.MULTILINE)
+    runner = Runner(optionflags=doctest.ELLIPSIS)
+    results = runner.run(doctest.DocTestParser().get_doctest(text, {}, "guide", "guide.md", 0))
+    if runner.problems:
+        sys.exit("an example in the guide failed")
+    print(f"{results.attempted} Python examples ran, of which {results.failed} asked for an extra")
+
+
+def on_this_machine(command: str, port: int) -> list[str]:
+    """The cluster's commands, kept to the loopback interface and to a few seconds."""
+    command = command.replace("10.0.0.1", "127.0.0.1").replace(":8786", f":{port}")
+    words = shlex.split(command.replace("--time-limit 600", "--time-limit 10"), comments=True)
+    if words[0] == "dask":
+        words += ["--port", str(port)] if words[1] == "scheduler" else ["--host", "127.0.0.1"]
+        words += ["--dashboard-address", "127.0.0.1:0"]
+    return words
+
+
+def run_shell() -> None:
+    np.savetxt("large.csv", np.random.default_rng(0).random((40_000, 2)), delimiter=",")
+    with socket.create_server(("127.0.0.1", 0)) as unused:
+        port = unused.getsockname()[1]
+    blocks = re.findall(r"^```sh\n(.*?)^```", GUIDE, re.MULTILINE | re.DOTALL)
+    with ExitStack() as servers:
+        for command in FIRST_COMMANDS + "".join(blocks).replace("\\\n", "").splitlines():
+            name, *arguments = on_this_machine(command, port)
+            program = shutil.which(name, path=PROGRAMS)
+            if name == "pip" or (IS_BARE and not program):
+                continue
+            print("$", name, *arguments, flush=True)
+            if name == "dask":
+                server = subprocess.Popen([program, *arguments], stderr=subprocess.DEVNULL)
+                servers.enter_context(server)
+                servers.callback(server.terminate)
+                continue
+            done = subprocess.run([program, *arguments], capture_output=True, text=True)
+            print(done.stderr, end="")
+            if (done.returncode and not is_hint(done.stderr)) or "no task" in done.stderr:
+                sys.exit("a command in the guide failed")
+
+
+os.environ["MPLBACKEND"] = "Agg"
+run_python()
+run_shell()

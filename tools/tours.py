@@ -1,0 +1,41 @@
+"""Print a digest of one tour from each part of the package, to compare two builds."""
+
+import hashlib
+from collections.abc import Iterator
+
+import numpy as np
+
+import tspdpr
+from tspdpr import Problem, Tour, construct, improve, solve
+from tspdpr._solver.construction.recipe import METHODS, RELOCATIONS
+
+
+def tours() -> Iterator[tuple[str, Tour]]:
+    rng = np.random.default_rng(0)
+    points, space = rng.random((600, 2)), rng.random((400, 3))
+    # Its costs tie, unless the arithmetic has hidden digits.
+    grid = 0.1 * np.indices((30, 30)).reshape(2, -1).T
+    costs = tspdpr.distance_matrix(points[:200]) + np.triu(rng.random((200, 200)))
+    for method in METHODS:
+        if method != "christofides":  # needs an extra
+            yield f"{method} on a grid", construct(grid, method)
+    for relocate in (None, *RELOCATIONS):
+        yield f"cca with {relocate}", construct(points, relocate=relocate)
+    yield "matrix engine", construct(grid, engine="matrix")
+    yield "exact", solve(points[:11])
+    yield "default", solve(points)
+    yield "grid", solve(grid, kicks=300)
+    yield "EAX", solve(points, kicks=4000)
+    yield "regions", solve(rng.random((40_000, 2)), workers=2)
+    yield "path", improve(points, range(600), closed=False, start=3, end=9)
+    yield "fixed edges", solve(Problem(points, fixed_edges=[(3, 8), (8, 20)]), kicks=300)
+    yield "matrix", solve(Problem.from_matrix(costs + costs.T), kicks=1000)
+    for metric in "euclidean", "manhattan", "chebyshev", "EUC_3D":
+        yield f"{metric} in space", solve(Problem(1000 * space, metric))
+    for metric in "ATT", "GEO", "haversine":
+        yield metric, solve(Problem(80 * points, metric))
+
+
+for name, tour in tours():
+    digest = hashlib.sha256(tour.order.astype("<i8").tobytes()).hexdigest()[:16]
+    print(f"{name}: {digest} {tour.length.hex()}")
