@@ -13,19 +13,23 @@ import traceback
 import warnings
 from collections import Counter
 from contextlib import suppress
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
 import tspdpr
 from tspdpr._api.search import find_tour
+from tspdpr._kernels.base.metric import DIMENSIONS
+from tspdpr._solver.construction.recipe import CLASSIC_METHODS, METHODS, THESIS_METHODS
 from tspdpr._solver.tuning import DEFAULT, Tuning
 
 HANG_SECONDS = 60
 # Takes small inputs down the path of large ones.
 SMALL_REGIONS = Tuning(whole_points=64, region_points=32, matrix_whole_points=64)
-METRICS = ["euclidean", "manhattan", "chebyshev", "haversine", "EUC_2D", "CEIL_2D", "ATT", "GEO"]
-METHODS = ["cich", "chi", "cca", "greatest-angle", "cheapest", "nearest", "farthest", "arbitrary"]
+VECTOR_METRICS = ["euclidean", "manhattan", "chebyshev", "cosine"]
+# How `construct` and `lower_bound` refuse a kind of problem.
+REFUSALS = ("plane", "cannot take")
 JUNK = [
     *(None, True, -1, 0, 1, 2**31, 2**63, 2**64, 10**400, -0.0, 0.5, math.nan, math.inf, 1j),
     *("", "1", b"1", [], [[]], [None], {}, {1}, (1, 2), object(), np.int8(1), np.float32(2)),
@@ -52,13 +56,65 @@ def awkward_points(chance, rng, size, width):
         return points * scale + chance.choice([0, 0, 0, 0.7, 1e9, -1e15])
 
 
-def awkward_problem(chance, rng):
+def awkward_matrix(chance, rng, size):
+    values = awkward_points(chance, rng, size, size).astype(float)
+    values[rng.random(values.shape) < chance.choice([0, 0, 0, 0, 0.02, 0.5, 0.95])] = np.inf
+    return values if chance.random() < 0.4 else np.triu(values) + np.triu(values).T
+
+
+def awkward_maker(chance, rng, is_plain):
+    """A function that makes one problem, with any fixed edges and groups."""
     size = chance.randint(0, chance.choice([5, 16, 40, 200, 700]))
-    if chance.random() < 0.2:
-        values = awkward_points(chance, rng, size, size)
-        return tspdpr.Problem.from_matrix(np.triu(values) + np.triu(values).T)
-    points = awkward_points(chance, rng, size, chance.choice([2, 2, 2, 3]))
-    return tspdpr.Problem(points, chance.choice([*METRICS, *["euclidean"] * 8]))
+    kind = chance.choice(["matrix", "vectors", "strokes", *["points"] * (17 if is_plain else 1)])
+    if kind == "matrix":
+        return partial(tspdpr.Problem.from_matrix, awkward_matrix(chance, rng, size))
+    if kind == "vectors":
+        metric, width = chance.choice(VECTOR_METRICS), chance.choice([1, 4, 9, 40])
+    else:
+        metric = "euclidean" if chance.random() < 0.6 else chance.choice(sorted(DIMENSIONS))
+        width = 3 if metric.endswith("3D") else chance.choice([2, 2, 2, 3])
+    if kind != "strokes":
+        return partial(tspdpr.Problem, awkward_points(chance, rng, size, width), metric)
+    starts, ends = awkward_points(chance, rng, 2 * size, width).reshape(2, size, width)
+    # Apart, as dots, or end to end.
+    ends = chance.choice([ends, ends, starts, np.roll(starts, 1, axis=0)])
+    return partial(tspdpr.Problem.from_strokes, starts, ends, metric, chance.random() < 0.6)
+
+
+class Constrained:
+    """A problem with ends, groups and fixed edges, all of which a hidden order satisfies."""
+
+    def __init__(self, chance, make):
+        size, count, turns = len(make()), chance.choice([1, 1, 1, 2, 9, 999]), {}
+        self.groups = [turns.setdefault(chance.randrange(count), len(turns)) for _ in range(size)]
+        self.hidden = sorted(chance.sample(range(size), size), key=self.groups.__getitem__)
+        share = chance.choice([0, 0, 0, 0.02, 0.5, 0.95, 1])
+        inside = [(a, b) for a, b in pairwise(self.hidden) if self.groups[a] == self.groups[b]]
+        edges = [edge for edge in inside if chance.random() < share]
+        self.problem = make(fixed_edges=edges, groups=self.groups)
+        self.ends = {"closed": chance.random() < 0.5}
+        if size and chance.random() < 0.5:
+            self.ends["start"] = self.hidden[0]
+        if size and chance.random() < 0.5 and not self.ends["closed"]:
+            self.ends["end"] = self.hidden[-1]
+
+    def length(self, order):
+        return tspdpr.tour_length(self.problem, order, closed=self.ends["closed"])
+
+    def search(self, *given, **options):
+        try:
+            tour = find_tour(self.problem, *given, **self.ends, **options)
+            assert tour.length < math.inf
+        except tspdpr.NoTourError as error:
+            tour, verdict = error.tour, str(error)
+            assert tour.length == math.inf
+            assert "was found" in verdict or self.length(self.hidden) == math.inf
+        assert_valid(self.problem, tour)
+        order = tour.order.tolist()
+        assert "start" not in self.ends or order[0] == self.ends["start"]
+        assert "end" not in self.ends or order[-1] == self.ends["end"]
+        assert [self.groups[row] for row in order] == sorted(self.groups)
+        return tour
 
 
 def search_options(chance, size):
@@ -66,22 +122,18 @@ def search_options(chance, size):
     options |= chance.choice(
         [{}, {"kicks": chance.randint(0, 5 * size)}, {"time_limit": chance.random() ** 4 / 30}]
     )
-    options["tuning"] = chance.choice([SMALL_REGIONS, DEFAULT])
-    options["closed"] = chance.random() < 0.5
-    ends = ["start"] if options["closed"] else ["start", "end"]
-    for end, row in zip(ends, chance.sample(range(size), min(size, 2)), strict=False):
-        if chance.random() < 0.5:
-            options[end] = row
-    return options
+    return options | {"tuning": chance.choice([SMALL_REGIONS, DEFAULT])}
 
 
 def construction_options(chance):
     options = {
-        "method": chance.choice([*METHODS, "multilevel", "multilevel"]),
+        "method": chance.choice([*METHODS, "multilevel"]),
         "relocate": chance.choice([None, "point", "fragment", "angle"]),
         "subtour": chance.choice([None, None, "hull", "superhull"]),
         "engine": chance.choice(["auto", "spatial"]),
     }
+    if options["method"] in CLASSIC_METHODS:
+        options["subtour"] = None
     if options["relocate"] == "fragment":
         options["max_fragment"] = chance.choice([None, 1, 2, 50, 2**31 - 1])
     if options["subtour"] == "superhull":
@@ -89,64 +141,60 @@ def construction_options(chance):
     return options
 
 
-def assert_valid(problem, tour, options):
+def assert_valid(problem, tour):
     assert sorted(tour.order) == list(range(len(problem)))
     assert tour.length == tspdpr.tour_length(problem, tour)
-    assert options.get("start") is None or tour.order[0] == options["start"]
-    assert options.get("end") is None or tour.order[-1] == options["end"]
-    steps = np.abs(np.diff(np.argsort(tour.order)[problem.fixed_edges]))
-    assert np.isin(steps, [1, len(problem) - 1] if tour.closed else [1]).all()
+    steps = np.diff(np.argsort(tour.order)[problem.fixed_edges])
+    allowed = [1, 1 - len(problem)] if tour.closed else [1]
+    assert (np.isin(steps, allowed) | (problem.symmetric & np.isin(-steps, allowed))).all()
 
 
-def with_fixed_edges(chance, problem, options):
-    """Mostly none, or else some edges of a random tour or path that has the right ends."""
-    start, end = options.get("start"), options.get("end")
-    order = [row for row in range(len(problem)) if row not in (start, end)]
-    chance.shuffle(order)
-    order = [row for row in (start, *order, end) if row is not None]
-    share = chance.choice([0, 0, 0, 0.02, 0.5, 0.95, 1])
-    edges = [edge for edge in pairwise(order) if chance.random() < share]
-    if problem.matrix is not None:
-        return tspdpr.Problem.from_matrix(problem.matrix, fixed_edges=edges)
-    return tspdpr.Problem(problem.points, problem.metric, fixed_edges=edges)
+def try_solve(chance, make):
+    case = Constrained(chance, make)
+    case.search(**search_options(chance, len(case.problem)))
 
 
-def try_solve(chance, problem):
-    options = search_options(chance, len(problem))
-    problem = with_fixed_edges(chance, problem, options)
-    assert_valid(problem, find_tour(problem, **options), options)
+def try_improve(chance, make):
+    case = Constrained(chance, make)
+    size = len(case.problem)
+    options = search_options(chance, size)
+    if chance.random() < 0.4:  # It need not keep the constraints.
+        case.search(chance.sample(range(size), size), **options)
+    else:
+        given = case.hidden if chance.random() < 0.5 else case.search(kicks=0)
+        assert case.search(given, **options).length <= case.length(given)
 
 
-def try_improve(chance, problem):
-    options = search_options(chance, len(problem))
-    order = chance.sample(range(len(problem)), len(problem))
-    if chance.random() < 0.5:
-        order = tspdpr.solve(problem, kicks=0).order
-    problem = with_fixed_edges(chance, problem, options)
-    tour = find_tour(problem, order, **options)
-    assert_valid(problem, tour, options)
-    if not options.keys() & {"start", "end"} and not len(problem.fixed_edges):
-        assert tour.length <= tspdpr.tour_length(problem, order, closed=options["closed"])
+def try_bound(chance, make):
+    case = Constrained(chance, make)
+    bound = tspdpr.lower_bound(case.problem, chance.random() ** 4 / 30, **case.ends)
+    assert bound <= case.search().length
 
 
-def try_construct(chance, problem):
-    options = construction_options(chance)
+def try_construct(chance, make):
+    problem, options = make(), construction_options(chance)
     tour = tspdpr.construct(problem, **options)
-    assert_valid(problem, tour, {})
+    assert_valid(problem, tour)
     assert tspdpr.trace(problem, **options).tour == tour
 
 
-def try_engines(chance, problem):
-    options = {"method": chance.choice(METHODS[:3]), "relocate": chance.choice([None, "point"])}
+def try_engines(chance, make):
+    problem = make()
+    options = {"method": chance.choice(THESIS_METHODS), "relocate": chance.choice([None, "point"])}
     tours = [tspdpr.construct(problem, engine=each, **options) for each in ("matrix", "spatial")]
     assert tours[0] == tours[1]
     assert len(set(hull := tspdpr.convex_hull(problem).tolist())) == len(hull)
 
 
-def try_junk(chance, problem):
+def try_junk(chance, make):
+    problem, three = make(), [(0, 0), (1, 1), (2, 0)]
     order = range(len(problem))
     searching = {"problem": problem, "kicks": 20, "time_limit": 0.05, "closed": False}
     searching |= {"start": None, "end": None, "seed": 0, "workers": 1, "progress": None}
+    searching |= {"executor": None}
+    extras = dict.fromkeys(["name", "labels", "fixed_edges", "groups"])
+    strokes = {"starts": three, "ends": three[::-1], "metric": None, "reversible": True}
+    bounding = {"problem": problem, "start": None, "end": None, "closed": False}
     function, arguments = chance.choice(
         [
             (tspdpr.solve, searching),
@@ -156,9 +204,11 @@ def try_junk(chance, problem):
             (tspdpr.tour_length, {"problem": problem, "order": order, "closed": None}),
             (tspdpr.convex_hull, {"problem": problem}),
             (tspdpr.distance_matrix, {"problem": problem}),
-            (tspdpr.Problem, {"points": [(0, 0)], "metric": None, "name": None, "labels": None}),
-            (tspdpr.Problem, {"points": [(0, 0), (1, 1), (2, 0)], "fixed_edges": None}),
-            (tspdpr.Problem.from_matrix, {"matrix": [[0]], "labels": None, "display": None}),
+            (partial(tspdpr.lower_bound, time_limit=0), bounding),
+            (tspdpr.lower_bound, {"problem": three, "time_limit": None}),
+            (tspdpr.Problem, extras | {"points": three, "metric": None}),
+            (tspdpr.Problem.from_matrix, extras | {"matrix": np.tri(3), "display": None}),
+            (tspdpr.Problem.from_strokes, extras | strokes),
         ]
     )
     arguments[chance.choice(list(arguments))] = chance.choice(JUNK)
@@ -168,17 +218,19 @@ def try_junk(chance, problem):
 
 def try_one(seed):
     chance, rng = random.Random(seed), np.random.default_rng(seed)
+    plain = [try_construct, try_engines]
+    attempt = chance.choice([try_solve, try_improve, try_bound, try_junk, try_construct, *plain])
+    make = awkward_maker(chance, rng, attempt in plain)
     try:
-        problem = awkward_problem(chance, rng)
+        make()
     except ValueError:
         return "refused as a problem"
-    attempt = chance.choice([try_solve, try_improve, try_construct, try_engines, try_junk])
     try:
-        attempt(chance, problem)
+        attempt(chance, make)
     except ValueError as error:
-        if "plane" not in str(error):
+        if attempt not in (try_bound, *plain) or not any(words in str(error) for words in REFUSALS):
             raise
-        return "refused for want of a plane"
+        return "refused for its kind"
     return attempt.__name__
 
 
