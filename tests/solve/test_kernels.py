@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from support.distances import KINDS, random_problem
@@ -14,7 +14,6 @@ from tspdpr._kernels.base.arrays import NO_EDGES, edges_of
 from tspdpr._kernels.base.links import links_of
 from tspdpr._kernels.base.stop_token import StopToken
 from tspdpr._kernels.candidates.graph import Graph
-from tspdpr._kernels.construct.initial_tour import random_nearest_neighbour
 from tspdpr._kernels.eax.crossover import Crossover
 from tspdpr._kernels.eax.population import Population
 from tspdpr._kernels.geometry.duplicates import first_duplicates, with_duplicates
@@ -22,6 +21,7 @@ from tspdpr._kernels.lk.array_tour import ArrayTour
 from tspdpr._kernels.lk.kicks import Kicker
 from tspdpr._kernels.lk.lin_kernighan import LinKernighan
 from tspdpr._kernels.partition.splice import splice
+from tspdpr._solver.greedy_lk import GreedyLk
 
 seeds = st.integers(0, 999)
 subproblems = st.builds(
@@ -76,7 +76,9 @@ def test_offspring_are_tours_that_gain_what_they_report_and_keep_fixed_edges(
     subproblem, seed, temperature
 ):
     graph, ring, gains = subproblem.graph(), np.arange(6, dtype=np.int32), np.empty(6)
-    orders = [random_nearest_neighbour(graph, seed + member, StopToken()) for member in range(6)]
+    assume(subproblem.free_edges > 3)
+    greedy = GreedyLk(subproblem, noise=3, token=StopToken())
+    orders = [subproblem.order, *(greedy.order(seed + member) for member in range(5))]
     population = Population(np.array(orders))
     crossover = Crossover(graph, population, StopToken())
     for _ in range(3):

@@ -23,6 +23,8 @@ class Budget:
         self.token = token
         self.kick_limit = kick_limit
         self.kicks = 0
+        # By the caller. Otherwise the search sets a limit of its own.
+        self.is_limited = self.is_timed or kick_limit < math.inf
         self.random = random.Random(seed)
         self._timed_kicks = _KICKS_TO_TRUST
         self._kick_seconds = _KICKS_TO_TRUST * _TYPICAL_KICK_SECONDS
@@ -30,10 +32,6 @@ class Budget:
     @property
     def is_timed(self) -> bool:
         return self.token.time_limit < math.inf
-
-    @property
-    def is_limited(self) -> bool:
-        return self.is_timed or self.kick_limit < math.inf
 
     @property
     def is_spent(self) -> bool:

@@ -6,11 +6,13 @@ from tspdpr._kernels.lk.array_tour import ArrayTour
 from tspdpr._kernels.lk.kicks import Kicker
 from tspdpr._kernels.lk.lin_kernighan import LinKernighan
 from tspdpr._solver.budget import Budget
+from tspdpr._solver.greedy_lk import GreedyLk
 from tspdpr._solver.subproblem import Subproblem
 from tspdpr._solver.tuning import Tuning
 
 # Kicks between updates of the order, which is what progress and Ctrl-C see.
 _BATCH = 2048
+_TIE_NOISE = 1e-6
 
 
 def chained_lk(
@@ -32,3 +34,13 @@ def chained_lk(
     finally:
         # Also after Ctrl-C, which must not cost the work so far.
         subproblem.order[:] = tour.order()
+
+
+def restarted_lk(subproblem: Subproblem, budget: Budget, tuning: Tuning) -> None:
+    """In place of `chained_lk` for an order that insertion made: a greedy tour ends shorter."""
+    if subproblem.free_edges > 3:
+        order = GreedyLk(subproblem, _TIE_NOISE, budget.token).order(budget.new_seed())
+        if subproblem.edge_lengths(order).sum() < subproblem.edge_lengths().sum():
+            subproblem.order[:], subproblem.active = order, subproblem.active[:0]
+    if len(subproblem.active) or not budget.is_spent:
+        chained_lk(subproblem, budget, tuning)

@@ -27,16 +27,18 @@ _NEAREST = 6
 
 def order_clusters(
     whole: Subproblem, search: Callable[[Subproblem], object], workers: Workers, tuning: Tuning
-) -> None:
-    """Have `search` improve the long edges, at each scale in turn."""
+) -> float:
+    """Have `search` improve the long edges, at each scale in turn. Return their share."""
     if whole.size < tuning.least_clustered_points:
-        return
+        return 0
+    shares = [0.0]
     lengths = whole.edge_lengths()
-    count = _count_long_edges(whole, lengths, tuning)
+    count = _count_long_edges(whole, lengths, tuning.long_edge_ratio)
     while count >= _LEAST_EDGES and not workers.token.has_expired():
         is_long = least(-lengths, count)
-        if lengths[is_long].sum() <= tuning.least_long_share * lengths.sum():
-            return
+        shares.append(lengths[is_long].sum() / lengths.sum())
+        if shares[-1] <= tuning.least_long_share:
+            break
         is_long |= whole.order == whole.metric.size
         is_long |= np.roll(whole.order == whole.metric.size, -1)
         points = np.sort(whole.order[is_long | np.roll(is_long, 1)])
@@ -56,10 +58,11 @@ def order_clusters(
             finally:
                 partition.splice(0, ends, ends.order)
         lengths, count = whole.edge_lengths(), count // _THINNING
+    return max(shares)
 
 
-def _count_long_edges(whole: Subproblem, lengths: Floats, tuning: Tuning) -> int:
+def _count_long_edges(whole: Subproblem, lengths: Floats, ratio: float) -> int:
     points = np.arange(whole.metric.size, dtype=np.int32)
-    third = whole.metric.between(points, whole.candidates[: len(points), 2].copy())
-    reach = tuning.long_edge_ratio * np.append(third, np.inf)[whole.order]
+    third = whole.metric.between(points, whole.candidates[: len(points), 2].clip(0))
+    reach = ratio * np.append(third, np.inf)[whole.order]
     return int(np.count_nonzero(lengths > np.minimum(reach, np.roll(reach, -1))))

@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from tspdpr._kernels.base.arrays import NOBODY, Indices, nodes_along, starting_at
-from tspdpr._kernels.base.links import along_paths, far_ends, links_of, order_of
+from tspdpr._kernels.base.links import along_paths, far_ends, links_of
 from tspdpr._kernels.base.metric import Metric
 from tspdpr._kernels.candidates.assignment import patched
 from tspdpr._kernels.construct.exact import optimal_entries
-from tspdpr._kernels.construct.greedy import greedy_edges
 from tspdpr._kernels.construct.multilevel import multilevel
 from tspdpr._kernels.geometry.kdorder import renumbered
 from tspdpr._kernels.geometry.neighbours import nearest_neighbours
+from tspdpr._solver.greedy_lk import greedy_tour
 from tspdpr._solver.reductions import Reduction, tour_along_paths
 from tspdpr._solver.workers import Workers
 
@@ -61,7 +61,7 @@ def first_tour(
         first, last = _path_ends(metric, fixed, ends)
         fixed = np.concatenate([fixed, np.array([(first, last)], np.int32)])
     if metric.ports is not None or 4 * len(fixed) > metric.size:
-        order, relocations = _greedy_tour(metric, fixed, workers), 0
+        order, relocations = greedy_tour(metric, fixed, workers), 0
         nearest = nearest_neighbours(metric, _NEAREST, workers)
     else:
         subtour = _subtour_of_paths(metric, fixed, workers) if len(fixed) else _FIRST_POINT
@@ -72,24 +72,6 @@ def first_tour(
         order = starting_at(order, first)
         order = np.insert(order, 1 if order[1] == last else 0, dummy)
     return FirstTour(order, relocations, nearest)
-
-
-def _greedy_tour(metric: Metric, fixed: Indices, workers: Workers) -> Indices:
-    """Insertion has little to do where most points have a fixed edge."""
-    far = far_ends(links_of(fixed, metric.size))
-    ends = np.flatnonzero(far != NOBODY).astype(np.int32)
-    among = metric.take(ends) if len(ends) < metric.size else metric
-    if (places := among.places()) is not None:
-        among = Metric("euclidean", places, among.ports)
-    if len(ends) < metric.size:
-        rows, among = renumbered(among, workers)
-        ends = ends[rows]
-    numbers = np.empty(metric.size, np.int32)
-    numbers[ends] = ranks = np.arange(len(ends), dtype=np.int32)
-    edges = ends[greedy_edges(among, ranks, workers.token, numbers[far[ends]])]
-    order = order_of(links_of(np.concatenate([fixed, edges]), metric.size))
-    assert order is not None
-    return order
 
 
 def _subtour_of_paths(metric: Metric, fixed: Indices, workers: Workers) -> Indices:

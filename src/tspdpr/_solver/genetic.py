@@ -7,23 +7,37 @@ import numpy as np
 
 from tspdpr._kernels.base.arrays import Floats, Indices
 from tspdpr._kernels.candidates.graph import free_lengths
-from tspdpr._kernels.construct.initial_tour import random_nearest_neighbour
 from tspdpr._kernels.eax.crossover import Crossover
 from tspdpr._kernels.eax.population import Population
-from tspdpr._kernels.lk.array_tour import ArrayTour
-from tspdpr._kernels.lk.lin_kernighan import LinKernighan
+from tspdpr._solver.ascent import node_penalties
 from tspdpr._solver.budget import Budget
+from tspdpr._solver.greedy_lk import GreedyLk
 from tspdpr._solver.subproblem import Subproblem
 from tspdpr._solver.tuning import Tuning
 from tspdpr._solver.workers import Workers
 
 # What the work is charged, in kicks.
-MEMBER_KICKS_A_POINT = 0.15
+_MEMBER_KICKS_A_POINT, _MEMBER_KICKS = 0.09, 3
+_ASCENT_KICKS_A_POINT = 0.005
 _MATING_KICKS_A_POINT = 1e-4
 _MATING_KICKS_AN_UNSHARED_EDGE = 0.012
 _GENERATION_KICKS = 1.5
 # Less work than this, in kicks, is not worth handing to another thread.
 _LEAST_SHARED_KICKS = 25
+
+
+def initial_tours_for(kicks: float, size: int, tuning: Tuning) -> int:
+    """How many members, beside the current tour, a population can have within these kicks."""
+    return int(min(tuning.initial_share * kicks / _member_kicks(size), tuning.most_members - 1))
+
+
+def kicks_for(initial_tours: int, size: int, tuning: Tuning) -> int:
+    """The reverse of `initial_tours_for`."""
+    return math.ceil(initial_tours * _member_kicks(size) / tuning.initial_share) + 1
+
+
+def _member_kicks(size: int) -> int:
+    return math.ceil(_MEMBER_KICKS + _MEMBER_KICKS_A_POINT * size)
 
 
 def genetic_search(
@@ -52,26 +66,43 @@ class GeneticSearch:
 
     def initial_tours(self, most_kicks: float) -> Indices:
         """As many as their share of the budget pays for."""
-        budget, tuning = self._budget, self._tuning
-        price = math.ceil(MEMBER_KICKS_A_POINT * self._subproblem.size)
-        kicks = tuning.initial_share * budget.allow(most_kicks)
-        seeds = [
-            budget.new_seed() for _ in range(min(tuning.most_members - 1, int(kicks // price)))
-        ]
-        started = budget.token.elapsed
-        deadline = started + tuning.initial_share * budget.seconds_left
+        subproblem, budget, tuning = self._subproblem, self._budget, self._tuning
+        token, size = budget.token, subproblem.size
+        deadline = token.elapsed + tuning.initial_share * budget.seconds_left
+        expected = min(budget.kicks_left(self._workers.size), most_kicks)
+        penalties = self._penalties(initial_tours_for(expected, size, tuning))
+        greedy_lk = GreedyLk(subproblem, tuning.initial_noise, token, penalties)
+        count = max(1, initial_tours_for(budget.allow(most_kicks), size, tuning))
+        seeds = [budget.new_seed() for _ in range(count)]
+        started = token.elapsed
 
         def initial_tour(seed: int) -> Indices | None:
-            if budget.token.elapsed >= deadline or budget.token.has_expired():
+            if token.elapsed >= deadline or token.has_expired():
                 return None
-            order = random_nearest_neighbour(self._graph, seed, budget.token)
-            tour = ArrayTour(self._graph, order)
-            LinKernighan(tour, budget.token, tuning.initial_steps).run(order)
-            return tour.order()
+            return greedy_lk.order(seed)
 
         made = [order for order in self._workers.map(initial_tour, seeds) if order is not None]
-        budget.spend(price * len(made), self._workers.size * (budget.token.elapsed - started))
-        return np.array([self._subproblem.order, *made])
+        seconds = min(self._workers.size, len(made)) * (token.elapsed - started)
+        budget.spend(_member_kicks(size) * len(made), seconds)
+        return np.array([subproblem.order, *made])
+
+    def _penalties(self, members: int) -> Floats | None:
+        """With them, Lin-Kernighan finds more of the optimum's edges. A few members do without."""
+        subproblem, tuning = self._subproblem, self._tuning
+        if members < tuning.least_penalised_members or subproblem.metric.ports is not None:
+            return None
+        steps = min(tuning.ascent_steps_a_member * members, tuning.most_ascent_steps)
+        self._budget.spend(_ASCENT_KICKS_A_POINT * subproblem.size * steps)
+        penalties = node_penalties(
+            subproblem.metric,
+            subproblem.candidates,
+            steps,
+            self._budget.token,
+            subproblem.order,
+            subproblem.fixed,
+        )
+        penalties -= penalties.min()
+        return penalties
 
     def evolve(self, orders: Indices) -> None:
         """Cool to zero, in time for the end of the budget, and go on until nothing gains."""
@@ -80,8 +111,10 @@ class GeneticSearch:
         mate = self._mating(population)
         lengths, gains = np.array([self._length(order) for order in orders]), np.zeros(len(orders))
         generation = idle = 0
-        while idle < tuning.idle_generations and not budget.is_spent:
-            cooled = max(generation / tuning.warm_generations, share_spent() / tuning.warm_share)
+        warm_generations = tuning.warm_generations_a_member * len(orders)
+        self._offer(orders, lengths)
+        while idle < min(tuning.idle_generations, len(orders) - 1) and not budget.is_spent:
+            cooled = max(generation / warm_generations, share_spent() / tuning.warm_share)
             if not mate(tuning.temperature * max(0, 1 - cooled), gains):
                 break
             lengths -= gains

@@ -1,5 +1,6 @@
 """Cut a tour's points into regions, make each a subproblem, and splice the results back."""
 
+import math
 import random
 from collections.abc import Sequence
 from dataclasses import replace
@@ -17,6 +18,7 @@ from tspdpr._solver.subproblem import Subproblem
 
 # A cut runs between the farthest pair among this many: across the long axis, at a random angle.
 _PIVOT_PAIRS = 3
+_LEAST_BATCHED_REGIONS = 25
 
 
 class Partition:
@@ -44,6 +46,8 @@ class Partition:
         self._is_active[whole.active] = True
         first, second = self._labels[whole.fixed].T
         self._fixed_labels = np.where(first == second, first, NOBODY)
+        self._batch, self._batch_tour = range(0), whole.order
+        self._batch_positions: Indices | None = None
 
     def boundary(self) -> Flags:
         """The points that have a candidate in another region."""
@@ -62,13 +66,43 @@ class Partition:
         )
 
     def splice(self, label: int, region: Subproblem, improved: Indices) -> None:
-        """Give the tour the improved order of what `cut` returned, or as much of it as gains."""
-        tour = self._whole.order
-        positions = positions_in(tour, self._labels, label, region.size)
+        """Give the tour the improved order of what `cut` returned, or as much of it as gains.
+
+        Among many regions, the tour may show it only after `flush`.
+        """
+        if label not in self._batch:
+            self._begin_batch(label)
+        tour = self._batch_tour
+        positions = positions_in(tour, self._labels, label, label + 1, region.size)
         order, fixed = self._contracted(label, tour, positions)
         if not np.array_equal(fixed, region.fixed):
             improved = _refitted(improved, region.fixed, replace(region, order=order, fixed=fixed))
         tour[:] = splice(tour, positions, inverse(order)[improved])
+
+    def flush(self) -> None:
+        tour, positions = self._whole.order, self._batch_positions
+        if positions is not None:
+            slots = np.empty_like(tour)
+            slots[tour[positions]] = np.arange(len(positions), dtype=np.int32)
+            tour[:] = splice(tour, positions, slots[self._batch_tour])
+        self._batch, self._batch_positions = range(0), None
+
+    def _begin_batch(self, label: int) -> None:
+        """A splice walks the whole tour. So the next few share a short one, of their own points."""
+        self.flush()
+        tour, count = self._whole.order, len(self.regions)
+        if count < _LEAST_BATCHED_REGIONS:
+            self._batch, self._batch_tour = range(count), tour
+            return
+        batch = self._batch = range(label, min(label + math.isqrt(count), count))
+        size = sum(len(self.regions[each]) for each in batch)
+        own = positions_in(tour, self._labels, batch.start, batch.stop, size)
+        # The ends of a run outside the batch stand for all of it.
+        lasts = np.flatnonzero(np.diff(own, append=own[0] + len(tour)) > 1)
+        ends = np.concatenate([own[lasts] + 1, own[(lasts + 1) % size] - 1])
+        ends = np.unique(ends % len(tour))
+        self._batch_positions = np.insert(own, own.searchsorted(ends), ends)
+        self._batch_tour = tour[self._batch_positions]
 
     def _contracted(self, label: int, tour: Indices, positions: Indices) -> tuple[Indices, Indices]:
         """The region's order, and its fixed edges, which include one for each run outside it."""

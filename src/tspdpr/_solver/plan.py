@@ -8,10 +8,10 @@ from tspdpr._kernels.base.metric import Metric
 from tspdpr._kernels.base.stop_token import Expired
 from tspdpr._kernels.candidates.table import candidate_table
 from tspdpr._solver.budget import Budget
-from tspdpr._solver.chained_lk import chained_lk
+from tspdpr._solver.chained_lk import chained_lk, restarted_lk
 from tspdpr._solver.cluster_order import order_clusters
 from tspdpr._solver.first_tour import exact_order, first_tour
-from tspdpr._solver.genetic import MEMBER_KICKS_A_POINT, genetic_search
+from tspdpr._solver.genetic import genetic_search, initial_tours_for, kicks_for
 from tspdpr._solver.reductions import Constraints, Reduction
 from tspdpr._solver.regions import Regions
 from tspdpr._solver.subproblem import Subproblem
@@ -31,6 +31,8 @@ class Search:
         self.order: Indices | None = None
         self.relocations: int | None = None  # None if the search began from a given tour
         self.is_exact = self.is_optimal = self.used_eax = False
+        self._most_initial_tours = 0
+        self._regions: Regions | None = None
 
     def run(self, metric: Metric, constraints: Constraints, given: Indices | None) -> None:
         budget, workers, tuning = self.budget, self._workers, self._tuning
@@ -45,10 +47,12 @@ class Search:
                 self.is_optimal = is_small or metric.has_triangle_inequality
                 return
             whole = self._first_subproblem(problem, given)
-            self._order_clusters(whole)
-            self._lin_kernighan(whole, _default_kicks(whole.size) - budget.kicks)
+            is_clustered = self._order_clusters(whole)
+            self._first_pass(whole, restart=self.relocations is not None and not is_clustered)
+            if not budget.is_limited:
+                self._improve(whole, _default_kicks(whole.size, is_clustered, tuning))
             while budget.is_limited and not budget.is_spent:
-                self._improve(whole)
+                self._improve(whole, self._next_round(whole))
             # A kernel that was interrupted hands over its tour, and leaves the error here.
             budget.token.raise_if_over()
 
@@ -77,50 +81,72 @@ class Search:
             choose_candidates(built.nearest)
         return Subproblem(problem.metric, tables[0], problem.fixed, self.order, self.order.copy())
 
-    def _order_clusters(self, whole: Subproblem) -> None:
-        # With no budget, these kicks come out of the default ones.
-        most = _default_kicks(whole.size) // (1 if self.budget.is_limited else 3)
-        order_clusters(
-            whole,
-            lambda ends: self._lin_kernighan(ends, min(ends.free_edges, most)),
-            self._workers,
-            self._tuning,
-        )
+    def _order_clusters(self, whole: Subproblem) -> bool:
+        """Return whether there are any."""
+        most = max(whole.size // 150, min(whole.size, 100, 30_000 // whole.size) // 3)
 
-    def _lin_kernighan(self, subproblem: Subproblem, kicks: int) -> None:
+        def search(ends: Subproblem) -> None:
+            self._first_pass(ends, kicks=min(ends.free_edges, most))
+
+        share = order_clusters(whole, search, self._workers, self._tuning)
+        return share > self._tuning.clustered_share
+
+    def _first_pass(self, subproblem: Subproblem, kicks: int = 0, restart: bool = False) -> None:
         """From the active points to a local optimum, and then some kicks."""
-        budget, kicks = self.budget, max(kicks, 0)
+        budget, tuning = self.budget, self._tuning
         budget.token.raise_if_over()
         if self._is_whole(subproblem):
-            chained_lk(subproblem, budget, self._tuning, kicks)
+            chained_lk(subproblem, budget, tuning, kicks)
         else:
             # Against the clock, no region is kicked until each has reached a local optimum.
-            regions = Regions(subproblem, budget, self._workers, self._tuning)
-            regions.lin_kernighan(0 if budget.is_timed else kicks)
+            regions = Regions(subproblem, budget, self._workers, tuning)
+            method = restarted_lk if restart else chained_lk
+            regions.lin_kernighan(method, 0 if budget.is_timed else kicks)
 
-    def _improve(self, whole: Subproblem) -> None:
+    def _next_round(self, whole: Subproblem) -> float:
+        """Its kicks. Each round is several times the one before, and the last ends on time."""
         budget, tuning = self.budget, self._tuning
-        is_whole = self._is_whole(whole)
-        left = budget.kicks_left(self._workers.size if is_whole else self._workers.parallelism)
-        kicks: float = max(3 * budget.kicks, 5 * whole.size)
-        kicks = kicks if left > 3 * kicks else math.inf
-        members = tuning.initial_share * left / (MEMBER_KICKS_A_POINT * whole.size)
-        use_eax = members >= tuning.least_members
+        kicks = left = self._kicks_left(whole)
+        growth = tuning.growth if self._is_whole(whole) else tuning.sweep_growth
+        while kicks / growth > max(budget.kicks, kicks_for(3, whole.size, tuning)):
+            kicks /= growth
+        return math.inf if kicks == left else kicks
+
+    def _kicks_left(self, whole: Subproblem) -> float:
+        workers = self._workers
+        return self.budget.kicks_left(
+            workers.size if self._is_whole(whole) else workers.parallelism
+        )
+
+    def _improve(self, whole: Subproblem, kicks: float) -> None:
+        """One round of EAX, or of chained Lin-Kernighan if the kicks pay for no population."""
+        budget, tuning, workers = self.budget, self._tuning, self._workers
+        if not kicks:
+            return
+        tours = initial_tours_for(min(kicks, self._kicks_left(whole)), whole.size, tuning)
+        # A population much smaller than an earlier one has nothing to add to its tour.
+        use_eax = tours > self._most_initial_tours / 4
+        use_eax &= tours * whole.size >= tuning.least_population_points
+        self._most_initial_tours = max(self._most_initial_tours, tours * use_eax)
         self.used_eax |= use_eax
-        if not is_whole:
-            regions = Regions(whole, budget, self._workers, tuning)
+        if not self._is_whole(whole):
+            self._regions = self._regions or Regions(whole, budget, workers, tuning)
             method = genetic_search if use_eax else chained_lk
-            regions.sweep(regions.partition(), method, kicks, budget.seconds_left)
+            seconds = budget.seconds_left
+            self._regions.sweep(self._regions.partition(), method, kicks, seconds)
         elif use_eax:
-            genetic_search(whole, budget, tuning, kicks, self._workers)
+            genetic_search(whole, budget, tuning, kicks, workers)
         else:
-            chained_lk(whole, budget, tuning)
+            chained_lk(whole, budget, tuning, kicks)
 
     def _is_whole(self, subproblem: Subproblem) -> bool:
         tuning, is_matrix = self._tuning, subproblem.metric.name == "matrix"
         return subproblem.size <= (tuning.matrix_whole_points if is_matrix else tuning.whole_points)
 
 
-def _default_kicks(size: int) -> int:
-    """One to 50 points. Small inputs get more, as all of them take only milliseconds."""
-    return max(size // 50, min(size, 100, 30_000 // size))
+def _default_kicks(size: int, is_clustered: bool, tuning: Tuning) -> int:
+    """Smaller inputs get more for their size, as all of them take only milliseconds."""
+    if size < tuning.least_population_points:
+        return min(size, 100, 30_000 // size)
+    tours = min(tuning.default_work // size, tuning.most_default_tours) + is_clustered
+    return kicks_for(tours, size, tuning) if tours else 0

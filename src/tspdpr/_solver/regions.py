@@ -29,7 +29,7 @@ class Regions:
         self._points = np.arange(whole.metric.size, dtype=np.int32)
         self._sweeps = 0
 
-    def lin_kernighan(self, kicks: int) -> None:
+    def lin_kernighan(self, method: Method = chained_lk, kicks: int = 0) -> None:
         """Search from the active points, with these kicks, and then from the boundaries."""
         whole = self._whole
         if whole.metric.places() is None:
@@ -38,7 +38,7 @@ class Regions:
             # In k-d order, each aligned block of points is a cell.
             size = self._tuning.region_points
             regions = np.split(self._points, range(size, len(self._points) - _LEAST_POINTS, size))
-        boundary = self.sweep(regions, chained_lk, kicks).boundary()
+        boundary = self.sweep(regions, method, kicks).boundary()
         if whole.has_dummy:
             position = int(whole.order.argmax())
             boundary[whole.order.take([position - 1, position + 1], mode="wrap")] = True
@@ -92,7 +92,10 @@ class Regions:
             is_representative = result.kicks > task.subproblem.size // 4
             budget.spend(result.kicks, result.seconds if is_representative else None)
 
-        workers.run_tasks(tasks(), len(regions), take, is_timed=seconds < math.inf)
+        try:
+            workers.run_tasks(tasks(), len(regions), take, is_timed=seconds < math.inf)
+        finally:
+            partition.flush()
         return partition
 
     def _around(self, chosen: Flags) -> Indices:

@@ -46,12 +46,13 @@ class Subproblem:
     def free_edges(self) -> int:
         return self.size - len(self.fixed)
 
-    def graph(self) -> Graph:
-        return Graph(self.metric, self.candidates, self.fixed)
+    def graph(self, penalties: Floats | None = None) -> Graph:
+        return Graph(self.metric, self.candidates, self.fixed, penalties)
 
-    def edge_lengths(self) -> Floats:
+    def edge_lengths(self, order: Indices | None = None) -> Floats:
         """From each position to the next. A fixed edge counts as nothing."""
-        return free_lengths(self.metric, self.order, links_of(self.fixed, self.size))
+        order = self.order if order is None else order
+        return free_lengths(self.metric, order, links_of(self.fixed, self.size))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Dask leaves an array unaligned and read-only in a message.

@@ -28,18 +28,30 @@ class Tuning:
     long_edge_ratio: float = 2.5
     # Long edges that make up less of the tour than this are not worth a search of their own.
     least_long_share: float = 0.04
+    # With more than this share, a greedy tour is worse than insertion's.
+    clustered_share: float = 0.2
     # In a shorter tour, ordinary kicks reach from cluster to cluster.
     least_clustered_points: int = 150
 
-    # A budget that pays for fewer members does more in kicks.
-    least_members: int = 7
+    # With no budget: initial tours times points, and the most initial tours.
+    default_work: int = 20_000
+    most_default_tours: int = 2
+    # On a budget, each round or sweep is this many times as long as the one before.
+    growth: float = 4
+    sweep_growth: float = 3
+
+    # With fewer initial tours times points than this, kicks are the better buy.
+    least_population_points: int = 500
     most_members: int = 300
-    # Of a population's budget, for its initial tours, and the most steps in their chains.
+    # Of a population's budget, for its initial tours, and the noise in the costs that make them.
     initial_share: float = 0.6
-    initial_steps: int = 25
+    initial_noise: float = 0.3
+    least_penalised_members: int = 5
+    ascent_steps_a_member: int = 3
+    most_ascent_steps: int = 60
     # The temperature falls to zero over this many generations, or this share of what is left.
-    temperature: float = 0.05
-    warm_generations: int = 20
+    temperature: float = 0.1
+    warm_generations_a_member: float = 0.7
     warm_share: float = 0.6
     # A generation is idle if the mean length closed less than this share of its gap to the best.
     idle_share: float = 0.02

@@ -22,10 +22,16 @@ cdef class Graph:
     cdef Candidate[:, ::1] candidates
     cdef readonly object partners   # each point's fixed edges, as links
     cdef const Links* fixed         # the same
+    # What each point adds to the cost of its edges, or NULL. Every tour pays the same in all.
+    cdef const double* penalties
+    cdef const double[::1] penalty_array
 
 
 cdef inline double cost(Graph graph, index_t a, index_t b) noexcept nogil:
-    return 0 if max(a, b) == graph.dummy else distance(graph.metric, a, b)
+    cdef double length = 0 if max(a, b) == graph.dummy else distance(graph.metric, a, b)
+    if graph.penalties != NULL:
+        length += graph.penalties[a] + graph.penalties[b]
+    return length
 
 
 cdef inline bint is_fixed(Graph graph, index_t a, index_t b) noexcept nogil:

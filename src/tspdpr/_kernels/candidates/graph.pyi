@@ -5,7 +5,9 @@ from tspdpr._kernels.base.metric import Metric
 
 @final
 class Graph:
-    def __init__(self, metric: Metric, table: Indices, fixed: Indices) -> None: ...
+    def __init__(
+        self, metric: Metric, table: Indices, fixed: Indices, penalties: Floats | None = None
+    ) -> None: ...
     @property
     def size(self) -> int: ...
     @property

@@ -21,11 +21,15 @@ cdef class Graph:
     A row more than the metric has points is the dummy node's, which is every point's candidate.
     """
 
-    def __init__(self, Metric metric, const index_t[:, ::1] table, fixed):
+    def __init__(
+        self, Metric metric, const index_t[:, ::1] table, fixed, const double[::1] penalties=None
+    ):
         cdef index_t point, other
         cdef int column, count, width = <int>table.shape[1]
         self.metric, self.dummy = metric, metric.size
         self.size = <index_t>table.shape[0]
+        if penalties is not None:
+            self.penalty_array, self.penalties = penalties, &penalties[0]
         cdef const index_t[:, ::1] partners = links_of(fixed, self.size)
         self.partners, self.fixed = partners.base, <const Links*>&partners[0, 0]
         cdef bint has_free_end = self.size > self.dummy and has_free_edge(self, self.dummy)

@@ -5,8 +5,6 @@ from tspdpr._kernels.base.stop_token import StopToken
 from tspdpr._kernels.candidates.graph import Graph
 from tspdpr._kernels.eax.population import Population
 
-X: Floats
-
 @final
 class Crossover:
     def __init__(self, graph: Graph, population: Population, token: StopToken) -> None: ...

@@ -30,9 +30,9 @@ cdef enum:
     MOTHER = 0
     FATHER = 1
 
-X = np.array([0.1, 0, 1, 0, 0, 0, 0, 0])
-cdef double[::1] XV = X
-cdef double* P = &XV[0]
+# Merging subtours can gain, and can add entropy. At most this much of each is hoped for: a share of
+# the AB-cycle's mean edge, and an amount of entropy.
+cdef double HOPED_GAIN = 0.1, HOPED_ENTROPY = 1
 
 
 @cython.final
@@ -203,11 +203,11 @@ cdef class Crossover:
         cdef double removed = 0, gain = self.saving(cycle, &removed)
         # Prices scale with the edges at stake, so that dense and sparse parts converge together.
         cdef double edge = 2 * removed / (self.bounds[cycle + 1] - self.bounds[cycle])
-        cdef double leeway = P[0] * edge, price = temperature * (P[1] or edge), least = 0
+        cdef double leeway = HOPED_GAIN * edge, price = temperature * edge, least = 0
         if gain < -leeway:
             return 0
         if price:
-            least = max(0.0, price * (self.cycle_entropy(cycle) - P[2]))
+            least = max(0.0, price * (self.cycle_entropy(cycle) - HOPED_ENTROPY))
         if gain < least - leeway or not self.exchange(cycle):
             return 0
         gain -= self.child.merge_subtours(gain - least, leeway)

@@ -10,15 +10,17 @@ from tspdpr._kernels.base.typedefs cimport NOBODY, index_t
 import numpy as np
 
 
-def positions_in(const index_t[::1] order, const index_t[::1] labels, index_t label, index_t size):
-    """Where the tour visits the `size` points with this label."""
+def positions_in(
+    const index_t[::1] order, const index_t[::1] labels, index_t low, index_t high, index_t size
+):
+    """Where the tour visits the `size` points with a label from `low` up to `high`, without it."""
     positions = np.empty(size + 1, np.int32)
     cdef index_t[::1] out = positions
     cdef index_t position, count = 0
     with nogil:
         for position in range(order.shape[0]):
             out[count] = position
-            count += labels[order[position]] == label
+            count += <unsigned int>(labels[order[position]] - low) < <unsigned int>(high - low)
     return positions[:size]
 
 
