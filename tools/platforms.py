@@ -3,6 +3,7 @@
 import platform
 import shlex
 import shutil
+import subprocess
 import sys
 from argparse import Namespace as Options
 from functools import cache
@@ -108,7 +109,7 @@ def debian_python(architecture: str) -> Path:
     wanted = "python3-numpy", "libpython3-dev"
     run(*apt_get, "install", "--download-only", "--no-install-recommends", *wanted, capture=True)
     for archive in sorted((apt / "archives").glob("*.deb")):
-        run("dpkg-deb", "--extract", archive, apt / "unpacked")
+        subprocess.run(["dpkg-deb", "--extract", archive, apt / "unpacked"], check=True)
     return (apt / "unpacked").rename(system)
 
 

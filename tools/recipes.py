@@ -53,8 +53,9 @@ def run_python() -> None:
 
 def on_this_machine(command: str, port: int) -> list[str]:
     """The cluster's commands, kept to the loopback interface and to a few seconds."""
-    command = command.replace("10.0.0.1", "127.0.0.1").replace(":8786", f":{port}")
-    words = shlex.split(command.replace("--time-limit 600", "--time-limit 10"), comments=True)
+    command = re.sub(r"tcp://\S+", f"tcp://127.0.0.1:{port}", command)
+    command = re.sub(r"--host[ =]\S+", "--host 127.0.0.1", command)
+    words = shlex.split(re.sub(r"--time-limit \d\d+", "--time-limit 10", command), comments=True)
     if words[0] == "dask":
         words += ["--port", str(port)] if words[1] == "scheduler" else ["--host", "127.0.0.1"]
         words += ["--dashboard-address", "127.0.0.1:0"]

@@ -30,6 +30,11 @@ def tours() -> Iterator[tuple[str, Tour]]:
     yield "path", improve(points, range(600), closed=False, start=3, end=9)
     yield "fixed edges", solve(Problem(points, fixed_edges=[(3, 8), (8, 20)]), kicks=300)
     yield "matrix", solve(Problem.from_matrix(costs + costs.T), kicks=1000)
+    yield "one-way costs", solve(Problem.from_matrix(costs), kicks=300)
+    yield "strokes", solve(Problem.from_strokes(points[:300], points[300:]), kicks=300)
+    yield "groups", solve(Problem(points, groups=np.arange(600) % 3))
+    yield "vectors", solve(Problem(rng.random((300, 8)), "cosine"))
+    yield "proof", solve(points[:30], kicks=2000)
     for metric in "euclidean", "manhattan", "chebyshev", "EUC_3D":
         yield f"{metric} in space", solve(Problem(1000 * space, metric))
     for metric in "ATT", "GEO", "haversine":
@@ -39,3 +44,4 @@ def tours() -> Iterator[tuple[str, Tour]]:
 for name, tour in tours():
     digest = hashlib.sha256(tour.order.astype("<i8").tobytes()).hexdigest()[:16]
     print(f"{name}: {digest} {tour.length.hex()}")
+print("bound:", tspdpr.lower_bound(np.random.default_rng(0).random((200, 2))).hex())
