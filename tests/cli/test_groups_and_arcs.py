@@ -65,7 +65,7 @@ def test_a_faulty_group_is_refused(run, flags, cause):
         ("from\tA\tB\tC\nA\t\t1\tnull\nB\t7\t\t2\nC\t3\t8\t", True),
         ("  A B C\nA - 1 -\nB 7 - 2\nC 3 8 -", True),
         ("from,to,s\nA,B,1\nB,A,7\nB,C,2\nC,A,3\nC,B,8", True),
-        ("from,to,s\nA,B,1\nB,A,7\nB,C,2\nC,A,3\nC,B,8\nA,C,", False),
+        ("from,to,s\nA,B,1\nB,A,7\nB,C,2\nC,A,3\nC,B,8\nA,C,", True),
     ],
 )
 def test_a_gap_among_one_way_costs_is_a_missing_arc(run, content, warns):

@@ -52,6 +52,13 @@ def test_a_geodataframe_is_read_by_its_reference_system(crs, metric, first):
     assert (again.metric, again.points[1].tolist()) == (metric, first)
 
 
+def test_parsed_geojson_is_read_as_its_file_is():
+    places = [{"type": "Point", "coordinates": place} for place in ([5, 52], [4, 51])]
+    features = [{"type": "Feature", "geometry": each, "properties": None} for each in places]
+    problem = tspdpr.read({"type": "FeatureCollection", "features": features})
+    assert (problem.metric, problem.points.tolist()) == ("haversine", [[52, 5], [51, 4]])
+
+
 def test_the_coordinates_may_be_the_index():
     frame = pd.DataFrame({**XY, "people": [7, 2], "area": [3, 9]}).groupby(["x", "y"]).sum()
     assert tspdpr.Problem(frame).points.tolist() == [[1.5, 3], [2, 4]]

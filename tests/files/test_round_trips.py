@@ -52,6 +52,30 @@ def test_any_problem_and_tour_come_back(kind, labels, labelled, format, seed):
         assert_same_in_order(tspdpr.read(written(problem, order, format)), problem, order)
 
 
+@given(
+    st.sampled_from(["one-way", "groups", "vectors", "strokes"]),
+    st.integers(2, 7),
+    st.sampled_from([*TABLES, "json", "tour"]),
+    st.integers(0, 999),
+)
+def test_a_solved_tour_of_any_kind_of_problem_comes_back(kind, size, format, seed):
+    rng = np.random.default_rng(seed)
+    points, costs = rng.random((size, 6)), rng.random((size, size))
+    costs[np.tri(size, k=-2, dtype=bool) & (np.arange(size) > 0)] = np.inf
+    problem = {
+        "one-way": lambda: tspdpr.Problem.from_matrix(costs),
+        "groups": lambda: tspdpr.Problem(points[:, :2], groups=rng.integers(0, 3, size)),
+        "vectors": lambda: tspdpr.Problem(points, "cosine"),
+        "strokes": lambda: tspdpr.Problem.from_strokes(points[:, :2], points[:, 2:4]),
+    }[kind]()
+    tour = tspdpr.solve(problem)
+    again = tspdpr.read_tour(written(problem, tour, format), problem)
+    assert again.order.tolist() == tour.order.tolist()
+    assert again.length == pytest.approx(tour.length)
+    if format in TABLES and kind in ("groups", "vectors"):
+        assert_same_in_order(tspdpr.read(written(problem, tour, format)), problem, tour.order)
+
+
 @pytest.mark.parametrize("format", TABLES)
 @pytest.mark.parametrize(
     "content",

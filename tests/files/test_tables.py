@@ -118,6 +118,27 @@ def test_whatever_is_left_out_or_guessed_is_warned_of(content, warning):
         assert read(content).points.tolist() == [[1250, 20], [3, 4]]
 
 
+def test_a_part_without_a_value_keeps_its_place():
+    content = "J1 1.5 2.5 90  0603\nR1 3.5 4.5 0 10k 0603\nR2 5.5 6.5 0 1k 0402"
+    assert read(content, columns=[1, 2]).points.tolist() == [[1.5, 2.5], [3.5, 4.5], [5.5, 6.5]]
+
+
+def test_short_rows_under_a_header_of_tabs_keep_their_blanks():
+    content = "id\tx\ty\tnote\n1\t2\t3\n\t4\t5\t6\n7\t8\t9"
+    assert read(content).points.tolist() == [[2, 3], [4, 5], [8, 9]]
+
+
+def test_minutes_and_seconds_may_keep_their_marks():
+    content = "LatD,LatM,LatS,NS,LonD,LonM,LonS,EW\n44°,30',0\",N,75°,15',0\",W"
+    assert read(content).points.tolist() == [[44.5, -75.25]]
+
+
+@pytest.mark.parametrize("header", ["Latitude,,Longitude,", "lat,minutos,lon,minutos"])
+def test_minutes_under_an_unknown_name_are_not_silently_left_out(header):
+    with pytest.warns(UserWarning, match="whole degrees alone"):
+        read(header + "\n44,30,75,15\n45,1,73,2")
+
+
 def test_a_place_called_total_is_kept():
     assert read("id,x,y\na,1,2\nb,3,4\nTotal,9,9").labels == ("a", "b", "Total")
 

@@ -92,6 +92,23 @@ def test_gaps_do_not_make_a_square_a_triangle():
 
 
 @pytest.mark.parametrize(
+    ("content", "warning", "there", "back"),
+    [
+        ("0,5,,\n,0,9,\n,,0,8\n4,,,0", "for a missing arc", 5, np.inf),
+        ("0,,7\n5,0,9\n8,9,0", "from row 0 to row 1 for a missing arc", np.inf, 5),
+        ("from,to,km\nA,B,5\nB,C,9\nC,D,8\nD,A,4", "both directions|missing arc", 5, 5),
+        ("from,to,km\nA,B,#N/A\nB,A,5", "line 2: took the blank cost", np.inf, 5),
+        ("0,-1,7\n5,0,9\n7,9,0", "took -1 from row 0 to row 1 for a cost", -1, 5),
+        ("To\\From,A,B,C\nA,0,4,7\nB,5,0,9\nC,7,9,0", "rows for the origins", 4, 5),
+    ],
+)
+def test_a_doubt_about_one_way_costs_is_warned_of(content, warning, there, back):
+    with pytest.warns(UserWarning, match=warning):
+        matrix = read(content).matrix
+    assert (matrix[0, 1], matrix[1, 0]) == (there, back)
+
+
+@pytest.mark.parametrize(
     ("source", "warning"),
     [
         ("B 5\nC 7 9\nD 4 6 8", "one stop has no name"),
@@ -113,6 +130,7 @@ def test_what_is_filled_in_is_warned_of(source, warning):
         ("1\n2 5\n3 7 9\n4 4 6 8", "labels or distances; put the number of stops"),
         ("6\n5\n7 9\n4 6 8", "expected 6 rows of distances, found 3"),
         ("from,to,km\nA\nA", "names, but no distances"),
+        ("from,to,km", "a header, but no rows"),
         (",A,B,C,D", "a header, but no rows"),
         ("5\n7 9O\n4 6 8", "line 2: '9O'"),
         ("0 5 7 4\n5 0 6\n7 9 0 8\n4 6 8 0", "line 2: .* which cell is blank"),

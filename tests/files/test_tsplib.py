@@ -63,6 +63,14 @@ def test_every_matrix_format_reads_and_display_data_changes_no_distance(layout, 
     assert tspdpr.tour_length(problem, range(4)) == 1 + 4 + 6 + 3
 
 
+def test_an_asymmetric_matrix_may_lack_arcs():
+    problem = read(
+        "TYPE: ATSP\nDIMENSION: 3\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: FULL_MATRIX\n"
+        "EDGE_WEIGHT_SECTION\ninf 1 INF\n4 inf 2\n3 5 inf\nEOF"
+    )
+    assert problem.matrix.tolist() == [[0, 1, np.inf], [4, 0, 2], [3, 5, 0]]
+
+
 def test_a_metric_replaces_the_files_own():
     assert tspdpr.tour_length(read(CLEAN, metric="manhattan"), range(3)) == 140
 

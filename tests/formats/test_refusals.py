@@ -39,6 +39,7 @@ def test_the_reported_routing_problem_is_refused(solve):
         ("  0\nSECTION\n  2\nENTITIES\n", "DXF"),
         ("IN;SP1;PU1,2;PD3,4;", "HPGL"),
         ('[{"x": 1, "y": 2}]', "JSON, but neither"),
+        ("[[0, 1],\n [2, 0]]", "array in brackets.*CSV"),
         ('{"type": "Topology", "objects": {}}', "TopoJSON"),
         ('{"format": "tspdpr-tour", "order": [0]}', "a tour, not a problem"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", r"\.xls.*save it as \.xlsx"),

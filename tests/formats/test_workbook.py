@@ -59,6 +59,12 @@ def test_a_sheet_is_read_as_any_table_is(read):
     assert problem.points.tolist() == [[59.9, 10.751], [41.875, 12]]
 
 
+def test_a_blank_cell_shifts_no_other_and_a_pasted_line_is_split(read):
+    rows = [["id", "x", "y", "note"], [1, 2, 3], [None, 4, 5, 6], [7, 8, 9]]
+    assert read(saved(book_of(s=rows))).points.tolist() == [[2, 3], [4, 5], [8, 9]]
+    assert read(saved(book_of(s=[["x,y"], ["2,3"], ["4,5"]]))).points.tolist() == [[2, 3], [4, 5]]
+
+
 def test_a_number_is_never_in_doubt_as_its_text_would_be(read):
     rows = [["x", "y"], [1.251, 2.125], [3.375, 4.625]]
     for decimal in (None, ".", ","):

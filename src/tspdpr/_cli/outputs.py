@@ -148,7 +148,7 @@ def _summary(problem: Problem, tour: Tour, seconds: float, bound: float | None) 
     if tour.stop_reason is not None:
         effort += [f"{tour.kicks:,} kicks", f"stopped: {tour.stop_reason}"]
     shown = tour.order.tolist() if len(tour) <= _MOST_SHOWN else tour.order[:8].tolist()
-    stops = [problem.labels[row] or str(row) if problem.labels else str(row) for row in shown]
+    stops = [problem.labels[row] or f"row {row}" if problem.labels else str(row) for row in shown]
     if len(shown) < len(tour):
         stops.append("... (all of it: --output or --json)")
     reading = reading_of(problem)

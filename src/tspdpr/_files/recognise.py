@@ -76,6 +76,8 @@ _TEXTS = {
     r"\A(?:\s*999\n.*)*\s*0\nSECTION\n": "a DXF drawing; export its points as CSV, or save it as "
     f"SVG and {_PLOTTER}",
     r"\A\s*(?:IN|DF);\s*[A-Z]{2}": f"HPGL; take the SVG that it was made from and {_PLOTTER}",
+    r"\A\s*\[\s*\[\s*(?:[-0-9]|null)": "an array in brackets (JSON); load it and pass that, or "
+    "save it as CSV or .npy",
     r"\A\s*\(kicad_pcb": "a KiCad board; export its drill file (Excellon)",
     r"\AINTEGER-PLACES ": "Allegro's nc_param.txt, which has no holes; give the drill file "
     "beside it",
@@ -119,7 +121,7 @@ def text_format(name: str, content: str) -> str | None:
     # After a remark or a code fence it is not valid JSON, but still less is it a table.
     if re.match(r'(?:(?:```|//|#).*\n)*+[\s\x1e]*+(?:\[\s*+)?\{\s*+["}]', head):
         return "json"
-    if re.search(r"[A-Z(]", head):
+    if re.search(r"[A-Z(\[]", head):
         for pattern, description in _TEXTS.items():
             if re.search(pattern, head, re.MULTILINE):
                 if description is None:

@@ -29,6 +29,8 @@ class Text:
     content: str
     encoding: str = "utf-8"
     encoding_is_guess: bool = False
+    delimiter: str | None = None
+    """What parts the cells, where that need not be found out."""
 
     def line_at(self, offset: int) -> int:
         """Return the number, from 1, of the line that holds a character."""

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from tspdpr._files.numbers import parse_number
 from tspdpr._files.tables import names
-from tspdpr._files.tables.contents import Column
+from tspdpr._files.tables.contents import HEMISPHERES, Column
 
 _AXES = ("lat", "lon")
 _HEMISPHERE_WORDS = {"ns", "ew", "hemisphere", "hemi", "hem"}
@@ -74,15 +75,33 @@ def angles_by_hemisphere(table: Sequence[Column]) -> tuple[Angle, ...]:
     )
 
 
+def doubt_about_minutes(table: Sequence[Column], degrees: Sequence[int]) -> list[str]:
+    """Whole degrees, each before a column that could be its minutes, whatever that is called."""
+    after = [table[at + 1] for at in degrees if at + 1 < len(table) and at + 1 not in degrees]
+    numbers = [parse_number(cell.replace(",", ".")) for column in after for cell in column.filled]
+    if len(after) < 2 or not numbers or not all(table[at].whole for at in degrees):
+        return []
+    if not all(number is not None and 0 <= number <= 60 for number in numbers):
+        return []
+    return [
+        "took the whole degrees alone; if minutes and seconds follow them, call those columns "
+        "lat_min, lat_sec, lon_min and lon_sec"
+    ]
+
+
 def _named_parts(table: Sequence[Column], axis: str, degrees: int) -> Angle:
-    """Each part is named for its axis, or else follows the part before it."""
+    """Each part is named for its axis, or else follows the part before it.
+
+    One that is not read as numbers counts too, so that it is refused and not left out.
+    """
     parts: list[int | None] = []
     before = degrees
     for part in ("minutes", "seconds"):
         found = [
             at
             for at, column in enumerate(table)
-            if column.numeric and at != degrees and names.angle_part(column.name) == part
+            if at != degrees and names.angle_part(column.name) == part
+            if column.numeric or any(cell[0].isdigit() for cell in column.filled)
             if (own := names.axis_within(column.name)) == axis or (not own and at == before + 1)
         ]
         parts.append(found[0] if found else None)
@@ -92,9 +111,13 @@ def _named_parts(table: Sequence[Column], axis: str, degrees: int) -> Angle:
 
 def _hemisphere(table: Sequence[Column], axis: str, angle: Angle, paired: bool) -> int | None:
     for at, column in enumerate(table):
-        named = names.axis_within(column.name) == axis or _HEMISPHERE_WORDS.intersection(
+        plain = names.axis(column.name, loosely=True) == axis or _HEMISPHERE_WORDS.intersection(
             ["".join(names.words(column.name)), *names.words(column.name)]
         )
+        # A stray letter among them must be refused, or all the others would lose their sign.
+        if plain and any(cell.upper() in HEMISPHERES[axis] for cell in column.filled):
+            return at
+        named = plain or names.axis_within(column.name) == axis
         if column.hemisphere == axis and (named or (paired and {at - 1, at + 1} & set(angle))):
             return at
     return None

@@ -16,7 +16,13 @@ from typing import TypeAlias
 
 from tspdpr._files.numbers import NANOMETRES, parse_number
 from tspdpr._files.tables import names
-from tspdpr._files.tables.angles import Angle, angles_at, angles_by_hemisphere, is_subdivision
+from tspdpr._files.tables.angles import (
+    Angle,
+    angles_at,
+    angles_by_hemisphere,
+    doubt_about_minutes,
+    is_subdivision,
+)
 from tspdpr._files.tables.contents import Column
 from tspdpr._files.tables.geometry import mentions_place
 from tspdpr._kernels.base.metric import DIMENSIONS, FOR_VECTORS, SPHERICAL
@@ -95,6 +101,8 @@ def select(table: Sequence[Column], options: ColumnOptions) -> ColumnChoice:
             chosen.reverse()
         if sorted(map(str, axes)) == ["lat", "lon"]:
             angles = angles_at(table, chosen)
+            if not angles or angles[0].minutes is None:
+                doubts += doubt_about_minutes(table, chosen)
             metric = _metric_of_degrees(table[chosen[0]], metric)
         metric = metric or "euclidean"
 

@@ -16,6 +16,8 @@ from tspdpr._files.tables.geometry import Place, parse_place
 from tspdpr._files.tables.values import to_measures
 from tspdpr._files.text import Text, excerpt
 
+_MINUTE_MARKS, _SECOND_MARKS = "'\u2032\u2019", "'\"\u2033\u201d"
+
 
 @dataclass(frozen=True)
 class Cells:
@@ -68,7 +70,12 @@ def _numbers(
     unparsed = [at for at in choice.sources if at not in cells.numbers and at not in letters]
     if not unparsed:
         return cells.numbers, {}
-    columns = [cells.strings[at] for at in unparsed]
+    marks = {angle.minutes: _MINUTE_MARKS for angle in choice.angles}
+    marks |= {angle.seconds: _SECOND_MARKS for angle in choice.angles}
+    columns = [
+        [cell.rstrip(marks[at]) for cell in cells.strings[at]] if at in marks else cells.strings[at]
+        for at in unparsed
+    ]
     values, units = to_measures(cells.text, cells.delimiter, columns, cells.lines, decimal)
     parsed = dict(zip(unparsed, values.T, strict=True))
     return cells.numbers | parsed, dict(zip(unparsed, units, strict=True))

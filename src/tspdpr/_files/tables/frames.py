@@ -108,11 +108,18 @@ def is_frame(value: object) -> bool:
     """Tell a table, or a collection of geometries, from plain rows of numbers."""
     if isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim == 1):
         return len(value) > 0 and hasattr(value[0], "__geo_interface__")
+    if isinstance(value, dict) and str(value.get("type")) in (*_MEMBERS, "MultiPoint"):
+        return True
     is_table = hasattr(value, "columns") and len(getattr(value, "shape", ())) == 2
     return is_table or _holds_geometries(value)
 
 
 def table_of(frame: Any) -> FrameTable:
+    if isinstance(frame, dict) and not hasattr(frame, "__geo_interface__"):  # parsed GeoJSON
+        try:
+            return _from_features(frame)
+        except (KeyError, TypeError, AttributeError) as error:
+            raise ValueError(f"this is not valid GeoJSON ({error!r})") from None
     if hasattr(frame, "column_names"):  # Arrow's columns never change.
         return FrameTable(list(frame.column_names), list(frame.columns))
     if hasattr(frame, "iloc"):
@@ -171,7 +178,8 @@ def as_text(value: object) -> str:
     if isinstance(value, bytes):
         return value.hex().upper()  # as databases write WKB
     if isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim):
-        return f"({', '.join(map(as_text, value))})"
+        items = ", ".join(map(as_text, value))
+        return f"({items})" if isinstance(value, tuple) else f"[{items}]"
     shape = getattr(value, "__geo_interface__", value)
     if not isinstance(shape, Mapping):
         return str(value)

@@ -244,6 +244,7 @@ def _other_header(
             full.append(record)
     # A row whose coordinates are both "TBD" has a name twice, which headers seldom do.
     names = [cell for record in full[-1:] for cell in record.cells if cell]
+    names = [] if any(map(naming.angle_part, names)) else names  # Deg, Min, Deg, Min
     if (len(full) > 1 or len(set(names)) < len(names)) and not _names_axes(full[-1]):
         text.warn(f"took {excerpt(full[-1].cells[-1])} for a column's name", full[-1].line)
     return full[-1] if full else None

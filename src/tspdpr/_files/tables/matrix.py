@@ -19,9 +19,10 @@ from tspdpr._files.tables.pairs import read_pairs
 from tspdpr._files.tables.records import SPACES, Record, find_delimiter, split
 from tspdpr._files.tables.triangles import Grid, Margins, complete, fill_blanks
 from tspdpr._files.tables.values import to_costs
-from tspdpr._files.text import Text
+from tspdpr._files.text import Text, excerpt
 
 _WIDEST_PAIR_LIST = 40
+_REVERSED = ["to", "from"]
 
 
 def read_matrix_table(text: Text, options: ColumnOptions, decimal: str | None) -> Problem:
@@ -35,10 +36,17 @@ def read_matrix_table(text: Text, options: ColumnOptions, decimal: str | None) -
     _refuse_options(text, options)
     if len(rows) == 1 and len(rows[0].cells) > 2 and not any(map(is_number, rows[0].cells)):
         raise text.error("there is a header, but no rows")
+    corner = rows[0].cells[0] if rows else ""
     rows, margins = strip_margins(text, delimiter, records)
     grid, unit = _grid(text, delimiter, rows, decimal)
     square, labels = complete(text, grid, margins)
-    return _problem(text, square, labels, Reading(_described(len(square), labels), unit))
+    problem = _problem(text, square, labels, Reading(_described(len(square), labels), unit))
+    if not problem.symmetric and list(map(naming.end_of_pair, naming.words(corner))) == _REVERSED:
+        text.warn(
+            f"took the rows for the origins, though the corner says {excerpt(corner)}; if they "
+            "are the destinations, the tour runs backwards, so transpose the table"
+        )
+    return problem
 
 
 def read_matrix_frame(frame: Any, options: ColumnOptions, decimal: str | None) -> Problem:

@@ -26,6 +26,8 @@ def read_pairs(
     with text.blamed():
         chosen = _choose(table, options)
     origins, destinations, cells = (table[at].more(None) for at in chosen)
+    if not cells:
+        raise text.error("there is a header, but no rows")
     for side in (origins, destinations):
         if "" in side:
             raise text.error("a stop has no name", lines[side.index("")])
@@ -38,11 +40,18 @@ def read_pairs(
     check_matrix_fits(2 * len(stops), "a list of pairs is read as a full matrix")
 
     costs, unit = to_costs(text, delimiter, list(cells), lines, decimal)
-    costs[np.isnan(costs)] = np.inf  # A router lists a pair without a cost if it has no route.
     number = {stop: at for at, stop in enumerate(stops)}
     rows, columns = (
         np.array([number[stop] for stop in side], int) for side in (origins, destinations)
     )
+    # A router lists a pair without a cost if it has no route.
+    if (blank := np.isnan(costs) & (rows != columns)).any():
+        others = f" (and {blank.sum() - 1:,} more)" if blank.sum() > 1 else ""
+        text.warn(
+            f"took the blank cost{others} for a missing arc; write inf to confirm",
+            lines[int(blank.argmax())],
+        )
+    costs[np.isnan(costs)] = np.inf
     square = np.full((len(stops), len(stops)), np.nan)
     square[rows, columns] = costs
     if (clashes := (square[rows, columns] != costs) & (rows != columns)).any():

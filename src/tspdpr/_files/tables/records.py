@@ -96,6 +96,8 @@ def sample(text: Text, delimiter: str) -> list[Record]:
 
 def find_delimiter(text: Text) -> str:
     """Return the delimiter that gives the most rows with two numbers in the same places."""
+    if text.delimiter:
+        return text.delimiter
     if declared := _DECLARED.match(text.content):
         return declared[1]
     samples, fault = {}, None
@@ -116,7 +118,7 @@ def find_delimiter(text: Text) -> str:
         }
         best = max(rows, key=lambda delimiter: _score(rows[delimiter]), default=SPACES)
         own = _rows(spaced, needed)
-        if rows.get(best) and not _is_spaced(own, rows[best], best):
+        if rows.get(best) and not _is_spaced(own, rows[best], best, samples[best][0]):
             return best
         if fault and (not own or needed == 1):
             raise fault
@@ -192,7 +194,7 @@ def _score(rows: list[Record]) -> int:
     return max(shapes.values(), default=0)
 
 
-def _is_spaced(spaced: list[Record], rows: list[Record], delimiter: str) -> bool:
+def _is_spaced(spaced: list[Record], rows: list[Record], delimiter: str, top: Record) -> bool:
     """Tell whether white space parts the cells, although another delimiter occurs."""
     lines = {line for row in rows for line in range(row.line, row.last_line + 1)}
     own = [row for row in spaced if row.line not in lines]
@@ -208,6 +210,9 @@ def _is_spaced(spaced: list[Record], rows: list[Record], delimiter: str) -> bool
     # Tabs that only align the columns differ in number from row to row, while the words don't.
     joined = [row._replace(cells=join_words(row.cells)) for row in spaced]
     whole = rows[:-1] if len(rows) > 3 else rows  # The last may have lost its blanks.
-    uneven = bool(own) or len({len(row.cells) + row.blanks for row in whole}) > 1
+    widths = {len(row.cells) + row.blanks for row in whole}
+    # Rows that are shorter than a header without gaps have only lost the blanks at their ends.
+    headed = all(top.cells) and not top.count_numbers() and len(top.cells) >= max(widths)
+    uneven = bool(own) or (len(widths) > 1 and not headed)
     even = len({len(row.cells) for row in joined}) == 1
     return delimiter == "\t" and uneven and even and _score(joined) > _score(rows)

@@ -35,9 +35,15 @@ def fit(cells: list[str], pattern: str) -> list[str]:
     if len(cells) == len(pattern):
         return cells
     joined = join_words(cells)
-    if len(joined) <= len(pattern):  # Only notes at the end can be absent.
-        padded = joined + [""] * (len(pattern) - len(joined))
-        return padded if _likeness(padded, pattern) else cells
+    if len(joined) <= len(pattern):
+        # Only text after two numbers can be absent: notes at the end, or a part's value.
+        absent = [""] * (len(pattern) - len(joined))
+        for at in range(len(joined), 0, -1):
+            padded = [*joined[:at], *absent, *joined[at:]]
+            is_note = at == len(joined) or sum(map(is_number, joined[:at])) >= 2
+            if is_note and _likeness(padded, pattern):
+                return padded
+        return cells
     surplus = len(joined) - len(pattern)
     ways = [
         [*joined[:at], " ".join(joined[at : at + surplus + 1]), *joined[at + surplus + 1 :]]

@@ -81,9 +81,6 @@ def fill_blanks(
     """A blank takes its mirror's value if nothing else is asymmetric. Else it is a missing arc."""
     np.fill_diagonal(square, 0)
     _blank_a_triangle_of_zeros(text, square)
-    blank = np.isnan(square)
-    if not blank.any():
-        return square
 
     def first_of(cells: NDArray[np.bool_]) -> str:
         ends = divmod(int(cells.argmax()), len(square))
@@ -91,19 +88,32 @@ def fill_blanks(
         others = np.count_nonzero(cells) - 1
         return f"from {origin} to {destination}" + (f" (and {others:,} more)" if others else "")
 
-    both = ~(blank | blank.T)
+    negative = square < 0
+    if negative.any() and (square[negative] == -1).all() and (square > 1).any():
+        text.warn(f"took -1 {first_of(negative)} for a cost; write inf if it means no way")
+    blank = np.isnan(square)
+    if not blank.any():
+        return square
+
+    both, neither = ~(blank | blank.T), blank & blank.T
     np.fill_diagonal(both, False)
     mirrored = blank & ~blank.T
-    if mirrored.any() and np.allclose(square[both], square.T[both], rtol=1e-6, atol=0):
-        triangle = not (np.triu(mirrored).any() and np.tril(mirrored).any())
-        each_pair_once = listed and not (blank & blank.T).any()
-        if both.any() or not (each_pair_once if listed else triangle):
+    triangle = not (np.triu(mirrored).any() and np.tril(mirrored).any())
+    # Scattered costs, none of which has a way back, are one-way streets; but a list may be edges.
+    two_way = both.any() or listed or triangle or not neither.any()
+    if mirrored.any() and two_way and np.allclose(square[both], square.T[both], rtol=1e-6, atol=0):
+        if both.any() or not (listed or triangle):
             text.warn(
                 f"the blank cost {first_of(mirrored)} takes the cost of the way back, as the rest "
                 "is symmetric; write inf for a missing arc"
             )
+        elif listed and neither.any():
+            text.warn(
+                "no pair is listed both ways, so each counts for both directions; for one-way "
+                "arcs, list the way back with the cost inf"
+            )
         square[mirrored] = square.T[mirrored]
-        blank &= ~mirrored
+        blank = neither
     if blank.any():
         text.warn(f"took the blank cost {first_of(blank)} for a missing arc; write inf to confirm")
         square[blank] = np.inf

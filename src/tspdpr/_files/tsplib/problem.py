@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -185,7 +186,7 @@ def _matrix(document: Document) -> NDArray[np.float64]:
             f"expected one of FULL_MATRIX, {', '.join(_TRIANGLES)}",
             layout.line,
         )
-    section = document.section("EDGE_WEIGHT_SECTION")
+    section = replace(document.section("EDGE_WEIGHT_SECTION"), may_be_infinite=True)
     weights = section.numbers()
 
     # The count is checked before anything is allocated, since DIMENSION may claim any size.

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from tspdpr._files.numbers import parse_number
+from tspdpr._files.numbers import is_infinite, parse_number
 from tspdpr._files.text import Text, excerpt
 
 _SIGNATURE = re.compile(
@@ -43,6 +43,7 @@ class Section:
     start: int
     stop: int
     line: int
+    may_be_infinite: bool = False
 
     def rows(self) -> Iterator[tuple[int, list[float]]]:
         """Yield each line's number and numbers. This is slow, but names a bad line."""
@@ -50,6 +51,8 @@ class Section:
             numbers = []
             for word in content.split():
                 number = None if "," in word else parse_number(word)
+                if self.may_be_infinite and is_infinite(word):
+                    number = np.inf
                 if number is None:
                     raise self.text.error(f"{excerpt(word)} is not a finite number", line)
                 numbers.append(number)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterable, Sequence
@@ -57,7 +58,12 @@ def read_workbook(
                 check_part(content)
         # It gets only what has been checked.
         sheets = _load(archive.pack(parts, zipfile.ZIP_STORED), decimal)
-    texts = {title: Text(name, content) for title, content in sheets.items() if content.strip()}
+    # A sheet of one column may hold whole lines that were pasted into it.
+    texts = {
+        title: Text(name, content, delimiter="\t" if _has_columns(content) else None)
+        for title, content in sheets.items()
+        if content.strip()
+    }
     if not texts:
         raise ValueError(f"{name}: the workbook is empty")
 
@@ -86,6 +92,10 @@ def read_workbook(
     if (layout := layout_of(problem)) is None:  # A matrix has no rows to hand back.
         return problem
     return attach(problem, Workbook(name, data, title, [row.line for row in layout.rows()]))
+
+
+def _has_columns(content: str) -> bool:
+    return re.search(r"[^\t\n]\t", content) is not None
 
 
 def _fault(text: Text, read_table: Callable[[Text], Problem]) -> str | None:
