@@ -163,4 +163,5 @@ class GeneticSearch:
         return True
 
     def _length(self, order: Indices) -> float:
-        return float(free_lengths(self._subproblem.metric, order, self._graph.partners).sum())
+        """Summed exactly, so that a tour ties with its reverse on every platform."""
+        return math.fsum(free_lengths(self._subproblem.metric, order, self._graph.partners).data)
