@@ -62,6 +62,13 @@ def on_this_machine(command: str, port: int) -> list[str]:
     return words
 
 
+def wait_for_a_worker(port: int) -> None:
+    from distributed import Client
+
+    with Client(f"tcp://127.0.0.1:{port}", timeout=120) as client:
+        client.wait_for_workers(1, timeout=120)
+
+
 def run_shell() -> None:
     np.savetxt("large.csv", np.random.default_rng(0).random((40_000, 2)), delimiter=",")
     with socket.create_server(("127.0.0.1", 0)) as unused:
@@ -78,6 +85,8 @@ def run_shell() -> None:
                 server = subprocess.Popen([program, *arguments], stderr=subprocess.DEVNULL)
                 servers.enter_context(server)
                 servers.callback(server.terminate)
+                if arguments[0] == "worker":
+                    wait_for_a_worker(port)
                 continue
             done = subprocess.run([program, *arguments], capture_output=True, text=True)
             print(done.stderr, end="")
