@@ -126,6 +126,7 @@ def test_columns_picks_one_of_two_geometries_or_a_split_angle(read):
         ("latd,latm,lond,lonm\n44,30 min,75,15", "'30 min' is not"),
         ("latd,latm,lats,lond,lonm,lons\n44,30,2 sec,75,15,3 sec", "'2 sec' is not"),
         ("lat,NS,lon,EW\n44,N,7,W\n45,S,5,O", "must be E or W"),
+        ("latd,latm,lond,lonm\n44,30,75,15\n45,S,7,5", "'S' is not"),
         ("lat,NS,lon,EW\n-44,N,75,W", "contradicts its hemisphere"),
         ("src,dst,toll\n1,2,5\n2,3,6\n3,1,7", "'src' and 'dst' look like a list of pairs"),
         ("a,b,km,hours\nOslo,Rome,9,8\nOslo,Bern,4,5\nRome,Bern,3,4", "pairs.*--metric matrix"),

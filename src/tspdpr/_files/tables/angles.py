@@ -111,6 +111,8 @@ def _named_parts(table: Sequence[Column], axis: str, degrees: int) -> Angle:
 
 def _hemisphere(table: Sequence[Column], axis: str, angle: Angle, paired: bool) -> int | None:
     for at, column in enumerate(table):
+        if at in angle:
+            continue
         plain = names.axis(column.name, loosely=True) == axis or _HEMISPHERE_WORDS.intersection(
             ["".join(names.words(column.name)), *names.words(column.name)]
         )
