@@ -56,7 +56,8 @@ cdef class SparseGraph:
         self.ends, self.lengths, self.is_fixed = ends, lengths, is_fixed.view(np.uint8)
         self.chosen, self.excess, self.taken, self.hook = np.empty((4, size), np.int32)
         self.cheapest, self.merged_into = np.empty(2 * size), np.empty(2 * size, np.int32)
-        self.links = np.empty((len(ends) + 1, sizeof(Link) // sizeof(double)))
+        # Rounded up: on 32-bit x86 a Link is not padded to whole doubles.
+        self.links = np.empty((len(ends) + 1, (sizeof(Link) - 1) // sizeof(double) + 1))
 
     def bound(self, const double[::1] penalties):
         """No tour of these edges alone is shorter."""
