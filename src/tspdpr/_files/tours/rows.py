@@ -166,9 +166,13 @@ def _lines_as_they_are(layout: Layout, delimiter: str, count: int) -> list[str] 
 
 def _lines(rows: Iterable[Sequence[str]], delimiter: str) -> list[str]:
     lines: list[str] = []
-    writer = csv.writer(SimpleNamespace(write=lines.append), delimiter=delimiter)
+    # The writer quotes a cell that holds any character of its line end. Left bare, a delimiter
+    # that outranks the comma could be taken for the table's.
+    end = "\r\n\t;|" if delimiter == "," else "\r\n"
+    writer = csv.writer(
+        SimpleNamespace(write=lines.append), delimiter=delimiter, lineterminator=end
+    )
     if delimiter == SPACES:  # White space shows an empty cell only if it is quoted.
         rows = ([cell or " " for cell in cells] for cells in rows)
     writer.writerows(map(inert, cells) for cells in rows)
-    # The writer quotes only the line ends that it uses itself, so it must use both.
-    return [line.removesuffix("\r\n") for line in lines]
+    return [line.removesuffix(end) for line in lines]
