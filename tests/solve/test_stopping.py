@@ -96,7 +96,7 @@ def test_an_error_in_the_callback_comes_through_and_leaves_no_thread(workers):
 
 
 def test_ctrl_c_stops_a_batch_and_hands_over_what_is_finished():
-    problems = [uniform(5), uniform(100), uniform(100)]
+    problems = [uniform(5), uniform(1000), uniform(1000)]
     with ctrl_c_after(0.5), pytest.raises(KeyboardInterrupt) as caught:
         solve_many(problems, workers=1, **ENDLESS)
     assert caught.value.tours == [solve(problems[0]), None, None]

@@ -12,6 +12,7 @@ from tspdpr._solver.chained_lk import chained_lk, restarted_lk
 from tspdpr._solver.cluster_order import order_clusters
 from tspdpr._solver.first_tour import exact_order, first_tour
 from tspdpr._solver.genetic import genetic_search, initial_tours_for, kicks_for
+from tspdpr._solver.proof import Proof
 from tspdpr._solver.reductions import Constraints, Reduction
 from tspdpr._solver.regions import Regions
 from tspdpr._solver.subproblem import Subproblem
@@ -51,7 +52,11 @@ class Search:
             self._first_pass(whole, restart=self.relocations is not None and not is_clustered)
             if not budget.is_limited:
                 self._improve(whole, _default_kicks(whole.size, is_clustered, tuning))
+            proof = Proof(metric, constraints, problem, budget)
             while budget.is_limited and not budget.is_spent:
+                if proof.attempt(whole.order):
+                    self.is_optimal = True
+                    break
                 self._improve(whole, self._next_round(whole))
             # A kernel that was interrupted hands over its tour, and leaves the error here.
             budget.token.raise_if_over()

@@ -104,7 +104,7 @@ cdef class Metric:
 
     @property
     def has_triangle_inequality(self):
-        return self.rounding == UNROUNDED and self.name not in ("GEO", "matrix", "cosine")
+        return self.rounding == UNROUNDED and self.name not in ("GEO", "GEOM", "matrix", "cosine")
 
     def take(self, rows):
         """The metric among `rows` alone, which are numbered afresh from 0."""
