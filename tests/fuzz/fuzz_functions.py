@@ -28,7 +28,7 @@ HANG_SECONDS = 60
 # Takes small inputs down the path of large ones.
 SMALL_REGIONS = Tuning(whole_points=64, region_points=32, matrix_whole_points=64)
 VECTOR_METRICS = ["euclidean", "manhattan", "chebyshev", "cosine"]
-# How `construct` and `lower_bound` refuse a kind of problem.
+# How `construct` refuses a kind of problem.
 REFUSALS = ("plane", "cannot take")
 JUNK = [
     *(None, True, -1, 0, 1, 2**31, 2**63, 2**64, 10**400, -0.0, 0.5, math.nan, math.inf, 1j),
@@ -228,7 +228,7 @@ def try_one(seed):
     try:
         attempt(chance, make)
     except ValueError as error:
-        if attempt not in (try_bound, *plain) or not any(words in str(error) for words in REFUSALS):
+        if attempt not in plain or not any(words in str(error) for words in REFUSALS):
             raise
         return "refused for its kind"
     return attempt.__name__

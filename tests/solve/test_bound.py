@@ -6,18 +6,68 @@ import threading
 import numpy as np
 import pytest
 
+from support.kinds import KINDS, random_case
 from support.layouts import layout
-from support.optimum import CASES, hard_problem, optimum
-from tspdpr import Problem, lower_bound, solve
-from tspdpr._solver import bound
+from support.optimum import CASES, ONE_WAY_CASES, hard_problem, optimum
+from tspdpr import Problem, distance_matrix, lower_bound, solve
+from tspdpr._api.constraints import checked_constraints
+from tspdpr._api.problem import stops_of
+from tspdpr._api.search import find_tour
+from tspdpr._kernels.base.stop_token import StopToken
+from tspdpr._solver.lower_bound import Effort, lower_bound_of
 
 
-@pytest.mark.parametrize("case", CASES)
-def test_no_tour_or_path_is_shorter(case, monkeypatch):
-    monkeypatch.setattr(bound, "_USUAL_STEPS", 60)
-    for seed, size in enumerate([9, 8, 1, 2, 3, 4, 7, 9, 3, 10], start=CASES.index(case)):
+def relaxed(problem, closed=True, start=None, end=None):
+    """The bound that a problem would get if it were too large for the dynamic programme."""
+    stops = stops_of(problem)
+    constraints = checked_constraints(stops, problem.fixed_edges, closed, start, end)
+    return lower_bound_of(stops, constraints, StopToken(), Effort(60, exact_points=3))
+
+
+@pytest.mark.parametrize("case", CASES + ONE_WAY_CASES)
+def test_no_tour_or_path_is_shorter(case):
+    for seed, size in enumerate([9, 8, 2, 4, 7, 9, 5, 10], start=len(case)):
         problem, options = hard_problem(case, size, seed)
-        assert lower_bound(problem, **options) <= optimum(problem, **options)
+        best = optimum(problem, **options)
+        assert max(relaxed(problem, **options), lower_bound(problem, **options)) <= best
+
+
+@pytest.mark.parametrize("grouped", [False, True])
+@pytest.mark.parametrize("kind", KINDS)
+def test_no_route_of_any_kind_is_shorter(kind, grouped):
+    for seed in range(20):
+        case = random_case(kind, 4 + seed % 8, seed, grouped)
+        best = find_tour(case.problem, **case.options).length
+        assert relaxed(case.problem, **case.options) <= best
+        assert best - 1e-6 < lower_bound(case.problem, **case.options) <= best
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_kind_has_a_close_bound(kind):
+    problem = random_case(kind, 80, seed=2, constrained=False).problem
+    length = solve(problem, kicks=1000).length
+    # Strokes that may turn round are nearly a matching problem, which 1-trees bound less well.
+    assert (
+        length - (0.1 if kind == "strokes" else 0.05) * abs(length) < lower_bound(problem) <= length
+    )
+
+
+@pytest.mark.parametrize("metric", ["euclidean", "manhattan", "cosine", "haversine"])
+def test_groups_are_bounded_by_their_paths_and_the_least_legs_between(metric):
+    points = 1 + np.random.default_rng(0).random((600, 2))
+    points[300:, 0] += 2
+    whole = Problem(points, metric, groups=np.arange(600) // 300)
+    paths = [Problem(half, metric) for half in np.split(points, 2)]
+    expected = sum(lower_bound(path, 0, closed=False) for path in paths)
+    expected += 2 * distance_matrix(Problem(points, metric))[:300, 300:].min()
+    assert lower_bound(whole, 0) == pytest.approx(expected, rel=1e-12)
+
+
+def test_with_no_way_into_a_stop_the_bound_is_infinite():
+    matrix = np.ones((20, 20))
+    matrix[:, 7] = np.inf
+    assert lower_bound(Problem.from_matrix(matrix)) == np.inf
+    assert lower_bound(Problem.from_matrix(matrix), closed=False) == 19
 
 
 @pytest.mark.parametrize(
@@ -61,6 +111,7 @@ def test_without_a_time_limit_it_is_repeatable():
 
 def test_nothing_has_no_length():
     assert lower_bound(np.empty((0, 2))) == lower_bound([(1, 2)], closed=False) == 0
+    assert lower_bound(Problem.from_strokes([(0, 0)], [(3, 4)])) == 5
 
 
 def test_bad_options_are_named():

@@ -1,20 +1,29 @@
 """`stop_reason="optimal"` is never wrong, and comes when it should."""
 
+import math
+
 import numpy as np
 import pytest
 
+from support.kinds import KINDS, check, random_case
 from support.layouts import layout
-from support.optimum import CASES, hard_problem, optimum
-from tspdpr import Problem, distance_matrix, solve
+from support.optimum import CASES, ONE_WAY_CASES, hard_problem, optimum
+from tspdpr import NoTourError, Problem, distance_matrix, solve
 from tspdpr._api.constraints import checked_constraints
 from tspdpr._api.problem import metric_of, stops_of
+from tspdpr._api.search import find_tour
+from tspdpr._kernels.base.links import links_of
 from tspdpr._kernels.base.stop_token import StopToken
+from tspdpr._kernels.candidates.graph import free_lengths
 from tspdpr._solver.bound import Bound
 from tspdpr._solver.branch_and_bound import BranchAndBound, cutoff_for
 from tspdpr._solver.budget import Budget
+from tspdpr._solver.chains import Chains
 from tspdpr._solver.one_trees import Relaxation
 from tspdpr._solver.proof import Proof
 from tspdpr._solver.reductions import Reduction
+from tspdpr._solver.tuning import Tuning
+from tspdpr._solver.two_nodes import MatrixNodes
 from tspdpr._solver.workers import Workers
 
 ALONE = Workers(StopToken())
@@ -33,30 +42,84 @@ def assert_is_optimum(length, problem, options):
     assert length == (best if is_exact else pytest.approx(best, rel=2e-12, abs=0))
 
 
-@pytest.mark.parametrize("case", CASES)
-def test_branching_from_any_tour_ends_at_the_optimum(case):
+def branched(reduction, order):
     """The search seldom leaves it anything to find, so here there is no search."""
-    for seed in range(CASES.index(case), CASES.index(case) + 5):
-        problem, options = hard_problem(case, 10, seed)
-        _, reduction, order = reduced(problem, merge=False, **options)
-        relaxation = Relaxation(reduction.metric, reduction.fixed, reduction.size)
-        bound = Bound(relaxation, ALONE)
-        bound.ascend(2)
-        branches = BranchAndBound(relaxation, bound, reduction.cost(order))
-        while not branches.is_complete:
-            order = min([order, *branches.advance(reduction.cost(order))], key=reduction.cost)
-        length = metric_of(problem).length(reduction.rows_of(order), options.get("closed", True))
-        assert_is_optimum(length, problem, options)
+    partners = links_of(reduction.fixed, reduction.size)
+
+    def cost(order):
+        return math.fsum(free_lengths(reduction.unreduced, order, partners))
+
+    relaxation = Relaxation.of(reduction)
+    bound = Bound(relaxation, ALONE)
+    bound.ascend(2)
+    branches = BranchAndBound(relaxation, bound, cost(order))
+    while not branches.is_complete:
+        order = min([order, *branches.advance(cost(order))], key=cost)
+    return reduction.rows_of(order)
 
 
-@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize("case", CASES + ONE_WAY_CASES)
+def test_branching_from_any_tour_ends_at_the_optimum(case):
+    for seed in range(len(case), len(case) + 5):
+        problem, options = hard_problem(case, 8 if "huge and whole" in case else 10, seed)
+        constraints, reduction, order = reduced(problem, merge=False, **options)
+        if problem.symmetric:
+            rows = branched(reduction, order)
+        else:
+            nodes = MatrixNodes(Chains(stops_of(problem), constraints))
+            reduction = Reduction(nodes.metric, nodes.constraints, ALONE, merge=False)
+            rows = nodes.route_of(branched(reduction, np.arange(reduction.size, dtype=np.int32)))
+        assert_is_optimum(metric_of(problem).length(rows, constraints.closed), problem, options)
+
+
+@pytest.mark.parametrize("case", CASES + ONE_WAY_CASES)
 def test_optimal_is_never_wrong(case):
-    problem, options = hard_problem(case, 14, CASES.index(case))
-    tour = solve(problem, kicks=10_000, **options)
+    problem, options = hard_problem(case, 14, len(case))
+    tour = solve(problem, kicks=5000, **options)
     if tour.stop_reason == "optimal":
         assert_is_optimum(tour.length, problem, options)
     else:
         assert tour.stop_reason in ("kicks", "converged")
+
+
+@pytest.mark.parametrize("grouped", [False, True])
+@pytest.mark.parametrize("kind", KINDS)
+def test_optimal_is_never_wrong_for_any_kind(kind, grouped):
+    proven = 0
+    for seed in range(0 if grouped and "sparse" in kind else 10):
+        case = random_case(kind, 11, seed, grouped)
+        tour = find_tour(case.problem, kicks=10_000, tuning=Tuning(exact_points=5), **case.options)
+        check(case, tour)
+        if tour.stop_reason == "optimal":
+            proven += 1
+            assert tour.length == pytest.approx(solve(case.problem, **case.options).length)
+    assert grouped or proven >= 3
+
+
+def test_a_stroke_that_the_search_cannot_turn_leaves_the_tour_unproven():
+    ends = np.random.default_rng(0).random((2, 20, 2))
+    options = {"kicks": 10**6, "closed": False, "start": 0}
+    assert solve(Problem.from_strokes(*ends), **options).stop_reason == "converged"
+    ends[1, 0] = ends[0, 0]
+    assert solve(Problem.from_strokes(*ends), **options).stop_reason == "optimal"
+
+
+def test_groups_stop_when_they_meet_their_bound():
+    line = np.column_stack([np.arange(60), np.zeros(60)])
+    apart, mixed = Problem(line, groups=np.arange(60) // 20), Problem(line, groups=[0, 1] * 30)
+    tour = solve(apart, kicks=10**6, closed=False)
+    assert (tour.stop_reason, tour.length) == ("optimal", 59)
+    assert solve(apart, kicks=10**6).stop_reason == "converged"
+    assert solve(mixed, kicks=10**6).stop_reason == "optimal"
+
+
+def test_it_is_proven_that_no_tour_exists():
+    # Two rings that share one stop.
+    matrix = np.full((21, 21), np.inf)
+    for ring in np.arange(11), np.arange(10, 21):
+        matrix[ring, np.roll(ring, 1)] = 1
+    with pytest.raises(NoTourError, match="no tour exists"):
+        solve(Problem.from_matrix(matrix), kicks=10**6)
 
 
 def test_merged_duplicates_prove_nothing_without_the_triangle_inequality():

@@ -6,7 +6,7 @@ from support.distances import KINDS, random_problem
 from support.layouts import LAYOUTS, TRANSFORMS, layout
 from tspdpr import Problem, distance_matrix
 
-_SYMMETRIC_COSTS = {
+_COSTS = {
     "few values": lambda rng, shape: rng.integers(0, 3, shape),
     "decimals": lambda rng, shape: rng.integers(1, 30, shape) / 10,
     "even": lambda rng, shape: 2 * rng.integers(1, 9, shape),
@@ -17,7 +17,9 @@ _SYMMETRIC_COSTS = {
     "negative": lambda rng, shape: rng.integers(-50, 5, shape),
     "nearly whole": lambda rng, shape: rng.integers(1, 5, shape) + 1e-9 * rng.random(shape),
 }
-CASES = [*KINDS, *LAYOUTS, *_SYMMETRIC_COSTS, "rounded duplicates", "city blocks", "twin rows"]
+CASES = [*KINDS, *LAYOUTS, *_COSTS, "rounded duplicates", "city blocks", "twin rows"]
+CASES += ["cosine", "vectors", "GEOM duplicates"]
+ONE_WAY_CASES = [f"one-way {case}" for case in _COSTS]
 
 
 def _values_and_metric(case, size, rng):
@@ -31,11 +33,18 @@ def _values_and_metric(case, size, rng):
         return layout("lattice with duplicates", size, seed) * 0.4, "EUC_2D"
     if case == "city blocks":
         return layout("lattice", size, seed) * rng.choice([1, 0.1]), "manhattan"
+    if case in ("cosine", "vectors"):
+        points = rng.integers(1, 5, (size, rng.integers(2, 7)))
+        return points, "cosine" if case == "cosine" else "manhattan"
+    if case == "GEOM duplicates":
+        return layout("lattice with duplicates", size, seed) * 7e-6, "GEOM"
+    if case in ONE_WAY_CASES:
+        return _COSTS[case.removeprefix("one-way ")](rng, (size, size)), "matrix"
     if case == "twin rows":
         upper = np.triu(rng.integers(10, 31, (size, size)), 1)
         rows = rng.integers(size, size=size)
         return (upper + upper.T)[np.ix_(rows, rows)], "matrix"
-    upper = np.triu(_SYMMETRIC_COSTS[case](rng, (size, size)), 1)
+    upper = np.triu(_COSTS[case](rng, (size, size)), 1)
     return upper + upper.T, "matrix"
 
 
@@ -64,7 +73,8 @@ def optimum(problem, closed=True, start=None, end=None):
     costs.imag[:size, :size] = distance_matrix(problem)
     ties = [(size, start), (end, size)]
     for a, b in [*problem.fixed_edges.tolist(), *(tie for tie in ties if None not in tie)]:
-        costs.real[a, b] = costs.real[b, a] = -1
+        costs.real[a, b] = -1
+        costs.real[b, a] = -problem.symmetric
     return least_cycle(costs).imag
 
 

@@ -2,12 +2,13 @@
 
 import math
 
+import numpy as np
+
 from tspdpr._api.checks import check_amount
 from tspdpr._api.constraints import checked_constraints
-from tspdpr._api.problem import ProblemLike, as_problem, metric_of, special_kind, stops_of
+from tspdpr._api.problem import ProblemLike, as_problem, stops_of
 from tspdpr._kernels.base.stop_token import StopToken
-from tspdpr._solver.bound import lower_bound_of
-from tspdpr._solver.workers import Workers
+from tspdpr._solver.lower_bound import Effort, lower_bound_of
 
 
 def lower_bound(
@@ -20,6 +21,7 @@ def lower_bound(
     """A proof of how short a tour can be: none is shorter than this, in the problem's metric.
 
     It is Held and Karp's bound, or a little under it, which is mostly within 1% of the optimum.
+    Groups get a weaker one. It is infinite if missing arcs plainly leave no tour.
 
     Args:
         problem: A `Problem`, or an array-like with a row of 2 or 3 coordinates a point.
@@ -34,13 +36,10 @@ def lower_bound(
     """
     token = StopToken(math.inf if time_limit is None else check_amount("time_limit", time_limit))
     problem = as_problem(problem)
-    if kind := special_kind(problem):
-        raise ValueError(f"lower_bound cannot take a problem with {kind}")
-    if problem.matrix is None and (
-        problem.metric == "cosine" or metric_of(problem).places() is None
-    ):
-        raise ValueError("lower_bound cannot take vectors: pass their distance_matrix")
-    constraints = checked_constraints(stops_of(problem), problem.fixed_edges, closed, start, end)
-    if len(problem) < 2:
-        return 0.0
-    return lower_bound_of(metric_of(problem), constraints, Workers(token))
+    stops = stops_of(problem)
+    constraints = checked_constraints(stops, problem.fixed_edges, closed, start, end)
+    if stops.size < 2:
+        route = stops.route(np.arange(stops.size, dtype=np.int32))
+        return stops.length(route, constraints.closed)
+    effort = Effort.usual(stops.size, token.time_limit < math.inf)
+    return lower_bound_of(stops, constraints, token, effort)

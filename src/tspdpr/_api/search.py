@@ -76,7 +76,7 @@ def find_tour(
             None if (route := job.route()) is None else stops.length(route, constraints.closed)
         )
         job.run(stops, constraints, None if given is None else as_route(stops, given))
-        best = _best_tour(job, stops, constraints, given, _stop_reason(job.search, reporter))
+        best = _best_tour(job, stops, constraints, given, _stop_reason(job, reporter))
         assert best is not None
         if best.length == math.inf:
             raise NoTourError(_no_tour_message(stops, best, proof), best)
@@ -115,13 +115,13 @@ def _given_tour(stops: Stops, constraints: Constraints, tour: Tour | ArrayLike) 
     return _tour_of(stops, stops.best_flips(route, constraints.closed), constraints.closed, *making)
 
 
-def _stop_reason(search: Search, reporter: Reporter) -> StopReason:
-    budget = search.budget
-    if search.is_optimal or search.is_exact:
-        return "optimal" if search.is_optimal else "converged"
+def _stop_reason(job: Job, reporter: Reporter) -> StopReason:
+    budget = job.budget
+    if job.has_converged:
+        return "optimal" if job.search.is_optimal else "converged"
     if reporter.was_asked_to_stop:
         return "progress"
-    if not budget.seconds_left:
+    if not budget.seconds_left or (budget.is_timed and budget.kicks < budget.kick_limit):
         return "time_limit"
     return "kicks" if budget.is_limited else "converged"
 

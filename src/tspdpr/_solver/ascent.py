@@ -54,8 +54,8 @@ class SparseAscent:
         self.add(np.concatenate([edges, relaxation.special_edges]) if is_path else edges)
         # Capped, as some lengths may be prohibitive.
         longest = relaxation.lengths(np.sort(edges, axis=1)).max(initial=0)
-        self.spacing = np.minimum(spacing_of(relaxation.metric, candidates), longest)
-        self._ascent = Ascent(self.spacing, np.zeros(relaxation.size))
+        self.spacing = np.minimum(spacing_of(relaxation.reduced, candidates), longest)
+        self._ascent = Ascent(self.spacing, relaxation.potentials)
         # These change in place.
         self.penalties, self.mean_penalties = self._ascent.penalties, self._ascent.mean_penalties
 

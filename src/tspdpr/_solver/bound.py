@@ -1,46 +1,22 @@
 """Held and Karp's lower bound: raise the least 1-tree by penalties on the nodes."""
 
 import math
-import sys
 from contextlib import suppress
 
 import numpy as np
 
 from tspdpr._kernels.base.arrays import Floats
-from tspdpr._kernels.base.metric import Metric
 from tspdpr._kernels.base.stop_token import Expired
 from tspdpr._kernels.candidates.table import candidate_table
 from tspdpr._kernels.geometry.neighbours import nearest_neighbours
 from tspdpr._solver.ascent import STEPS_A_CLIMB, SparseAscent
-from tspdpr._solver.one_trees import OneTree, Relaxation, has_whole_lengths
-from tspdpr._solver.reductions import Constraints, Reduction
+from tspdpr._solver.one_trees import OneTree, Relaxation
 from tspdpr._solver.workers import Workers
 
 _NEIGHBOURS = 8
 _NEAR_CANDIDATES = 5
 # A sparse 1-tree that is this near the true one, in spacings a node, lacks no edge that matters.
 _CLOSE_ENOUGH = 2e-3
-# With no time limit: steps times nodes, and the least and the most steps.
-_USUAL_WORK = 8_000_000
-_LEAST_STEPS, _USUAL_STEPS = 60, 600
-_MOST_STEPS = 3000  # given the time. More would gain next to nothing.
-
-
-def lower_bound_of(metric: Metric, constraints: Constraints, workers: Workers) -> float:
-    """No tour or path of the caller's rows is shorter. The workers' token has the time limit."""
-    token = workers.token
-    problem = Reduction(metric, constraints, workers, merge=metric.has_triangle_inequality)
-    if problem.size < 3:
-        return problem.length(np.arange(problem.size, dtype=np.int32))
-    bound = Bound(Relaxation(problem.metric, problem.fixed, problem.size), workers)
-    token.has_result = True
-    steps = min(max(_USUAL_WORK // problem.size, _LEAST_STEPS), _USUAL_STEPS)
-    if token.time_limit < math.inf:
-        steps = _MOST_STEPS
-    bound.ascend(steps, token.time_limit - token.elapsed)
-    terms = [bound.value, *problem.offsets()]
-    value = math.fsum(terms) - 4 * sys.float_info.epsilon * math.fsum(map(abs, terms))
-    return float(np.ceil(value)) + 0 if has_whole_lengths(metric) else value
 
 
 class Bound:
@@ -53,7 +29,7 @@ class Bound:
     def __init__(self, relaxation: Relaxation, workers: Workers) -> None:
         self._relaxation, self._workers = relaxation, workers
         self.value = 0.0
-        self.penalties: Floats = np.zeros(relaxation.size)
+        self.penalties: Floats = relaxation.potentials
         # By point, once there has been an ascent: how far its penalty must move to matter.
         self.spacing: Floats = np.empty(0)
         self._pricing_seconds = 0.0
@@ -68,7 +44,7 @@ class Bound:
     def _ascend(self, steps: int, seconds: float) -> None:
         relaxation, token = self._relaxation, self._workers.token
         deadline = token.elapsed + seconds
-        metric, workers = relaxation.metric, self._workers
+        metric, workers = relaxation.reduced, self._workers
         nearest = nearest_neighbours(metric, _NEIGHBOURS, workers)
         candidates = candidate_table(metric, nearest, _NEAR_CANDIDATES, workers)
         ascent = SparseAscent(relaxation, candidates, self._first_tree)

@@ -46,6 +46,10 @@ class Budget:
         in_time = workers * self.seconds_left * self._timed_kicks / self._kick_seconds
         return min(self.kick_limit - self.kicks, in_time)
 
+    def seconds_for(self, kicks: float) -> float:
+        """An estimate, for one worker."""
+        return kicks * self._kick_seconds / self._timed_kicks
+
     def allow(self, kicks: float) -> int:
         """As many of these as the limit on kicks has room for."""
         return math.ceil(min(kicks, self.kick_limit - self.kicks, _MOST_KICKS))

@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from tspdpr._kernels.base.arrays import Flags, Indices
+from tspdpr._kernels.base.arrays import Flags, Floats, Indices
 from tspdpr._kernels.base.links import along_paths, links_of
 from tspdpr._kernels.construct.exact import optimal_options, optimal_turns
 from tspdpr._solver.reductions import Constraints
@@ -32,6 +32,10 @@ class Chains:
 
     def __len__(self) -> int:
         return len(self.heads)
+
+    def inner_legs(self) -> Floats:
+        """Those of the fixed edges, with any strokes run the ways that make them least."""
+        return np.delete(self.stops.legs(self._route, False), self._bounds[1:-1] - 1)
 
     def route(self, chains: Indices, backwards: Flags | None = None) -> Indices:
         if len(self) < len(self._route):

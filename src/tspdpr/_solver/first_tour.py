@@ -37,7 +37,7 @@ def exact_order(problem: Reduction) -> Indices:
         real = ends[ends < problem.metric.size]
         count = len(real)
         costs = np.zeros((len(ends), len(ends)))
-        between = problem.metric.between(np.repeat(real, count), np.tile(real, count))
+        between = problem.unreduced.between(np.repeat(real, count), np.tile(real, count))
         costs[:count, :count] = between.reshape(count, count)
         if (ports := problem.metric.ports) is not None:
             costs[:count, :count][(ports[real, None] ^ ports[real]) & 1 == 0] = np.inf

@@ -33,6 +33,13 @@ def in_turn(stops: Stops, constraints: Constraints, rows: Indices) -> Indices:
     return rows[np.argsort(groups[rows], kind="stable")]
 
 
+def by_group(items: Indices, groups: Indices) -> list[Indices]:
+    """Rows, or edges that stay within their groups, in a list for each group."""
+    owners = groups[items if items.ndim == 1 else items[:, 0]]
+    counts = np.bincount(owners, minlength=groups.max() + 1)
+    return np.split(items[np.argsort(owners, kind="stable")], np.cumsum(counts)[:-1])
+
+
 class Groups:
     def __init__(self, stops: Stops, constraints: Constraints, given: Indices | None) -> None:
         assert stops.groups is not None
@@ -41,11 +48,7 @@ class Groups:
             given = stops.route(in_turn(stops, constraints, np.arange(stops.size, dtype=np.int32)))
         self._route = given.copy()
         self._paths = np.split(self._route, np.cumsum(np.bincount(stops.groups))[:-1])
-        owners = stops.groups[constraints.fixed[:, 0]]
-        self._fixed = np.split(
-            constraints.fixed[np.argsort(owners, kind="stable")],
-            np.cumsum(np.bincount(owners, minlength=len(self._paths)))[:-1],
-        )
+        self._fixed = by_group(constraints.fixed, stops.groups)
         self._places = np.empty(stops.size, np.int32)
 
     def route(self) -> Indices:

@@ -2,7 +2,7 @@
 
 import math
 import sys
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from tspdpr._kernels.base.arrays import NO_EDGES, Floats, Indices
 from tspdpr._kernels.base.metric import Metric
 from tspdpr._kernels.base.stop_token import StopToken
 from tspdpr._kernels.candidates.spanning_tree import minimum_spanning_tree
+from tspdpr._solver.reductions import Reduction
 
 # A penalty that makes a node a leaf of the spanning tree, and still leaves every sum finite.
 _PROHIBITIVE = sys.float_info.max / 8
@@ -39,6 +40,8 @@ class Relaxation:
         self.metric = metric
         self.size = metric.size if size is None else size
         self.special = self.size - 1
+        # The penalties that an ascent starts from, and the metric with them added.
+        self.potentials, self.reduced = np.zeros(self.size), metric
         self.fixed = np.sort(fixed, axis=1)
         self.free_degrees = (2 - np.bincount(fixed.ravel(), minlength=self.size)).astype(np.int32)
         is_special = self.fixed[:, 1] == self.special
@@ -50,12 +53,22 @@ class Relaxation:
         self.special_edges = np.column_stack([ends, np.full_like(ends, self.special)])
         self._special_lengths = self.lengths(self.special_edges)
 
+    @classmethod
+    def of(cls, problem: Reduction) -> Self:
+        """Reduced costs have been rounded, so a proof needs the costs as they were."""
+        relaxation = cls(problem.unreduced, problem.fixed, problem.size)
+        if problem.potentials is not None:
+            relaxation.potentials, relaxation.reduced = problem.potentials, problem.metric
+        return relaxation
+
     def lengths(self, edges: Indices) -> Floats:
         """Of edges that are not fixed, each with its lower end first."""
         lows, highs = edges.T.copy()
         is_free = highs == self.metric.size
         highs[is_free] = 0
         lengths = self.metric.between(lows, highs)
+        if (ports := self.metric.ports) is not None:
+            lengths[(ports[lows] ^ ports[highs]) & 1 == 0] = math.inf
         lengths[is_free] = 0
         return lengths
 

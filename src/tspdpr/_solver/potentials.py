@@ -20,18 +20,23 @@ _FREE_READS = 30_000_000
 _MOST_PASSES = 6
 
 
-def assigned(metric: Metric, token: StopToken) -> tuple[Metric, Indices | None]:
-    """For one-way costs: the reduced ones, none of them negative, and the cheapest assignment."""
+def assigned(metric: Metric, token: StopToken) -> tuple[Metric, Indices | None, Floats | None]:
+    """For one-way costs: the reduced ones, none of them negative, and the cheapest assignment.
+
+    Last comes what was added to the edges at each node.
+    """
     if metric.name != "matrix" or metric.ports is None:
-        return metric, None
+        return metric, None, None
     costs, size = metric.values, len(metric.values)
     entering = _levelled(costs, token, both=True)[1]
     successors = assign(costs, entering, _MOST_PASSES * size + _FREE_READS // size, token)
     costs = costs - entering
     np.fill_diagonal(costs, np.inf)
-    costs -= costs.min(axis=1, keepdims=True)
+    leaving = costs.min(axis=1)
+    costs -= leaving[:, None]
     np.fill_diagonal(costs, 0)
-    return Metric(metric.name, costs, metric.ports), successors
+    added = -np.column_stack([entering, leaving]).ravel()[metric.ports]
+    return Metric(metric.name, costs, metric.ports), successors, added
 
 
 def _levelled(costs: Floats, token: StopToken, *, both: bool) -> Floats:

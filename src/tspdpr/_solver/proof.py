@@ -22,7 +22,7 @@ _PROMISING_GAP = 0.005
 _IDLE_KICKS_A_PAIR = 0.2
 
 # Just under a tenth, as the last step may overrun.
-_SHARE_OF_BUDGET = 0.095
+SHARE_OF_BUDGET = 0.095
 # Each pair is for before the search has converged, and for after.
 _SHARE_OF_SEARCH_SO_FAR = (0.03, 3.0)
 # The work of branching grows exponentially with the gap, measured in nodes' spacings.
@@ -58,7 +58,7 @@ class Proof:
         """Take a turn, and say whether `order` is optimal. It may be shortened in place."""
         token = self._budget.token
         started = token.elapsed
-        if not self._budget.is_limited or self._metric.ports is not None:
+        if not self._budget.is_limited:
             return False
         if self._bound is None:
             self._allot(has_converged=False)
@@ -114,19 +114,20 @@ class Proof:
         return bound.value >= cutoff_for(self._cost, unit=self._has_whole_lengths)
 
     def _allot(self, has_converged: bool) -> None:
-        budget, share = self._budget, _SHARE_OF_BUDGET
+        budget, share = self._budget, SHARE_OF_BUDGET
         self._most_kicks = min(
-            share * (budget.kicks + budget.kicks_left()),
+            share * budget.kick_limit,
             max(_SHARE_OF_SEARCH_SO_FAR[has_converged] * budget.kicks, _FIRST_KICKS),
         )
         seconds = min(share * budget.token.time_limit - self._seconds, budget.seconds_left)
         self._deadline = budget.token.elapsed + seconds
 
     def _can_afford(self, kicks: float) -> bool:
+        budget = self._budget
         return (
             self._kicks + kicks < self._most_kicks
-            and self._budget.token.elapsed < self._deadline
-            and not self._budget.token.has_expired()
+            and budget.token.elapsed + budget.seconds_for(kicks) < self._deadline
+            and not budget.token.has_expired()
         )
 
     def _note(self, cost: float) -> bool:
@@ -141,7 +142,7 @@ class Proof:
     def _cost_of(self, order: Indices) -> float:
         problem = self._problem
         partners = links_of(problem.fixed, problem.size)
-        return math.fsum(free_lengths(problem.metric, order, partners).data)
+        return math.fsum(free_lengths(problem.unreduced, order, partners).data)
 
     def _own_order(self, order: Indices) -> Indices:
         if self._problem is self._searched:
@@ -164,11 +165,11 @@ class Proof:
 
     @cached_property
     def _relaxation(self) -> Relaxation:
-        return Relaxation(self._problem.metric, self._problem.fixed, self._problem.size)
+        return Relaxation.of(self._problem)
 
     @cached_property
     def _has_whole_lengths(self) -> bool:
-        return has_whole_lengths(self._problem.metric)
+        return has_whole_lengths(self._problem.unreduced)
 
     @property
     def _tree_kicks(self) -> float:

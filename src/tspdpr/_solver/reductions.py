@@ -1,6 +1,5 @@
 """Any problem in the one form that the search knows: a closed tour of distinct points."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -97,8 +96,10 @@ class Reduction:
         self._constraints = constraints
         self._row_count = metric.size
         fixed = constraints.closing_edges(metric.size)
-        metric, self.successors = assigned(metric, workers.token)
-        metric, self._shift = _without_negatives(metric)
+        shifted, shift = _without_negatives(metric)
+        # What the shift took from the length of every tour's free edges.
+        self.offset = -shift * (metric.size - (not constraints.closed) - len(constraints.fixed))
+        metric, self.successors, self.potentials = assigned(shifted, workers.token)
         kept_apart = fixed[fixed < metric.size]
         self._firsts = _duplicates_to_merge(metric, kept_apart, workers) if merge else None
         if self._firsts is None:
@@ -107,6 +108,7 @@ class Reduction:
             rows = np.flatnonzero(self._firsts == np.arange(metric.size)).astype(np.int32)
             order, self.metric = renumbered(metric.take(rows), workers)
             self._rows = rows[order]
+        self.unreduced = self.metric if self.potentials is None else shifted
         self.size = self.metric.size + (not constraints.closed)
         self.fixed = self._points_of_rows()[fixed] if len(fixed) else fixed
 
@@ -117,18 +119,6 @@ class Reduction:
     def cost(self, order: Indices) -> float:
         """As the search measures it: a fixed edge is free, and no edge is negative."""
         return float(free_lengths(self.metric, order, links_of(self.fixed, self.size)).sum())
-
-    def length(self, order: Indices) -> float:
-        """As the caller measures it, but for rounding."""
-        closed = self._constraints.closed
-        length = self.metric.length(self._constraints.opened(order), closed)
-        return length - self._shift * (self._row_count - (not closed))
-
-    def offsets(self) -> list[float]:
-        """What `cost` leaves out of every tour's length."""
-        real = self.fixed[(self.fixed < self.metric.size).all(axis=1)]
-        shift = self._shift * (self._row_count - (not self._constraints.closed))
-        return [math.fsum(self.metric.between(*real.T.copy()).data), -shift]
 
     def order_of(self, rows: Indices) -> Indices:
         """The order for a tour or path of the caller's rows, which satisfies the constraints."""
@@ -153,7 +143,7 @@ def _without_negatives(metric: Metric) -> tuple[Metric, float]:
         return metric, 0
     shifted = metric.values + shift
     np.fill_diagonal(shifted, 0)
-    return Metric(metric.name, shifted), shift
+    return Metric(metric.name, shifted, metric.ports), shift
 
 
 def _duplicates_to_merge(metric: Metric, kept_apart: Indices, workers: Workers) -> Indices | None:

@@ -32,6 +32,17 @@ class StrokeNodes:
         fixed = np.column_stack([self._first_nodes, self._last_nodes])[counts > 1]
         closed, start, end, *_ = chains.constraints
         self.constraints = Constraints(closed, self._outer(start), self._outer(end, True), fixed)
+        # `held` strokes are free to turn round, but these nodes keep them one way.
+        is_held = (chains.heads ^ chains.tails != 1) & stops.can_flip
+        if stops.can_flip and not closed:
+            is_held[chains.chain_of[[row for row in (start, end) if row is not None]]] = True
+        held, values = np.append(chains.heads[is_held], chains.tails[is_held]), stops.metric.values
+        self.held = np.unique(held[(values[held] != values[held ^ 1]).any(axis=1)] >> 1)
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether the best tour of the nodes is the best of the strokes."""
+        return not len(self.held)
 
     def order_of(self, route: Indices) -> Indices:
         chains, backwards = self._chains.order_of(route)
@@ -76,6 +87,8 @@ class MatrixNodes:
 
     A path has one stop more, the last, which stands for its end, the way back and its start.
     """
+
+    is_exact = True
 
     def __init__(self, chains: Chains) -> None:
         self._chains, (self._closed, start, end, *_) = chains, chains.constraints

@@ -5,7 +5,7 @@ from libc.math cimport INFINITY, asin, fabs, sqrt
 
 from tspdpr._kernels.base.metric cimport (
     CITY_BLOCK, GREAT_CIRCLE, LONGEST_AXIS, PSEUDO_EUCLIDEAN, STRAIGHT_LINE, TSPLIB_GEO, UNROUNDED,
-    Metric, distance, rounded
+    VECTORS, Metric, distance, rounded
 )
 from tspdpr._kernels.base.stop_token cimport StopToken
 from tspdpr._kernels.base.typedefs cimport NOBODY, index_t
@@ -14,8 +14,8 @@ from tspdpr._kernels.geometry.kdtree cimport LEAF_SIZE, MAX_DEPTH, ROOT, KdTree,
 
 import numpy as np
 
-# Just under the radius of either sphere in metric.pyx, which leaves room for the arcsine's error.
-cdef double LEAST_RADIUS_KM = 6371.0
+# Of a sphere's radius, which leaves room for the arcsine's error.
+cdef double SAFE_SHARE = 1 - 1e-7
 cdef double[2] BARRED = [0, INFINITY]
 
 
@@ -123,6 +123,7 @@ cdef struct ExitSearch:
     index_t point, component, found
     double centre[3]
     double penalty, reach
+    const double* least_penalty     # by node of the k-d tree, among the points that it may find
     double passed   # no edge that the search passed over costs less
 
 
@@ -136,8 +137,12 @@ cdef class _Boruvka(_Forest):
     cdef KdTree tree
     # Without penalties, the squares of straight lines put the edges in the right order.
     cdef bint by_squares
+    cdef Metric plain               # with no ports
+    # By point: 1 for an exit, or else 0. With ports, a point looks for those of the other side.
+    cdef const index_t[::1] side
+    cdef bint has_sides
     # By node of the k-d tree:
-    cdef double[::1] least_penalty
+    cdef double[:, ::1] least_penalty   # by side first
     cdef index_t[::1] node_component
     # By point. No edge from it out of its component costs less than `floor`, and the edge to
     # `nearest`, if any, costs just that. Both last over the rounds, which spares most searches.
@@ -149,8 +154,12 @@ cdef class _Boruvka(_Forest):
     def __init__(self, Metric metric, StopToken token, penalties, fixed):
         _Forest.__init__(self, metric, token, penalties, fixed)
         self.tree = KdTree(metric.places())
-        self.by_squares = penalties is None and metric.formula not in (CITY_BLOCK, LONGEST_AXIS)
-        self.least_penalty = np.full(2 * self.tree.first_leaf, np.inf)
+        self.has_sides = metric.ports is not None
+        self.plain = metric.plain if self.has_sides else metric
+        self.side = metric.ports & 1 if self.has_sides else np.zeros(metric.size, np.int32)
+        self.by_squares = penalties is None and not self.has_sides
+        self.by_squares &= metric.formula not in (CITY_BLOCK, LONGEST_AXIS)
+        self.least_penalty = np.full((1 + self.has_sides, 2 * self.tree.first_leaf), np.inf)
         self.node_component = np.full(2 * self.tree.first_leaf, MIXED, np.int32)
         self.floor = np.full(metric.size, -np.inf)
         self.nearest = np.full(metric.size, NOBODY, np.int32)
@@ -158,13 +167,15 @@ cdef class _Boruvka(_Forest):
 
     cdef int complete(self) except -1 nogil:
         cdef index_t point, node, joined
+        cdef double* least
+        cdef int side
         for point in range(self.metric.size):
-            node = leaf_of(self.tree, point)
-            self.least_penalty[node] = min(self.least_penalty[node], self.penalty[point])
-        for node in range(self.tree.first_leaf - 1, 0, -1):
-            self.least_penalty[node] = min(
-                self.least_penalty[2 * node], self.least_penalty[2 * node + 1]
-            )
+            least = &self.least_penalty[self.side[point], leaf_of(self.tree, point)]
+            least[0] = min(least[0], self.penalty[point])
+        for side in range(1 + self.has_sides):
+            least = &self.least_penalty[side, 0]
+            for node in range(self.tree.first_leaf - 1, 0, -1):
+                least[node] = min(least[2 * node], least[2 * node + 1])
         while self.edge_count < self.edges.shape[0]:
             self.flatten()
             self.label_nodes()
@@ -240,6 +251,7 @@ cdef class _Boruvka(_Forest):
         for axis in range(dimensions):
             search.centre[axis] = self.tree.places[search.point, axis]
         search.penalty = self.penalty[search.point]
+        search.least_penalty = &self.least_penalty[self.side[search.point] ^ self.has_sides, 0]
         if self.node_component[searched] != search.component:
             self.scan_leaf(search, searched, dimensions, by_squares)
         while searched != ROOT:
@@ -304,7 +316,7 @@ cdef class _Boruvka(_Forest):
             gaps[axis] -= search.centre[axis]
         if by_squares:
             return squared(gaps, dimensions)
-        return least_length(self.metric, gaps) + (search.penalty + self.least_penalty[node])
+        return least_length(self.plain, gaps) + (search.penalty + search.least_penalty[node])
 
     cdef inline double floor_outside(
         self, const ExitSearch* search, index_t node, int dimensions, bint by_squares
@@ -319,7 +331,7 @@ cdef class _Boruvka(_Forest):
             gaps[0] = min(gaps[0], box[2 * axis + 1] - search.centre[axis])
         if by_squares:
             return gaps[0] * gaps[0]
-        return least_length(self.metric, gaps) + (search.penalty + self.least_penalty[ROOT])
+        return least_length(self.plain, gaps) + (search.penalty + search.least_penalty[ROOT])
 
 
 cdef inline double squared(const double* gaps, int dimensions) noexcept nogil:
@@ -341,7 +353,10 @@ cdef inline double least_length(Metric metric, const double* gaps) noexcept nogi
         length = max(fabs(gaps[0]), fabs(gaps[1]), fabs(gaps[2]))
     elif metric.formula == PSEUDO_EUCLIDEAN:
         length = sqrt(squared(gaps, 2) / 10.0)
+    elif metric.formula == VECTORS:
+        # With so few coordinates, it is the cosine's.
+        length = squared(gaps, 3) / 2
     elif metric.formula == GREAT_CIRCLE or metric.formula == TSPLIB_GEO:
-        length = 2 * LEAST_RADIUS_KM * asin(min(sqrt(squared(gaps, 3)) / 2, 1))
+        length = 2 * SAFE_SHARE * metric.radius * asin(min(sqrt(squared(gaps, 3)) / 2, 1))
         return <int>(length + 1) if metric.formula == TSPLIB_GEO else length
     return length if metric.rounding == UNROUNDED else rounded(length, metric.rounding)
