@@ -66,7 +66,8 @@ def check_extras(_: Options) -> None:
 
 def check_git(_: Options) -> None:
     """the same, bare and then with every extra, from the checkout's git URL"""
-    follow_the_guide(f"git+{ROOT.as_uri()}", "", "[all]")
+    # An older pip refuses a git URL with no host.
+    follow_the_guide(ROOT.as_uri().replace("file:///", "git+file://localhost/"), "", "[all]")
 
 
 def follow_the_guide(url: str, *extras: str) -> None:
