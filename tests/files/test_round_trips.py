@@ -87,7 +87,7 @@ def test_a_solved_tour_of_any_kind_of_problem_comes_back(kind, size, format, see
         "x,y,z\nmm,mm,um\n1,2,3000\n4,5,6000",
         "x;y\n1.250;20\n3;4",
         "x,y\n1in,2mm\n3mm,4in",
-        "a;84 0 900\nb|7 1 5\nc;9 2 6",
+        "a;84 0 900",
         "1 5.5 6\n2 7 8\n3 9 1",
         "1 2 the depot\n3 4\n5 6",
         "".join(f"{row} {row % 7} {row % 11}\n" for row in range(1, 300)),

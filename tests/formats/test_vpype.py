@@ -1,5 +1,6 @@
 import importlib.metadata
 import itertools
+import math
 import tomllib
 from pathlib import Path
 
@@ -53,6 +54,14 @@ def test_it_travels_less_than_linesort_at_its_best(flags):
     assert ours.pen_up_length() < theirs.pen_up_length()
 
 
+@pytest.mark.parametrize("flags", ["", "--time-limit 0.05"])
+def test_hatching_is_drawn_to_and_fro(flags):
+    heights = 1j * np.sort(np.random.default_rng(0).random(800)) * 800
+    hatching = vpype.Document(vpype.LineCollection(np.column_stack([heights, heights + 500])))
+    travel = vpype_cli.execute(f"tspsort {flags}", hatching).pen_up_length()
+    assert travel == pytest.approx(np.ptp(heights.imag))
+
+
 def test_a_few_lines_get_the_least_travel_there_is():
     lines = list(drawing(4).layers[1])
     least = min(
@@ -78,3 +87,15 @@ def test_other_layers_are_left_alone():
 def test_a_negative_time_limit_is_refused():
     with pytest.raises(click.BadParameter, match="0 or more"):
         vpype_cli.execute("tspsort --time-limit -1", drawing(3))
+
+
+def test_nearest_neighbour_goes_on_to_the_nearest_end_of_any_line():
+    places = np.random.default_rng(0).random((200, 2, 2))
+    visits, left = [(0, 0)], set(range(1, len(places)))
+    while left:
+        here = places[visits[-1][0], 1 - visits[-1][1]]
+        ends = itertools.product(left, (0, 1))
+        visits.append(min(ends, key=lambda end: math.dist(here, places[end])))
+        left.remove(visits[-1][0])
+    tour = importlib.import_module("tspdpr._vpype")._nearest_neighbour(places)
+    assert list(zip(tour.order, tour.flipped, strict=True)) == visits

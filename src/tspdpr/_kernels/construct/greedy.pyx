@@ -21,18 +21,27 @@ cdef struct Edge:
     double length
 
 
-def nearest_neighbour_tour(Metric metric, ranks, StopToken token):
-    """From the point of rank 0."""
+def nearest_neighbour_tour(Metric metric, ranks, StopToken token, far=None):
+    """From the point of rank 0.
+
+    With `far`, the points are the ends of paths, and the tour lists the end that it enters by.
+    """
     cdef _PointSet left = _PointSet(metric, ranks)
-    order = np.full(metric.size, ranks.argmin(), np.int32)
+    everyone = np.arange(metric.size, dtype=np.int32)
+    far = everyone if far is None else far
+    order = np.full(np.count_nonzero(far >= everyone), ranks.argmin(), np.int32)
+    cdef const index_t[::1] other_end = far
     cdef index_t[::1] out = order
-    cdef index_t place
+    cdef index_t place, last
     with nogil:
-        for place in range(1, metric.size):
+        for place in range(1, out.shape[0]):
             if place % 64 == 0:
                 token.check()
-            left.remove(out[place - 1])
-            out[place] = left.nearest(out[place - 1], NOBODY).end
+            last = other_end[out[place - 1]]
+            if last != out[place - 1]:
+                left.remove(out[place - 1])
+            left.remove(last)
+            out[place] = left.nearest(last, NOBODY).end
     return order
 
 
