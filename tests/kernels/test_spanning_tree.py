@@ -32,7 +32,10 @@ def assert_minimal(metric, seed, with_penalties, fixed_count):
     penalties = np.zeros(metric.size)
 
     def costs(edges):
-        return metric.between(*edges.T.copy()) + penalties[edges].sum(axis=1)
+        lengths = metric.between(*edges.T.copy()) + penalties[edges].sum(axis=1)
+        if metric.ports is not None:
+            lengths[metric.ports[edges].sum(axis=1) % 2 == 0] = 1e9
+        return lengths
 
     if with_penalties and len(pairs):
         penalties = rng.normal(size=metric.size) * np.median(costs(pairs)) * rng.choice([0.02, 1])
@@ -60,4 +63,12 @@ def test_the_tree_is_minimal_in_every_metric(kind):
     problem = random_problem(kind, 120, 0)
     metric = metric_for(problem.metric, problem.matrix if "matrix" in kind else problem.points)
     for seed in range(4):
+        assert_minimal(metric, seed, seed > 0, 30 * (seed % 2))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_tree_is_minimal_for_cosines_and_from_exits_to_entries(seed):
+    points = np.random.default_rng(seed).normal(size=(120, 2 + seed % 2))
+    one_way = Metric("euclidean", points, np.arange(120, dtype=np.int32))
+    for metric in metric_for("cosine", points), one_way:
         assert_minimal(metric, seed, seed > 0, 30 * (seed % 2))

@@ -1,5 +1,6 @@
 """`stop_reason="optimal"` is never wrong, and comes when it should."""
 
+import itertools
 import math
 
 import numpy as np
@@ -14,6 +15,8 @@ from tspdpr._api.problem import metric_of, stops_of
 from tspdpr._api.search import find_tour
 from tspdpr._kernels.base.links import links_of
 from tspdpr._kernels.base.stop_token import StopToken
+from tspdpr._kernels.candidates.ascent import Ascent
+from tspdpr._kernels.candidates.branch import Branch
 from tspdpr._kernels.candidates.graph import free_lengths
 from tspdpr._solver.bound import Bound
 from tspdpr._solver.branch_and_bound import BranchAndBound, cutoff_for
@@ -120,6 +123,24 @@ def test_it_is_proven_that_no_tour_exists():
         matrix[ring, np.roll(ring, 1)] = 1
     with pytest.raises(NoTourError, match="no tour exists"):
         solve(Problem.from_matrix(matrix), kicks=10**6)
+
+
+def test_elimination_spares_the_best_tour():
+    size = 6
+    pairs = np.column_stack(np.tril_indices(size, -1)[::-1]).astype(np.int32)
+    orders = np.array([(0, *rest) for rest in itertools.permutations(range(1, size))])
+    for seed in range(500):
+        rng = np.random.default_rng(seed)
+        # Edge 11 is at the special node.
+        is_fixed = np.arange(len(pairs)) == rng.choice([0, 11])
+        lengths = np.where(is_fixed, 0, rng.random(len(pairs)))
+        costs = np.zeros((size, size))
+        costs[tuple(pairs.T)] = lengths - size * is_fixed
+        best = size + (costs + costs.T)[orders, np.roll(orders, 1, axis=1)].sum(axis=1).min()
+        branch = Branch(pairs, lengths, is_fixed, np.zeros(size), 0)
+        branch.eliminate(best + rng.random() / 2)
+        branch.ascend(Ascent(np.full(size, 0.3), np.zeros(size)), math.inf)
+        assert branch.bound <= best + 1e-12
 
 
 def test_merged_duplicates_prove_nothing_without_the_triangle_inequality():

@@ -15,7 +15,7 @@ from tspdpr._solver.reductions import Constraints, Reduction
 from tspdpr._solver.workers import Workers
 
 _MOST_BRANCHING_NODES = 1000
-_ASCENT_STEPS = 200
+_LEAST_STEPS, _MOST_STEPS = 60, 200  # of the ascent, which takes one a node
 # Beyond branching, only a tour that is this near the plain 1-tree is worth an ascent.
 _PROMISING_GAP = 0.005
 # The search has converged once this many kicks, for each pair of nodes, have gained nothing.
@@ -84,7 +84,8 @@ class Proof:
             if self._is_proven(bound) or not (is_promising and self._can_afford(kicks)):
                 return
             self._kicks, self._has_ascended = self._kicks + kicks, True
-            bound.ascend(_ASCENT_STEPS, self._deadline - budget.token.elapsed)
+            steps = min(max(size, _LEAST_STEPS), _MOST_STEPS)
+            bound.ascend(steps, self._deadline - budget.token.elapsed)
         if not can_branch or self._is_proven(bound) or not len(bound.spacing):
             return
         if self._cost - bound.value <= _WIDEST_GAP[has_converged] * bound.spacing.mean():

@@ -3,6 +3,7 @@
 cimport cython
 from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY
+from libc.stdint cimport uint8_t
 
 from tspdpr._kernels.base.typedefs cimport NOBODY, index_t
 from tspdpr._kernels.candidates.ascent cimport Ascent
@@ -113,15 +114,19 @@ cdef class Branch:
         cdef SparseGraph graph = self.graph
         cdef const double* penalties = &self.penalties[0]
         cdef index_t edge, kept = 0
-        cdef double room, replaced
+        cdef double room, rise
+        cdef uint8_t[::1] stays = np.empty(graph.edge_count, np.uint8)
         with nogil:
             if not graph.minimise(penalties):
                 self.bound = INFINITY
             else:
                 room = (cutoff - graph.tree_bound(penalties)) * (1 + 8 * DBL_EPSILON)
+                # The tree knows its edges by number, so none may move until all are judged.
                 for edge in range(graph.edge_count):
-                    replaced = replaced_by(graph, edge, penalties)
-                    if graph.is_fixed[edge] or cost_of(graph, edge, penalties) - replaced <= room:
+                    rise = cost_of(graph, edge, penalties) - replaced_by(graph, edge, penalties)
+                    stays[edge] = graph.is_fixed[edge] or rise <= room
+                for edge in range(graph.edge_count):
+                    if stays[edge]:
                         self.move_edge(edge, kept)
                         kept += 1
                 graph.edge_count = kept
