@@ -51,7 +51,9 @@ def metric_for(str name, rows):
         rows = _unit_vectors(TSPLIB_PI * in_degrees(name, rows) / 180.0)
     elif name == "cosine":
         rows = rows / np.maximum(rows.max(axis=1), -rows.min(axis=1))[:, None]
-        rows /= np.sqrt(np.einsum("ij,ij->i", rows, rows))[:, None]
+        # Not by einsum, whose rounding depends on the CPU.
+        for block in np.array_split(rows, rows.size // (1 << 18) + 1):
+            block /= np.sqrt((block * block).sum(axis=1))[:, None]
     if name != "matrix" and rows.shape[1] == 1:
         rows = np.column_stack([rows, np.zeros(len(rows))])
     return Metric(name, rows)
