@@ -1,6 +1,6 @@
 """`lower_bound` against the Held-Karp bound, and how soon `solve` proves a tour optimal.
 
-About 3 minutes. It reads held-karp.csv from the TSPLIB folder, and the folders `atsp` and `dimacs`
+Under 2 minutes. It reads held-karp.csv from the TSPLIB folder, and the folders `atsp` and `dimacs`
 beside that, if they are there.
 """
 
@@ -38,7 +38,8 @@ def bounds_row(
         if name in held_karp:
             shortfalls[name] = max(0, 100 * (1 - bound / held_karp[name]))
         if len(problem) == 100_000:
-            print(f"{name}: {taken / yardstick(problem.points):.1f} Y", flush=True)
+            in_y = taken / yardstick(problem.points)
+            print(f"{name}: {shortfalls[name]:.3f}% short in {in_y:.1f} Y", flush=True)
     row = [title, f"{mean(gaps):.2f}%", "", "", "", f"{seconds:.1f}"]
     if shortfalls:
         worst, values = max(shortfalls, key=shortfalls.get), shortfalls.values()
@@ -72,8 +73,11 @@ def bounds(tsplib: Path) -> list[list[object]]:
         rows.append(bounds_row(f"{len(files)} asymmetric", files, tours, {}))
     best = (folder := tsplib.parent / "dimacs") / "best.csv"
     tours, held_karp = column(best, "best_known"), column(best, "held_karp")
-    for name in tours:
-        rows.append(bounds_row(name, [folder / f"{name}.tsp.gz"], tours, held_karp))
+    files = [folder / f"{name}.tsp.gz" for name in tours]
+    if files:
+        rows.append(
+            bounds_row(f"{len(files)} of DIMACS, to 100,000 points", files, tours, held_karp)
+        )
     return [*rows, million]
 
 
@@ -92,10 +96,8 @@ def proofs_row(
 
 
 def proofs(tsplib: Path) -> list[list[object]]:
-    rows = []
-    for size, count, limit in (50, 100, 0.2), (100, 20, 1):
-        cases = [(tspdpr.Problem(uniform(size, seed)), None) for seed in range(count)]
-        rows.append(proofs_row(f"{size} uniform points", cases, limit))
+    cases = [(tspdpr.Problem(uniform(50, seed)), None) for seed in range(100)]
+    rows = [proofs_row("50 uniform points", cases, limit) for limit in (0.2, 2)]
     for least, most in (0, 99), (100, 200):
         cases = [(each.problem, each.best) for each in from_tsplib(tsplib, least, most)]
         title = f"TSPLIB, {least} to {most} points" if least else "TSPLIB, under 100 points"

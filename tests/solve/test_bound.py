@@ -34,8 +34,9 @@ def test_no_tour_or_path_is_shorter(case):
 
 @pytest.mark.parametrize("grouped", [False, True])
 @pytest.mark.parametrize("kind", KINDS)
-def test_no_route_of_any_kind_is_shorter(kind, grouped):
+def test_no_route_of_any_kind_is_shorter(kind, grouped, monkeypatch):
     for seed in range(20):
+        monkeypatch.setattr("tspdpr._solver.lower_bound._MOST_MATRIX_STROKES", 99 * (seed % 3))
         case = random_case(kind, 4 + seed % 8, seed, grouped)
         best = find_tour(case.problem, **case.options).length
         assert relaxed(case.problem, **case.options) <= best
@@ -61,6 +62,11 @@ def test_groups_are_bounded_by_their_paths_and_the_least_legs_between(metric):
     expected = sum(lower_bound(path, 0, closed=False) for path in paths)
     expected += 2 * distance_matrix(Problem(points, metric))[:300, 300:].min()
     assert lower_bound(whole, 0) == pytest.approx(expected, rel=1e-12)
+
+
+def test_one_way_strokes_that_end_far_from_their_starts_have_a_close_bound():
+    problem = Problem.from_strokes(*np.random.default_rng(0).random((2, 300, 2)), reversible=False)
+    assert lower_bound(problem) > 0.98 * solve(problem, kicks=2000).length
 
 
 def test_with_no_way_into_a_stop_the_bound_is_infinite():

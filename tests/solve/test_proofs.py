@@ -143,6 +143,13 @@ def test_elimination_spares_the_best_tour():
         assert branch.bound <= best + 1e-12
 
 
+def test_duplicates_that_are_a_unit_apart_do_not_spoil_a_proof():
+    for seed in range(0, 100, 10):
+        problem, _ = hard_problem("GEOM duplicates", 13, seed)
+        tour = solve(problem)
+        assert tour.stop_reason != "optimal" or tour.length == optimum(problem)
+
+
 def test_merged_duplicates_prove_nothing_without_the_triangle_inequality():
     # Rows 0 and 1 are one place, and a short cut between the two rings that they could join.
     matrix = np.full((16, 16), 14.0)

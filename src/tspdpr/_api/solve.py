@@ -27,8 +27,9 @@ def solve(
 ) -> Tour:
     """Build a tour by insertion with relocation, and shorten it by Lin-Kernighan and EAX.
 
-    It needs no tuning and no distance matrix. Up to 12 points, the tour is optimal. Ctrl-C raises
-    KeyboardInterrupt, whose `tour` attribute is the best tour so far, or None.
+    It needs no tuning and no distance matrix. Up to 12 points, the tour is optimal; above that, a
+    search with a budget stops early if it can prove so. Ctrl-C raises KeyboardInterrupt, whose
+    `tour` attribute is the best tour so far, or None.
 
     Args:
         problem: A `Problem`, or an array-like with a row of 2 or 3 coordinates a point.

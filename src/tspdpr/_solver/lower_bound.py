@@ -28,6 +28,7 @@ from tspdpr._solver.workers import Workers
 _USUAL_WORK = 8_000_000
 _LEAST_STEPS, _USUAL_STEPS = 60, 600
 _MOST_STEPS = 3000  # given the time. More would gain next to nothing.
+_MOST_MATRIX_STROKES = 2000
 _BLOCK_PAIRS = 1 << 16
 _EPSILON = sys.float_info.epsilon
 
@@ -105,6 +106,13 @@ def _free_edges(
 def _strokes(
     stops: Stops, constraints: Constraints, token: StopToken, effort: Effort
 ) -> list[float]:
+    if stops.directed and stops.size <= _MOST_MATRIX_STROKES:
+        # Where ends lie far from their starts, an ascent gets nowhere near the assignment bound.
+        route = stops.route(np.arange(stops.size, dtype=np.int32))
+        costs = stops.costs(route[:, None], route)
+        np.fill_diagonal(costs, 0)
+        matrix = Stops(Metric("matrix", costs), directed=True)
+        return [lower_bound_of(matrix, constraints, token, effort)]
     chains = Chains(stops, constraints)
     nodes, inner_legs = StrokeNodes(chains), chains.inner_legs().tolist()
     if nodes.is_exact:
