@@ -22,9 +22,10 @@ from tspdpr._solver.bound import Bound
 from tspdpr._solver.branch_and_bound import BranchAndBound, cutoff_for
 from tspdpr._solver.budget import Budget
 from tspdpr._solver.chains import Chains
+from tspdpr._solver.lower_bound import meets_bound
 from tspdpr._solver.one_trees import Relaxation
 from tspdpr._solver.proof import Proof
-from tspdpr._solver.reductions import Reduction
+from tspdpr._solver.reductions import Constraints, Reduction
 from tspdpr._solver.tuning import Tuning
 from tspdpr._solver.two_nodes import MatrixNodes
 from tspdpr._solver.workers import Workers
@@ -114,6 +115,8 @@ def test_groups_stop_when_they_meet_their_bound():
     assert (tour.stop_reason, tour.length) == ("optimal", 59)
     assert solve(apart, kicks=10**6).stop_reason == "converged"
     assert solve(mixed, kicks=10**6).stop_reason == "optimal"
+    detour = np.array([1, 0, *range(2, 60)], np.int32)
+    assert not meets_bound(stops_of(apart), Constraints(closed=False), detour, StopToken())
 
 
 def test_it_is_proven_that_no_tour_exists():
