@@ -36,11 +36,11 @@ def chained_lk(
         subproblem.order[:] = tour.order()
 
 
-def restarted_lk(subproblem: Subproblem, budget: Budget, tuning: Tuning) -> None:
+def restarted_lk(subproblem: Subproblem, budget: Budget, tuning: Tuning, most_kicks: float = math.inf) -> None:
     """In place of `chained_lk` for an order that insertion made: a greedy tour ends shorter."""
     if subproblem.free_edges > 3:
         order = GreedyLk(subproblem, _TIE_NOISE, budget.token).order(budget.new_seed())
         if subproblem.edge_lengths(order).sum() < subproblem.edge_lengths().sum():
             subproblem.order[:], subproblem.active = order, subproblem.active[:0]
-    if len(subproblem.active) or not budget.is_spent:
-        chained_lk(subproblem, budget, tuning)
+    if len(subproblem.active) or budget.allow(most_kicks):
+        chained_lk(subproblem, budget, tuning, most_kicks)

@@ -49,7 +49,8 @@ class Search:
                 return
             whole = self._first_subproblem(problem, given)
             is_clustered = self._order_clusters(whole)
-            self._first_pass(whole, restart=self.relocations is not None and not is_clustered)
+            is_fresh = self.relocations is not None and whole.size > tuning.default_work
+            self._first_pass(whole, restart=is_fresh and not is_clustered)
             if not budget.is_limited:
                 self._improve(whole, _default_kicks(whole.size, is_clustered, tuning))
             proof = Proof(metric, constraints, problem, budget)
@@ -100,12 +101,12 @@ class Search:
         """From the active points to a local optimum, and then some kicks."""
         budget, tuning = self.budget, self._tuning
         budget.token.raise_if_over()
+        method = restarted_lk if restart else chained_lk
         if self._is_whole(subproblem):
-            chained_lk(subproblem, budget, tuning, kicks)
+            method(subproblem, budget, tuning, kicks)
         else:
             # Against the clock, no region is kicked until each has reached a local optimum.
             regions = Regions(subproblem, budget, self._workers, tuning)
-            method = restarted_lk if restart else chained_lk
             regions.lin_kernighan(method, 0 if budget.is_timed else kicks)
 
     def _next_round(self, whole: Subproblem) -> float:

@@ -29,12 +29,12 @@ class Tuning:
     # Long edges that make up less of the tour than this are not worth a search of their own.
     least_long_share: float = 0.04
     # With more than this share, a greedy tour is worse than insertion's.
-    clustered_share: float = 0.2
+    clustered_share: float = 0.15
     # In a shorter tour, ordinary kicks reach from cluster to cluster.
     least_clustered_points: int = 150
 
     # With no budget: initial tours times points, and the most initial tours.
-    default_work: int = 20_000
+    default_work: int = 8000
     most_default_tours: int = 2
     # On a budget, each round or sweep is this many times as long as the one before.
     growth: float = 4
