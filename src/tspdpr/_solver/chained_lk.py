@@ -36,7 +36,9 @@ def chained_lk(
         subproblem.order[:] = tour.order()
 
 
-def restarted_lk(subproblem: Subproblem, budget: Budget, tuning: Tuning, most_kicks: float = math.inf) -> None:
+def restarted_lk(
+    subproblem: Subproblem, budget: Budget, tuning: Tuning, most_kicks: float = math.inf
+) -> None:
     """In place of `chained_lk` for an order that insertion made: a greedy tour ends shorter."""
     if subproblem.free_edges > 3:
         order = GreedyLk(subproblem, _TIE_NOISE, budget.token).order(budget.new_seed())

@@ -9,7 +9,6 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tspdpr._kernels.base.arrays import Floats
 from tspdpr._kernels.candidates.table import candidate_table
 from tspdpr._kernels.geometry.kdorder import renumbered
 from tspdpr._kernels.geometry.neighbours import nearest_neighbours
@@ -25,19 +24,29 @@ _LEAST_POINTS = 8
 _NEAREST = 6
 
 
-def order_clusters(
-    whole: Subproblem, search: Callable[[Subproblem], object], workers: Workers, tuning: Tuning
-) -> float:
-    """Have `search` improve the long edges, at each scale in turn. Return their share."""
+def long_edges(whole: Subproblem, tuning: Tuning) -> tuple[int, float]:
+    """How many edges are long for their surroundings, and the tour's share in as many longest."""
     if whole.size < tuning.least_clustered_points:
-        return 0
-    shares = [0.0]
-    lengths = whole.edge_lengths()
-    count = _count_long_edges(whole, lengths, tuning.long_edge_ratio)
+        return 0, 0
+    lengths, points = whole.edge_lengths(), np.arange(whole.metric.size, dtype=np.int32)
+    third = whole.metric.between(points, whole.candidates[: len(points), 2].clip(0))
+    reach = tuning.long_edge_ratio * np.append(third, np.inf)[whole.order]
+    count = int(np.count_nonzero(lengths > np.minimum(reach, np.roll(reach, -1))))
+    return count, lengths[least(-lengths, count)].sum() / lengths.sum() if count else 0
+
+
+def order_clusters(
+    whole: Subproblem,
+    count: int,
+    search: Callable[[Subproblem], object],
+    workers: Workers,
+    tuning: Tuning,
+) -> None:
+    """Have `search` improve the `count` longest edges, and then those at each larger scale."""
     while count >= _LEAST_EDGES and not workers.token.has_expired():
+        lengths = whole.edge_lengths()
         is_long = least(-lengths, count)
-        shares.append(lengths[is_long].sum() / lengths.sum())
-        if shares[-1] <= tuning.least_long_share:
+        if lengths[is_long].sum() <= tuning.least_long_share * lengths.sum():
             break
         is_long |= whole.order == whole.metric.size
         is_long |= np.roll(whole.order == whole.metric.size, -1)
@@ -57,12 +66,4 @@ def order_clusters(
                 search(ends)
             finally:
                 partition.splice(0, ends, ends.order)
-        lengths, count = whole.edge_lengths(), count // _THINNING
-    return max(shares)
-
-
-def _count_long_edges(whole: Subproblem, lengths: Floats, ratio: float) -> int:
-    points = np.arange(whole.metric.size, dtype=np.int32)
-    third = whole.metric.between(points, whole.candidates[: len(points), 2].clip(0))
-    reach = ratio * np.append(third, np.inf)[whole.order]
-    return int(np.count_nonzero(lengths > np.minimum(reach, np.roll(reach, -1))))
+        count //= _THINNING

@@ -20,6 +20,7 @@ from tspdpr._solver.workers import Workers
 # Moving longer runs makes a shorter first tour, but no shorter a tour after Lin-Kernighan.
 _MAX_FRAGMENT = 1
 _NEAREST = 8
+_SAMPLE_STRIDE = 16
 _FIRST_POINT = np.zeros(1, np.int32)
 
 
@@ -46,9 +47,15 @@ def exact_order(problem: Reduction) -> Indices:
 
 
 def first_tour(
-    problem: Reduction, workers: Workers, meanwhile: Callable[[Indices], object] | None = None
+    problem: Reduction,
+    workers: Workers,
+    meanwhile: Callable[[Indices], object] | None = None,
+    sample_tour: Callable[[Metric, Indices], Indices] | None = None,
 ) -> FirstTour:
-    """The paths of fixed edges are the first subtour, and insertion adds the other points."""
+    """The paths of fixed edges are the first subtour, and insertion adds the other points.
+
+    With `sample_tour(metric, fixed)`, that subtour has an even sample of the points too.
+    """
     metric, dummy = problem.metric, problem.metric.size
     is_path, fixed = problem.size > dummy, problem.fixed
     if problem.successors is not None:
@@ -64,7 +71,12 @@ def first_tour(
         order, relocations = greedy_tour(metric, fixed, workers), 0
         nearest = nearest_neighbours(metric, _NEAREST, workers)
     else:
-        subtour = _subtour_of_paths(metric, fixed, workers) if len(fixed) else _FIRST_POINT
+        if sample_tour is not None:
+            sample = np.union1d(np.arange(0, metric.size, _SAMPLE_STRIDE, dtype=np.int32), fixed)
+            own = sample.searchsorted(fixed).astype(np.int32)
+            subtour = sample[sample_tour(metric.take(sample), own)]
+        else:
+            subtour = _subtour_of_paths(metric, fixed, workers) if len(fixed) else _FIRST_POINT
         order, relocations, nearest = multilevel(
             metric, subtour, workers, _MAX_FRAGMENT, fixed, meanwhile=meanwhile
         )
@@ -72,6 +84,11 @@ def first_tour(
         order = starting_at(order, first)
         order = np.insert(order, 1 if order[1] == last else 0, dummy)
     return FirstTour(order, relocations, nearest)
+
+
+def takes_a_sample(problem: Reduction) -> bool:
+    """Whether insertion builds the first tour, from a sample much smaller than the problem."""
+    return problem.metric.ports is None and len(problem.fixed) * _SAMPLE_STRIDE < problem.size
 
 
 def _subtour_of_paths(metric: Metric, fixed: Indices, workers: Workers) -> Indices:

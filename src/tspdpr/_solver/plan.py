@@ -5,12 +5,12 @@ from contextlib import suppress
 
 from tspdpr._kernels.base.arrays import Indices
 from tspdpr._kernels.base.metric import Metric
-from tspdpr._kernels.base.stop_token import Expired
+from tspdpr._kernels.base.stop_token import Expired, StopToken
 from tspdpr._kernels.candidates.table import candidate_table
 from tspdpr._solver.budget import Budget
 from tspdpr._solver.chained_lk import chained_lk, restarted_lk
-from tspdpr._solver.cluster_order import order_clusters
-from tspdpr._solver.first_tour import exact_order, first_tour
+from tspdpr._solver.cluster_order import long_edges, order_clusters
+from tspdpr._solver.first_tour import exact_order, first_tour, takes_a_sample
 from tspdpr._solver.genetic import genetic_search, initial_tours_for, kicks_for
 from tspdpr._solver.proof import Proof
 from tspdpr._solver.reductions import Constraints, Reduction
@@ -48,9 +48,9 @@ class Search:
                 self.is_optimal = is_small or metric.has_triangle_inequality
                 return
             whole = self._first_subproblem(problem, given)
-            is_clustered = self._order_clusters(whole)
-            is_fresh = self.relocations is not None and whole.size > tuning.default_work
-            self._first_pass(whole, restart=is_fresh and not is_clustered)
+            is_clustered = self._order_clusters(problem, whole)
+            is_large = self.relocations is not None and whole.size > tuning.default_work
+            self._first_pass(whole, restart=is_large and not is_clustered)
             if not budget.is_limited:
                 self._improve(whole, _default_kicks(whole.size, is_clustered, tuning))
             proof = Proof(metric, constraints, problem, budget)
@@ -87,15 +87,38 @@ class Search:
             choose_candidates(built.nearest)
         return Subproblem(problem.metric, tables[0], problem.fixed, self.order, self.order.copy())
 
-    def _order_clusters(self, whole: Subproblem) -> bool:
+    def _order_clusters(self, problem: Reduction, whole: Subproblem) -> bool:
         """Return whether there are any."""
+        budget, tuning = self.budget, self._tuning
+        count, share = long_edges(whole, tuning)
+        is_clustered = share > tuning.clustered_share
+        has_time = not budget.is_spent and budget.seconds_left > 3 * budget.token.elapsed
+        is_fresh = self.relocations is not None and whole.size >= tuning.least_sampled_points
+        if is_clustered and has_time and is_fresh and takes_a_sample(problem):
+            built = first_tour(problem, self._workers, sample_tour=self._sample_tour)
+            if problem.cost(built.order) < problem.cost(whole.order):
+                whole.order[:], self.relocations = built.order, built.relocations
         most = max(whole.size // 150, min(whole.size, 100, 30_000 // whole.size) // 3)
 
         def search(ends: Subproblem) -> None:
             self._first_pass(ends, kicks=min(ends.free_edges, most))
 
-        share = order_clusters(whole, search, self._workers, self._tuning)
-        return share > self._tuning.clustered_share
+        if share > tuning.least_long_share:
+            order_clusters(whole, count, search, self._workers, tuning)
+        return is_clustered
+
+    def _sample_tour(self, sample: Metric, fixed: Indices) -> Indices:
+        """Once clusters are filled in, the way from each to the next is hard to change."""
+        budget, tuning = self.budget, self._tuning
+        least, most = (sample.size * each for each in tuning.sample_kicks_a_point)
+        share = tuning.sample_share * budget.kicks_left() if budget.is_limited else 0
+        kicks = budget.allow(min(max(share, least), most))
+        own = Budget(StopToken(parent=budget.token), budget.new_seed(), kicks)
+        search = Search(own, Workers(own.token, self._workers.size), tuning)
+        search.run(sample, Constraints(fixed=fixed), None)
+        budget.spend(own.kicks)
+        assert search.problem is not None and search.order is not None
+        return search.problem.rows_of(search.order)
 
     def _first_pass(self, subproblem: Subproblem, kicks: int = 0, restart: bool = False) -> None:
         """From the active points to a local optimum, and then some kicks."""
@@ -154,5 +177,5 @@ def _default_kicks(size: int, is_clustered: bool, tuning: Tuning) -> int:
     """Smaller inputs get more for their size, as all of them take only milliseconds."""
     if size < tuning.least_population_points:
         return min(size, 100, 30_000 // size)
-    tours = min(tuning.default_work // size, tuning.most_default_tours) + is_clustered
-    return kicks_for(tours, size, tuning) if tours else 0
+    tours = min(tuning.default_work // size, tuning.most_default_tours)
+    return kicks_for(tours + is_clustered, size, tuning) if tours else 0
