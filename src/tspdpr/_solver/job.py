@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from concurrent.futures import Executor
-from functools import partial
 
 from tspdpr._kernels.base.arrays import Indices
 from tspdpr._kernels.base.stop_token import StopToken
@@ -41,7 +40,7 @@ class Job:
         """`given` satisfies the constraints, and takes any groups in turn."""
         stops, search, budget = with_penalties(stops), self.search, self.budget
         if not (stops.are_strokes or stops.directed or stops.groups is not None):
-            self.route = partial(_rows, search)
+            self.route = search.rows
             return search.run(stops.metric, constraints, given)
         chains = Chains(stops, constraints)
         if len(chains) <= self._tuning.exact_points:
@@ -59,7 +58,7 @@ class Job:
                 budget.token.raise_if_over()
         else:
             nodes = StrokeNodes(chains) if stops.are_strokes else MatrixNodes(chains)
-            self.route = lambda: None if (order := _rows(search)) is None else nodes.route_of(order)
+            self.route = lambda: None if (order := search.rows()) is None else nodes.route_of(order)
             search.run(
                 nodes.metric, nodes.constraints, None if given is None else nodes.order_of(given)
             )
@@ -91,9 +90,3 @@ class Job:
                 keep(route)
         if budget.token.error is not None:
             raise budget.token.error
-
-
-def _rows(search: Search) -> Indices | None:
-    if search.problem is None or search.order is None:
-        return None
-    return search.problem.rows_of(search.order)

@@ -62,6 +62,12 @@ class Search:
             # A kernel that was interrupted hands over its tour, and leaves the error here.
             budget.token.raise_if_over()
 
+    def rows(self) -> Indices | None:
+        """The best tour so far, in the caller's rows."""
+        if self.problem is None or self.order is None:
+            return None
+        return self.problem.rows_of(self.order)
+
     def _first_subproblem(self, problem: Reduction, given: Indices | None) -> Subproblem:
         """Settle on the first tour, and choose the candidates."""
         budget, tuning = self.budget, self._tuning
@@ -117,8 +123,9 @@ class Search:
         search = Search(own, Workers(own.token, self._workers.size), tuning)
         search.run(sample, Constraints(fixed=fixed), None)
         budget.spend(own.kicks)
-        assert search.problem is not None and search.order is not None
-        return search.problem.rows_of(search.order)
+        rows = search.rows()
+        assert rows is not None
+        return rows
 
     def _first_pass(self, subproblem: Subproblem, kicks: int = 0, restart: bool = False) -> None:
         """From the active points to a local optimum, and then some kicks."""
