@@ -7,6 +7,8 @@ import pytest
 
 from support.validity import assert_valid, each_kind_of_ends
 from tspdpr import Problem, distance_matrix, read, solve
+from tspdpr._api.search import find_tour
+from tspdpr._solver.tuning import Tuning
 
 
 def excess(length, best):
@@ -59,6 +61,17 @@ def test_tight_clusters_are_visited_once_each(as_matrix):
     points = centres[rng.integers(12, size=900)] + rng.normal(0, 1e-6, (900, 2))
     problem = Problem.from_matrix(distance_matrix(points)) if as_matrix else points
     assert solve(problem).length == pytest.approx(solve(centres).length, rel=1e-3)
+
+
+@pytest.mark.parametrize("ends", [{}, {"closed": False, "start": 5}])
+def test_a_tour_of_a_sample_puts_loose_clusters_in_a_better_order(ends):
+    rng = np.random.default_rng(0)
+    points = rng.random((200, 2)).repeat(60, axis=0) + rng.normal(0, 0.005, (12_000, 2))
+    problem = Problem(points, fixed_edges=[(1, 2), (2, 700)])
+    tour = solve(problem, **ends)
+    assert_valid(problem, tour, **ends)
+    unsampled = find_tour(problem, tuning=Tuning(least_sampled_points=10**9), **ends)
+    assert tour.length < 0.995 * unsampled.length
 
 
 @each_kind_of_ends

@@ -22,19 +22,19 @@ from tspdpr._solver.tuning import DEFAULT
 POINTS = np.random.default_rng(0).random((3000, 2))
 
 
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(
     st.sampled_from(KINDS),
     st.integers(0, 999),
     st.sampled_from([0, 0.3]),
     st.sampled_from(ENDS),
-    st.integers(1, 7),
+    st.sampled_from([1, 2, 3, 7, 25, 30]),
 )
 def test_regions_solved_at_once_splice_into_one_tour_that_is_no_longer(
     kind, seed, share, ends, count
 ):
-    whole = random_subproblem(kind, 120, seed, share, **ends)
-    points = np.arange(120, dtype=np.int32)
+    whole = random_subproblem(kind, 240, seed, share, **ends)
+    points = np.arange(240, dtype=np.int32)
     partition = Partition(whole, bisected(whole.metric, points, count, random.Random(seed)))
     regions = [partition.cut(label) for label in range(count)]
     for label, region in enumerate(regions):
@@ -42,6 +42,25 @@ def test_regions_solved_at_once_splice_into_one_tour_that_is_no_longer(
         result = run_task(Task(region, chained_lk, DEFAULT, seed, kicks=5))
         partition.splice(label, region, result.order)
         assert checked_cost(whole, whole.order) <= before + 1e-7
+    partition.flush()
+    assert checked_cost(whole, whole.order) <= before + 1e-7
+
+
+def test_splices_in_batches_give_the_tour_that_one_by_one_does():
+    def spliced(one_by_one):
+        whole = random_subproblem("euclidean", 1500, seed=0)
+        whole.order[:] = np.arange(1500)
+        points = np.arange(1500, dtype=np.int32)
+        partition = Partition(whole, bisected(whole.metric, points, 30, random.Random(0)))
+        for label, region in enumerate([partition.cut(label) for label in range(30)]):
+            partition.splice(label, region, run_task(Task(region, chained_lk, DEFAULT, 0, 5)).order)
+            if one_by_one:
+                partition.flush()
+        partition.flush()
+        return checked_cost(whole, whole.order) / checked_cost(whole, points)
+
+    assert spliced(one_by_one=False) == pytest.approx(spliced(one_by_one=True))
+    assert spliced(one_by_one=False) < 0.7
 
 
 @pytest.mark.parametrize("method", [chained_lk, genetic_search])

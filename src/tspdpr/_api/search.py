@@ -20,7 +20,7 @@ from tspdpr._api.measure import as_route
 from tspdpr._api.problem import ProblemLike, as_problem, stops_of
 from tspdpr._api.progress import ProgressCallback, Reporter
 from tspdpr._api.tour import NoTourError, StopReason, Tour
-from tspdpr._kernels.base.arrays import Indices
+from tspdpr._kernels.base.arrays import Indices, starting_at
 from tspdpr._kernels.base.stop_token import StopToken
 from tspdpr._solver.budget import Budget
 from tspdpr._solver.groups import in_turn
@@ -133,7 +133,7 @@ def _best_tour(
     if (route := job.route()) is not None:
         if closed and stops.groups is None:
             first = (constraints.start or 0) if given is None else given.order[0]
-            route = np.roll(route, -int((stops.rows(route) == first).argmax()))
+            route = starting_at(route, route[(stops.rows(route) == first).argmax()])
         tour = _tour_of(stops, route, closed, *_making(job.search, stops, given), kicks, reason)
         # Rounding in the search's sums could otherwise return a tour a hair longer.
         if given is None or tour.length < given.length or given.length == math.inf:

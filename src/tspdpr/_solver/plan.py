@@ -50,9 +50,10 @@ class Search:
             whole = self._first_subproblem(problem, given)
             is_clustered = self._order_clusters(problem, whole)
             is_large = self.relocations is not None and whole.size > tuning.default_work
-            self._first_pass(whole, restart=is_large and not is_clustered)
-            if not budget.is_limited:
-                self._improve(whole, _default_kicks(whole.size, is_clustered, tuning))
+            kicks, tours = (0, 0) if budget.is_limited else _default(whole, is_clustered, tuning)
+            self._first_pass(whole, kicks, restart=is_large and not is_clustered)
+            if tours:
+                self._improve(whole, kicks_for(tours, whole.size, tuning))
             proof = Proof(metric, constraints, problem, budget)
             while budget.is_limited and not budget.is_spent:
                 if proof.attempt(whole.order):
@@ -76,6 +77,7 @@ class Search:
         def choose_candidates(nearest: Indices) -> None:
             kicks = budget.kicks_left() if budget.is_limited else 0
             is_long = kicks > tuning.long_run_kicks_a_point * problem.size
+            is_long |= problem.size < tuning.least_population_points
             near = tuning.near_on_a_long_run if is_long else tuning.near_on_a_short_run
             dummies = problem.size - problem.metric.size
             tables.append(candidate_table(problem.metric, nearest, near, self._workers, dummies))
@@ -157,8 +159,6 @@ class Search:
     def _improve(self, whole: Subproblem, kicks: float) -> None:
         """One round of EAX, or of chained Lin-Kernighan if the kicks pay for no population."""
         budget, tuning, workers = self.budget, self._tuning, self._workers
-        if not kicks:
-            return
         tours = initial_tours_for(min(kicks, self._kicks_left(whole)), whole.size, tuning)
         # A population much smaller than an earlier one has nothing to add to its tour.
         use_eax = tours > self._most_initial_tours / 4
@@ -180,9 +180,9 @@ class Search:
         return subproblem.size <= (tuning.matrix_whole_points if is_matrix else tuning.whole_points)
 
 
-def _default_kicks(size: int, is_clustered: bool, tuning: Tuning) -> int:
-    """Smaller inputs get more for their size, as all of them take only milliseconds."""
-    if size < tuning.least_population_points:
-        return min(size, 100, 30_000 // size)
-    tours = min(tuning.default_work // size, tuning.most_default_tours)
-    return kicks_for(tours + is_clustered, size, tuning) if tours else 0
+def _default(whole: Subproblem, is_clustered: bool, tuning: Tuning) -> tuple[int, int]:
+    """Kicks and initial tours. Smaller inputs get more, as all of them take only milliseconds."""
+    if whole.size < tuning.least_population_points:
+        return min(whole.size, 90, 30_000 // whole.size), 0
+    tours = min(tuning.default_work // whole.size, tuning.most_default_tours)
+    return 0, tours and tours + is_clustered
