@@ -7,6 +7,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from tspdpr import Problem, solve
+
 vpype = pytest.importorskip("vpype")
 vpype_cli = pytest.importorskip("vpype_cli")
 click = pytest.importorskip("click")
@@ -73,9 +75,13 @@ def test_a_few_lines_get_the_least_travel_there_is():
 
 
 def test_an_order_that_it_cannot_better_is_kept():
-    document = vpype_cli.execute("tspsort --time-limit 0.1", drawing(300))
-    before = lines_of(document.layers[1])
-    assert lines_of(vpype_cli.execute("tspsort --time-limit 0", document).layers[1]) == before
+    lines = drawing(300).layers[1].lines
+    ends = np.array([line[[0, -1]] for line in lines]).view(float)
+    tour = solve(Problem.from_strokes(ends[:, :2], ends[:, 2:]), closed=False, kicks=5000)
+    visits = zip(tour.order, tour.flipped, strict=True)
+    layer = vpype.LineCollection(lines[row][::-1] if back else lines[row] for row, back in visits)
+    before = lines_of(layer)
+    assert lines_of(vpype_cli.execute("tspsort", vpype.Document(layer)).layers[1]) == before
 
 
 def test_other_layers_are_left_alone():
