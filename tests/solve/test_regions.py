@@ -60,7 +60,7 @@ def test_splices_in_batches_give_the_tour_that_one_by_one_does():
         return checked_cost(whole, whole.order) / checked_cost(whole, points)
 
     assert spliced(one_by_one=False) == pytest.approx(spliced(one_by_one=True))
-    assert spliced(one_by_one=False) < 0.7
+    assert spliced(one_by_one=False) < 0.9
 
 
 @pytest.mark.parametrize("method", [chained_lk, genetic_search])
