@@ -105,11 +105,13 @@ def linkern(problem: tspdpr.Problem, kicks: int | None = None) -> Outcome:
     return _outcome(problem, order, min(wall, reported + 0.005))
 
 
-def lkh(problem: tspdpr.Problem, trials: int | None) -> Outcome:
+def lkh(problem: tspdpr.Problem, trials: int | None, seconds: float | None = None) -> Outcome:
     """One run, by default of a trial a point. The time is the whole process's."""
     with tempfile.TemporaryDirectory() as folder:
         _write_problem(problem, Path(folder, "in.tsp"))
         settings = ["PROBLEM_FILE = in.tsp", "TOUR_FILE = out.tour", "RUNS = 1", "SEED = 1"]
+        if seconds is not None:
+            settings += [f"TIME_LIMIT = {seconds}"]
         if trials is not None:
             # Its quickest way to a first tour.
             settings += [f"MAX_TRIALS = {trials}", "CANDIDATE_SET_TYPE = DELAUNAY"]
@@ -126,9 +128,10 @@ def _run(command: list[str], folder: str) -> tuple[float, str]:
 
 
 def _write_problem(problem: tspdpr.Problem, path: Path) -> None:
-    header = (
-        f"NAME: in\nTYPE: TSP\nDIMENSION: {len(problem)}\n"
-        f"EDGE_WEIGHT_TYPE: {problem.metric}\nNODE_COORD_SECTION"
-    )
-    rows = np.column_stack([np.arange(1, len(problem) + 1), problem.points])
+    header = f"NAME: in\nTYPE: {'TSP' if problem.symmetric else 'ATSP'}\nDIMENSION: {len(problem)}\n"
+    if (rows := problem.matrix) is not None:
+        header += "EDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: FULL_MATRIX\nEDGE_WEIGHT_SECTION"
+    else:
+        header += f"EDGE_WEIGHT_TYPE: {problem.metric}\nNODE_COORD_SECTION"
+        rows = np.column_stack([np.arange(1, len(problem) + 1), problem.points])
     np.savetxt(path, rows, "%.12g", header=header, footer="EOF", comments="")
