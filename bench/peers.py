@@ -128,7 +128,9 @@ def _run(command: list[str], folder: str) -> tuple[float, str]:
 
 
 def _write_problem(problem: tspdpr.Problem, path: Path) -> None:
-    header = f"NAME: in\nTYPE: {'TSP' if problem.symmetric else 'ATSP'}\nDIMENSION: {len(problem)}\n"
+    header = (
+        f"NAME: in\nTYPE: {'TSP' if problem.symmetric else 'ATSP'}\nDIMENSION: {len(problem)}\n"
+    )
     if (rows := problem.matrix) is not None:
         header += "EDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: FULL_MATRIX\nEDGE_WEIGHT_SECTION"
     else:

@@ -22,6 +22,7 @@ class Matrix(NamedTuple):
     costs: Floats  # a read-only copy with a zero diagonal
     symmetric: bool  # then exactly so
     has_missing_arcs: bool
+    has_negative_costs: bool
 
 
 def as_matrix(matrix: ArrayLike) -> Matrix:
@@ -36,7 +37,7 @@ def as_matrix(matrix: ArrayLike) -> Matrix:
         raise ValueError(_complaint(array))
     symmetric = _symmetrise(array, largest)
     array.flags.writeable = False
-    return Matrix(array, symmetric, has_missing_arcs)
+    return Matrix(array, symmetric, has_missing_arcs, bool(low < 0))
 
 
 def _square(matrix: Any) -> Floats:

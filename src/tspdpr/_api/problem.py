@@ -40,7 +40,7 @@ class Problem:
     """
 
     _symmetric = True
-    _are_strokes = _has_missing_arcs = False
+    _are_strokes = _has_missing_arcs = _has_negative_costs = False
 
     def __init__(
         self,
@@ -86,7 +86,8 @@ class Problem:
             matrix, own_labels = unpack_matrix(matrix)
             labels = own_labels if labels is None else labels
         problem = cls.__new__(cls)
-        costs, problem._symmetric, problem._has_missing_arcs = as_matrix(matrix)
+        costs, problem._symmetric, *traits = as_matrix(matrix)
+        problem._has_missing_arcs, problem._has_negative_costs = traits
         problem._fill(costs, "matrix", name, labels, fixed_edges, groups)
         if display is not None:
             problem._display = as_coordinates(display, "EUC_2D")
@@ -217,6 +218,7 @@ def stops_of(problem: Problem) -> Stops:
         not problem._symmetric,
         problem._groups,
         problem._has_missing_arcs,
+        problem._has_negative_costs,
     )
 
 

@@ -119,7 +119,7 @@ class GeneticSearch:
                 break
             lengths -= gains
             is_record = self._offer(orders, lengths)
-            is_closing_in = gains.mean() > tuning.idle_share * (lengths.mean() - lengths.min())
+            is_closing_in = gains.mean() > tuning.idle_share * (lengths - lengths.min()).mean()
             idle = 0 if cooled < 1 or is_record or is_closing_in else idle + 1
             generation += 1
 

@@ -8,9 +8,11 @@ from tspdpr._kernels.base.arrays import Indices
 from tspdpr._kernels.base.stop_token import StopToken
 from tspdpr._solver.budget import Budget
 from tspdpr._solver.chains import Chains
-from tspdpr._solver.groups import Groups
+from tspdpr._solver.forced_edges import with_forced_edges
+from tspdpr._solver.groups import Groups, in_turn
+from tspdpr._solver.levelling import LevelledNodes, needs_levelling
+from tspdpr._solver.missing_arcs import prohibitive_cost, two_way, with_penalties
 from tspdpr._solver.lower_bound import meets_bound
-from tspdpr._solver.missing_arcs import with_penalties
 from tspdpr._solver.plan import Search
 from tspdpr._solver.proof import SHARE_OF_BUDGET
 from tspdpr._solver.reductions import Constraints
@@ -18,6 +20,12 @@ from tspdpr._solver.stops import Stops
 from tspdpr._solver.tuning import Tuning
 from tspdpr._solver.two_nodes import MatrixNodes, StrokeNodes
 from tspdpr._solver.workers import Workers
+
+# Of a budget, for the tour that ignores direction.
+_TWO_WAY_SHARE = 0.3
+# Against prohibitive arcs: the first round's kicks, those of all rounds, and the rounds in vain.
+_LEAST_KICKS, _MOST_KICKS, _IDLE_ROUNDS = 500, 40_000, 3
+_FEW = 8
 
 
 class Job:
@@ -38,32 +46,89 @@ class Job:
 
     def run(self, stops: Stops, constraints: Constraints, given: Indices | None) -> None:
         """`given` satisfies the constraints, and takes any groups in turn."""
-        stops, search, budget = with_penalties(stops), self.search, self.budget
+        prohibitive = prohibitive_cost(stops)
+        stops, free = with_penalties(stops), constraints
+        stops, constraints = with_forced_edges(stops, constraints)
+        if given is not None and constraints is not free:
+            given = constraints.imposed_on(given)
+        if given is None and stops.size > self._tuning.exact_points:
+            given = self._two_way_route(stops, constraints, prohibitive)
+        self._search(stops, constraints, given)
+        if prohibitive < math.inf and not self.search.is_exact:
+            self._persist(stops, constraints, prohibitive)
+
+    def _search(self, stops: Stops, constraints: Constraints, given: Indices | None) -> None:
+        search, metric, most = self.search, stops.metric, self._tuning.exact_points
+        nodes: LevelledNodes | MatrixNodes | StrokeNodes
         if not (stops.are_strokes or stops.directed or stops.groups is not None):
-            self.route = search.rows
-            return search.run(stops.metric, constraints, given)
-        chains = Chains(stops, constraints)
-        if len(chains) <= self._tuning.exact_points:
+            is_large_matrix = metric.name == "matrix" and stops.size - len(constraints.fixed) > most
+            if not (is_large_matrix and needs_levelling(metric.values)):
+                self.route = search.rows
+                return search.run(metric, constraints, given)
+            nodes = LevelledNodes(metric, constraints, self.budget.token)
+        elif len(chains := Chains(stops, constraints)) <= most:
             route = chains.optimal_route()
             self.route, search.is_exact, search.is_optimal = lambda: route, True, True
+            return None
         elif stops.groups is not None:
-            groups = Groups(stops, constraints, given)
-            self.route = groups.route
-            groups.search(budget, self.solve_part)
-            self._has_run_out &= budget.is_limited and not budget.is_spent
-            if self._has_run_out:
-                seconds = min(SHARE_OF_BUDGET * budget.token.time_limit, budget.seconds_left)
-                token = StopToken(seconds, budget.token)
-                search.is_optimal = meets_bound(stops, constraints, groups.route(), token)
-                budget.token.raise_if_over()
+            return self._search_groups(stops, constraints, given)
         else:
             nodes = StrokeNodes(chains) if stops.are_strokes else MatrixNodes(chains)
-            self.route = lambda: None if (order := search.rows()) is None else nodes.route_of(order)
-            search.run(
-                nodes.metric, nodes.constraints, None if given is None else nodes.order_of(given)
-            )
-            self._has_run_out = search.is_optimal
-            search.is_optimal &= nodes.is_exact
+        self.route = lambda: None if (order := search.rows()) is None else nodes.route_of(order)
+        order = None if given is None else nodes.order_of(given)
+        search.run(nodes.metric, nodes.constraints, order)
+        self._has_run_out = search.is_optimal
+        search.is_optimal &= nodes.is_exact
+
+    def _search_groups(self, stops: Stops, constraints: Constraints, given: Indices | None) -> None:
+        budget, groups = self.budget, Groups(stops, constraints, given)
+        self.route = groups.route
+        groups.search(budget, self.solve_part)
+        self._has_run_out &= budget.is_limited and not budget.is_spent
+        if self._has_run_out:
+            seconds = min(SHARE_OF_BUDGET * budget.token.time_limit, budget.seconds_left)
+            token = StopToken(seconds, budget.token)
+            self.search.is_optimal = meets_bound(stops, constraints, groups.route(), token)
+            budget.token.raise_if_over()
+
+    def _two_way_route(
+        self, stops: Stops, constraints: Constraints, prohibitive: float
+    ) -> Indices | None:
+        """Moves that reverse nothing seldom get through a sparse graph, where the others do."""
+        if (symmetric := two_way(stops, prohibitive)) is None:
+            return None
+        budget = self.budget
+        found: list[Indices] = []
+        self.solve_part(
+            symmetric,
+            constraints._replace(directed=False),
+            None,
+            found.append,
+            _TWO_WAY_SHARE * budget.kick_limit,
+            _TWO_WAY_SHARE * budget.seconds_left,
+        )
+        ways = [in_turn(stops, constraints, way.copy()) for way in (found[0], found[0][::-1])]
+        return min(ways, key=lambda way: stops.length(way, constraints.closed))
+
+    def _persist(self, stops: Stops, constraints: Constraints, prohibitive: float) -> None:
+        """With no budget, go on in ever longer rounds while they get rid of prohibitive arcs."""
+        budget, idle, before = self.budget, 0, math.inf
+        kicks = max(stops.size, _LEAST_KICKS)
+
+        def keep(route: Indices) -> None:
+            self.route = lambda: route
+
+        while not (budget.is_limited or budget.is_spent):
+            route = self.route()
+            assert route is not None
+            count = int((stops.legs(route, constraints.closed) >= prohibitive).sum())
+            idle, before = (idle + 1 if count >= before else 0), count
+            # A tour that is full of them is not a few moves away from having none.
+            is_near = 0 < count <= max(stops.size // 4, _FEW)
+            if not is_near or idle == _IDLE_ROUNDS or budget.kicks > _MOST_KICKS:
+                return
+            self.solve_part(stops, constraints, route, keep, min(kicks, _MOST_KICKS // 2))
+            kicks *= 3
 
     def solve_part(
         self,

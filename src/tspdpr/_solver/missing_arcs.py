@@ -1,5 +1,6 @@
-"""Arcs that do not exist, which a matrix marks with infinity."""
+"""Arcs that do not exist, which a matrix marks with infinity or with a prohibitive cost."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,11 @@ from tspdpr._kernels.base.arrays import Flags
 from tspdpr._kernels.base.metric import Metric
 from tspdpr._solver.reductions import Constraints
 from tspdpr._solver.stops import Stops
+
+_SAMPLE = 32
+# Costs are prohibitive if this share of a matrix lies within this much of its range from the top.
+_USUAL_SHARE, _TOP = 0.6, 0.1
+_TWO_WAY_SHARE = 0.8
 
 
 def with_penalties(stops: Stops) -> Stops:
@@ -19,6 +25,32 @@ def with_penalties(stops: Stops) -> Stops:
     low, high = costs.min(), costs.max(where=exists, initial=0)
     costs = np.where(exists, costs, high + (stops.size * (high - low) or 1))
     return replace(stops, metric=Metric("matrix", costs), has_missing_arcs=False)
+
+
+def prohibitive_cost(stops: Stops) -> float:
+    """An arc that costs this much is not meant to be taken, even `with_penalties`."""
+    if stops.metric.name != "matrix":
+        return math.inf
+    costs = stops.metric.values
+    if stops.has_missing_arcs:
+        return float(np.nextafter(costs.max(where=costs < np.inf, initial=0), np.inf))
+    rows = np.arange(0, len(costs), len(costs) // _SAMPLE + 1)
+    sample = costs[rows][rows[:, None] != np.arange(len(costs))]
+    low, high = sample.min(), sample.max()
+    bar = float(high - _TOP * (high - low))
+    return bar if low < bar and (sample >= bar).mean() > _USUAL_SHARE else math.inf
+
+
+def two_way(stops: Stops, prohibitive: float) -> Stops | None:
+    """For a sparse graph in which most arcs have one back: the costs there and back."""
+    if not stops.directed or prohibitive == math.inf:
+        return None
+    costs, step = stops.metric.values, stops.size // _SAMPLE + 1
+    there, back = costs[::step] < prohibitive, costs.T[::step] < prohibitive
+    arcs = there.sum() - len(there)
+    if there.mean() > 1 - _USUAL_SHARE or (there & back).sum() - len(there) < _TWO_WAY_SHARE * arcs:
+        return None
+    return Stops(Metric("matrix", np.ascontiguousarray(costs + costs.T)), groups=stops.groups)
 
 
 def obstacle(stops: Stops, constraints: Constraints) -> str | None:

@@ -11,10 +11,11 @@ from tspdpr._kernels.base.metric import Metric
 from tspdpr._kernels.base.stop_token import StopToken
 from tspdpr._kernels.candidates.assignment import assign, cheapest_arcs
 
-_NEAREST = 6
-_MOST_ROUNDS = 40
+NEAREST = 6
+_MOST_ROUNDS = 60
 # A round that moves the potentials by less than this share of the nearest costs' range is the last.
 _SETTLED = 0.5
+_STEADY = 0.05
 # Entries that the assignment may read: this many, and this many times the matrix.
 _FREE_READS = 30_000_000
 _MOST_PASSES = 6
@@ -28,7 +29,7 @@ def assigned(metric: Metric, token: StopToken) -> tuple[Metric, Indices | None, 
     if metric.name != "matrix" or metric.ports is None:
         return metric, None, None
     costs, size = metric.values, len(metric.values)
-    entering = _levelled(costs, token, both=True)[1]
+    entering = even_potentials(costs, token, both=True)[1]
     successors = assign(costs, entering, _MOST_PASSES * size + _FREE_READS // size, token)
     costs = costs - entering
     np.fill_diagonal(costs, np.inf)
@@ -39,15 +40,25 @@ def assigned(metric: Metric, token: StopToken) -> tuple[Metric, Indices | None, 
     return Metric(metric.name, costs, metric.ports), successors, added
 
 
-def _levelled(costs: Floats, token: StopToken, *, both: bool) -> Floats:
-    """Potentials of the rows, and with `both` of the columns, that make all stops equally near."""
-    potentials = np.zeros((1 + both, len(costs)))
-    for _ in range(_MOST_ROUNDS):
-        if len(costs) <= _NEAREST or token.has_expired():
+def even_potentials(costs: Floats, token: StopToken, *, both: bool) -> Floats:
+    """Of the rows, and with `both` of the columns: those that make all stops equally near."""
+    potentials, spacing = np.zeros((1 + both, len(costs))), np.inf
+    for done in range(_MOST_ROUNDS):
+        if len(costs) <= NEAREST or token.has_expired():
             break
-        nearest = cheapest_arcs(costs, potentials[0], potentials[-1], _NEAREST, both, token)[1]
-        steps = nearest[:, :, 1] / 2
+        nearest = cheapest_arcs(costs, potentials[0], potentials[-1], NEAREST, both, token)[1]
+        before, spacing = spacing, np.median(nearest[:, :, -1] - nearest[:, :, 0])
+        # A stop's cheapest edge may be forced, and all but two may be prohibitive.
+        steps = nearest[:, :, 1]
+        if not both:
+            steps = np.minimum(nearest[:, :, 1:], steps[:, :, None] + 4 * spacing).mean(axis=2)
+        # Each end of an edge takes half. But at first all are nearest to the same few cheap stops.
+        steps = steps / 2 if done or both else steps - steps.min() / 2
         potentials += steps
-        if steps.std() <= _SETTLED * np.median(nearest[:, :, -1] - nearest[:, :, 0]):
+        # The assignment goes on from here, and mends the few that are still far off.
+        if both and steps.std() <= _SETTLED * spacing:
+            break
+        # While the cheap stops are everyone's nearest, the spacing is theirs, and keeps falling.
+        if np.ptp(steps) <= _SETTLED * spacing and np.isclose(before, spacing, _STEADY, 0):
             break
     return potentials

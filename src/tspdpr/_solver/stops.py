@@ -21,6 +21,7 @@ class Stops:
     directed: bool = False  # whether a tour may cost something else backwards
     groups: Indices | None = None  # each stop's turn, from 0; None unless there are several
     has_missing_arcs: bool = False
+    has_negative_costs: bool = False
 
     @property
     def size(self) -> int:

@@ -1,0 +1,69 @@
+"""Edges so far below the other costs of a matrix that the best tour must take them."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from tspdpr._kernels.base.arrays import NO_EDGES, Floats, Indices
+from tspdpr._kernels.base.metric import Metric
+from tspdpr._solver.reductions import Constraints
+from tspdpr._solver.stops import Stops
+
+# Any edge can be brought into a tour by exchanging this many.
+_EXCHANGED = 3
+
+
+def with_forced_edges(stops: Stops, constraints: Constraints) -> tuple[Stops, Constraints]:
+    """They become fixed edges, and their costs no longer drown the others in rounding."""
+    if not stops.has_negative_costs or stops.groups is not None:
+        return stops, constraints
+    costs, directed = stops.metric.values, stops.directed
+    forced = _distinct(_far_below(costs), directed)
+    forced = _on_paths(forced, constraints.closing_edges(stops.size), stops.size + 1, directed)
+    if not len(forced):
+        return stops, constraints
+    costs = costs.copy()
+    for way in (forced, forced[:, ::-1])[: 2 - directed]:
+        costs[way[:, 0], way[:, 1]] = 0
+    fixed = _distinct(np.concatenate([constraints.fixed, forced]), directed)
+    return replace(stops, metric=Metric("matrix", costs)), constraints._replace(fixed=fixed)
+
+
+def _far_below(costs: Floats) -> Indices:
+    """The edges that save more than any exchange among the other edges can cost."""
+    high, low, bar = costs.max(), min(np.median(costs[:: len(costs) // 8 + 1]), 0), np.inf
+    while bar > (bar := low - _EXCHANGED * (high - low)):
+        is_ordinary = costs >= bar
+        if is_ordinary.all():
+            return NO_EDGES
+        low = min(low, costs.min(where=is_ordinary, initial=0))
+    if costs.size - np.count_nonzero(is_ordinary) > 4 * len(costs):
+        return NO_EDGES
+    return np.argwhere(~is_ordinary).astype(np.int32)
+
+
+def _on_paths(edges: Indices, fixed: Indices, size: int, directed: bool) -> Indices:
+    """Those that lie on plain paths. Where edges branch or close, the search has to choose."""
+    if not len(edges):
+        return edges
+    joint, leaders = _distinct(np.concatenate([edges, fixed]), directed), list(range(size))
+
+    def leader(node: int) -> int:
+        while leaders[node] != node:
+            leaders[node] = leaders[leaders[node]]
+            node = leaders[node]
+        return node
+
+    faulty = np.flatnonzero(np.bincount(joint.ravel()) > 2).tolist()
+    for ends in joint.T if directed else ():
+        faulty += np.flatnonzero(np.bincount(ends) > 1).tolist()
+    for first, second in joint.tolist():
+        if leader(first) == leader(second):
+            faulty.append(first)
+        leaders[leader(first)] = leader(second)
+    parts = np.array([leader(node) for node in range(size)])
+    return edges[~np.isin(parts[edges[:, 0]], parts[faulty])]
+
+
+def _distinct(edges: Indices, directed: bool) -> Indices:
+    return np.unique(edges if directed else np.sort(edges, axis=1), axis=0)
