@@ -13,6 +13,21 @@ from tspdpr._solver.stops import Stops
 _EXCHANGED = 3
 
 
+def with_smaller_extremes(stops: Stops) -> Stops:
+    """Costs of -M and M need only outweigh all the others, and more of them is lost in rounding."""
+    if not stops.has_negative_costs:
+        return stops
+    costs = stops.metric.values
+    extreme = -costs.min()
+    is_other = (costs > -extreme) & (costs != extreme) & (costs < np.inf)
+    low, high = costs.min(where=is_other, initial=0), costs.max(where=is_other, initial=0)
+    enough = (stops.size + _EXCHANGED + 1) * (high - low)
+    if not 0 < enough < extreme:
+        return stops
+    costs = np.where(np.abs(costs) == extreme, np.copysign(np.ceil(enough), costs), costs)
+    return replace(stops, metric=Metric("matrix", costs))
+
+
 def with_forced_edges(stops: Stops, constraints: Constraints) -> tuple[Stops, Constraints]:
     """They become fixed edges, and their costs no longer drown the others in rounding."""
     if not stops.has_negative_costs or stops.groups is not None:

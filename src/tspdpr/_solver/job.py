@@ -8,11 +8,11 @@ from tspdpr._kernels.base.arrays import Indices
 from tspdpr._kernels.base.stop_token import StopToken
 from tspdpr._solver.budget import Budget
 from tspdpr._solver.chains import Chains
-from tspdpr._solver.forced_edges import with_forced_edges
+from tspdpr._solver.forced_edges import with_forced_edges, with_smaller_extremes
 from tspdpr._solver.groups import Groups, in_turn
 from tspdpr._solver.levelling import LevelledNodes, needs_levelling
-from tspdpr._solver.missing_arcs import prohibitive_cost, two_way, with_penalties
 from tspdpr._solver.lower_bound import meets_bound
+from tspdpr._solver.missing_arcs import prohibitive_cost, two_way, with_penalties
 from tspdpr._solver.plan import Search
 from tspdpr._solver.proof import SHARE_OF_BUDGET
 from tspdpr._solver.reductions import Constraints
@@ -46,6 +46,7 @@ class Job:
 
     def run(self, stops: Stops, constraints: Constraints, given: Indices | None) -> None:
         """`given` satisfies the constraints, and takes any groups in turn."""
+        stops = with_smaller_extremes(stops)
         prohibitive = prohibitive_cost(stops)
         stops, free = with_penalties(stops), constraints
         stops, constraints = with_forced_edges(stops, constraints)
