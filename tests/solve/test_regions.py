@@ -1,5 +1,6 @@
 """The path that large problems take, tried on small ones by making the regions small."""
 
+import math
 import pickle
 import random
 
@@ -13,11 +14,15 @@ from support.subproblems import SMALL_REGIONS, checked_cost, random_subproblem
 from support.validity import ENDS, assert_valid, each_kind_of_ends
 from tspdpr import solve
 from tspdpr._api.search import find_tour
+from tspdpr._kernels.base.stop_token import StopToken
+from tspdpr._solver.budget import Budget
 from tspdpr._solver.chained_lk import chained_lk
 from tspdpr._solver.genetic import genetic_search
 from tspdpr._solver.partition import Partition, bisected
+from tspdpr._solver.regions import Regions
 from tspdpr._solver.subproblem import Task, run_task
 from tspdpr._solver.tuning import DEFAULT
+from tspdpr._solver.workers import Workers
 
 POINTS = np.random.default_rng(0).random((3000, 2))
 
@@ -111,3 +116,12 @@ def test_a_time_limit_shares_one_tour_among_the_workers(ends):
 def test_a_really_long_tour_does_not_depend_on_the_workers():
     points = np.random.default_rng(0).random((70_000, 2))
     assert solve(points, workers=2) == solve(points)
+
+
+def test_a_sweep_spends_its_kicks_though_no_region_has_a_free_edge():
+    whole = random_subproblem("euclidean", 120, 0, 0)
+    budget = Budget(StopToken(), 0, kick_limit=50)
+    with Workers(budget.token) as workers:
+        scattered = [whole.order[::2], whole.order[1::2]]
+        Regions(whole, budget, workers, DEFAULT).sweep(scattered, genetic_search, math.inf)
+    assert budget.is_spent

@@ -85,10 +85,12 @@ class Regions:
                 yield Task(region, method, self._tuning, seed, share, time_left / turns)
 
         def take(label: int, task: Task, result: Result | None) -> None:
-            if result is None:
+            if result is not None:
+                partition.splice(label, task.subproblem, result.order)
+            if result is None or not result.kicks:
+                # Or a limit on kicks would never be reached, where no region has work to do.
                 budget.spend(0 if budget.is_timed else task.kicks)
                 return
-            partition.splice(label, task.subproblem, result.order)
             is_representative = result.kicks > task.subproblem.size // 4
             budget.spend(result.kicks, result.seconds if is_representative else None)
 
