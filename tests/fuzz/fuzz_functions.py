@@ -59,6 +59,9 @@ def awkward_points(chance, rng, size, width):
 def awkward_matrix(chance, rng, size):
     values = awkward_points(chance, rng, size, size).astype(float)
     values[rng.random(values.shape) < chance.choice([0, 0, 0, 0, 0.02, 0.5, 0.95])] = np.inf
+    for _ in range(chance.choice([0, 0, 1, 2])):
+        share = chance.choice([0.3, 2, 0.3 * size, 0.9 * size]) / (size + 1)
+        values[rng.random(values.shape) < share] = chance.choice([-1e140, -1e18, -1e9, 1e9, 1e18])
     return values if chance.random() < 0.4 else np.triu(values) + np.triu(values).T
 
 

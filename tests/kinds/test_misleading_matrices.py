@@ -27,8 +27,8 @@ def legs(tour):
 @pytest.mark.parametrize("travel", [TRAVEL, ONE_WAY], ids=["symmetric", "one-way"])
 def test_service_times_leave_the_travel_as_it_is(travel, service):
     plain, times = Problem.from_matrix(travel), SERVICES[service]
-    tour = solve(Problem.from_matrix(travel + times[:, None] + times), kicks=300)
-    assert tour_length(plain, tour) <= 1.01 * solve(plain, kicks=300).length
+    tour = solve(Problem.from_matrix(travel + times[:, None] + times), kicks=1000)
+    assert tour_length(plain, tour) <= 1.01 * solve(plain, kicks=1000).length
 
 
 @pytest.mark.parametrize("ends", [{}, {"start": 5}, {"end": 5}, {"start": 5, "end": 9}])

@@ -122,6 +122,6 @@ def test_a_sweep_spends_its_kicks_though_no_region_has_a_free_edge():
     whole = random_subproblem("euclidean", 120, 0, 0)
     budget = Budget(StopToken(), 0, kick_limit=50)
     with Workers(budget.token) as workers:
-        scattered = [whole.order[::2], whole.order[1::2]]
+        scattered = [whole.order[::2].copy(), whole.order[1::2].copy()]
         Regions(whole, budget, workers, DEFAULT).sweep(scattered, genetic_search, math.inf)
     assert budget.is_spent
