@@ -54,7 +54,7 @@ _SLOT_END = re.compile(rf"G8[57](?=[XY]){_XY}(?:F{_NUMBER})?")
 _ARC = re.compile(rf"(?:[AIJF]{_NUMBER})*")
 _STOP = re.compile(r"M00|M30")
 _TOOL = re.compile(rf"T[0-9]+(?:[BCFHSZ]{_NUMBER})*")
-_UNITS = re.compile(r"(?:METRIC|INCH|M71|M72)(?:,.*)?")
+_UNITS = re.compile(r"(?:METRIC|INCH|M71|M72)(?:,(?!.*(?:ICI|G91)).*)?")
 _ZERO_SET = re.compile(rf"G93{_XY}")
 _HARMLESS = re.compile(
     r"%|/|M48|M95|M0?0|M0?2|M0?6|M0?9|M16|M17|M30|M47.*|G90|G4[012]|G04(?:X[0-9.]+)?"
@@ -63,13 +63,14 @@ _HARMLESS = re.compile(
 _PLAIN = {"": Kind.NOTHING, "M14": Kind.PLUNGE, "M15": Kind.PLUNGE} | dict.fromkeys(
     ("G05", "G5", "G81"), Kind.DRILL_MODE
 )
+_INCREMENTAL = "incremental coordinates; export them as absolute"
 _UNSAFE = {
-    r"G91|ICI": "incremental coordinates; export them as absolute",
+    r"G91|ICI": _INCREMENTAL,
     r"M25|M0?1|M0?2[XYM]|M08|M2[4678]|P[0-9]|R[0-9]+M": "a step-and-repeat pattern; "
     "export every hole on its own",
     r"M[789]0": "swapped or mirrored axes; export without them",
     r"M9[789]": "canned text or a stored pattern; export every hole on its own",
-    r".*G8[234]": "a canned pattern or circle; export every hole on its own",
+    r"G8[234]": "a canned pattern or circle; export every hole on its own",
     r"G9[23]": "a new origin among the holes; export with one origin",
 }
 _HAS_COORDINATE = re.compile(r"(?<![A-Z])[XY][+-]?\.?[0-9]")
@@ -88,14 +89,13 @@ def parse(text: Text, lines: list[str]) -> list[Statement]:
     for number, line in enumerate(lines, 1):
         if len(line) > MAX_LINE:
             raise text.error(f"a drill file's lines may have {MAX_LINE} characters", number)
-        code, comment, _ = line.partition(";")
+        code, comment, remark = line.partition(";")
         code = code.translate(_SPACE).upper()
         statement = Statement(Kind.BARRIER) if comment and not code else _statement(code, moved)
-        if statement is None:
-            cause = next(
-                (cause for start, cause in _UNSAFE.items() if re.match(start, code)),
-                "not a known Excellon command",
-            )
+        # Some programs state the mode only in a comment, for the operator to set.
+        incremental = comment and not moved and _says_incremental(remark.lower())
+        if statement is None or incremental:
+            cause = _INCREMENTAL if incremental else _danger(code) or "not a known Excellon command"
             raise text.error(f"cannot be reordered safely: {excerpt(line)} is {cause}", number)
         if statement.x or statement.y:
             moved = True
@@ -123,9 +123,21 @@ def _statement(code: str, moved: bool) -> Statement | None:
     if move := _move(code):
         return move
     # Headers hold many settings for particular machines, none of which places a hole.
-    if moved or _HAS_COORDINATE.search(code) or any(re.match(start, code) for start in _UNSAFE):
+    if moved or _HAS_COORDINATE.search(code) or _danger(code):
         return None
     return Statement(Kind.BARRIER, code)
+
+
+def _danger(code: str) -> str | None:
+    """Any of a line's commands may be the unsafe one, as in M72G91."""
+    return next(
+        (cause for start, cause in _UNSAFE.items() if re.search(f"(?<![A-Z])(?:{start})", code)),
+        None,
+    )
+
+
+def _says_incremental(remark: str) -> bool:
+    return bool(re.search(r"[/:=]\s*incremental\s*(?:/|$)", remark)) and "absolute" not in remark
 
 
 def _move(code: str) -> Statement | None:
