@@ -5,6 +5,7 @@ import json
 import struct
 import sys
 
+import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
@@ -47,6 +48,30 @@ def test_rows_move_with_their_types_metadata_and_compression(solve):
     assert after.to_pylist() == before.take([1, 2, 0]).to_pylist()
     assert after.schema.equals(before.schema, check_metadata=True)
     assert pq.read_metadata("b.parquet").row_group(0).column(0).compression == "ZSTD"
+
+
+@pytest.mark.parametrize("index", [pd.RangeIndex(3, name="id"), pd.RangeIndex(10, 40, 10)])
+def test_an_index_that_pandas_stores_as_a_range_moves_with_its_rows(read, written, index):
+    frame = pd.DataFrame({"a": [2, 0, 1], "b": [5, 6, 7]}, index=index)
+    data = written(read(frame.to_parquet()), [2, 0, 1], "parquet")
+    pd.testing.assert_frame_equal(pd.read_parquet(io.BytesIO(data)), frame.iloc[[2, 0, 1]])
+    assert read(data).points.tolist() == [[1, 7], [2, 5], [0, 6]]
+
+
+def test_text_that_arrow_holds_as_views_moves_too(read, written):
+    table = pa.table({"name": pa.array(["a", "b"], pa.string_view()), "x": [1, 2], "y": [3, 4]})
+    assert read(written(read(saved(table)), [1, 0], "parquet")).labels == ("b", "a")
+
+
+def test_the_timestamps_of_spark_keep_their_type_and_their_range(read, written):
+    until = [datetime.datetime(9999, 12, 31), datetime.datetime(2024, 1, 2)]
+    seen = pa.array([1, 2], pa.timestamp("ns"))
+    table = pa.table({"x": [1, 2], "y": [3, 4], "until": until, "seen": seen})
+    data = saved(table, use_deprecated_int96_timestamps=True, store_schema=False)
+    file = io.BytesIO(written(read(data), [1, 0], "parquet"))
+    assert pq.ParquetFile(file).schema.column(2).physical_type == "INT96"
+    assert pq.read_table(file, coerce_int96_timestamp_unit="us")["until"].to_pylist() == until[::-1]
+    assert pq.read_table(file)["seen"].cast(pa.int64()).to_pylist() == [2, 1]
 
 
 @pytest.mark.parametrize("geometry", [WKB, [{"x": 10.75, "y": 59.9}, {"x": 12.5, "y": 41.9}]])

@@ -11,6 +11,7 @@ from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tspdpr._api.problem import Problem
 from tspdpr._extras import require
@@ -25,6 +26,7 @@ MAX_BYTES = 2 << 30
 MAX_DEPTH = 100
 
 _PURPOSE = "Parquet files"
+_UNNAMED_INDEX = "__index_level_0__"
 
 
 @dataclass(frozen=True)
@@ -36,10 +38,18 @@ class ParquetFile(Document):
     def reordered(self, order: Sequence[int]) -> bytes:
         parquet = require("pyarrow.parquet", _PURPOSE)
         source, file = parquet.ParquetFile(io.BytesIO(self.data)), io.BytesIO()
-        table = source.read().take(np.array(order, np.int64))
+        table = _with_index(source.read())
+        int96 = any(column.physical_type == "INT96" for column in source.schema)
+        if int96:
+            table = _with_far_dates(table, self.data)
+        rows = np.array(order, np.int64)
+        table = table.from_arrays(
+            [_take(each, rows) for each in table.columns], schema=table.schema
+        )
         groups = map(source.metadata.row_group, range(source.num_row_groups))
         codec = next((each.column(0).compression for each in groups if each.num_rows > 0), "NONE")
-        parquet.write_table(table, file, compression="NONE" if codec == "UNCOMPRESSED" else codec)
+        codec = "NONE" if codec == "UNCOMPRESSED" else codec
+        parquet.write_table(table, file, compression=codec, use_deprecated_int96_timestamps=int96)
         return file.getvalue()
 
 
@@ -47,7 +57,7 @@ def read_parquet(
     name: str, data: bytes, options: ColumnOptions, read_frame: Callable[[Any], Problem]
 ) -> Problem:
     with Text(name, "").blamed():
-        table = _load(data)
+        table = _load(data) if options.metric == "matrix" else _with_index(_load(data))
         if options.columns is None and (geometry := _geometry(table)):
             attributes = dict(zip(table.column_names, table.columns, strict=True))
             problem = read_features(name, geometry, attributes, options)
@@ -55,6 +65,42 @@ def read_parquet(
             problem = read_frame(table)
             problem._name = stem(name)
     return problem if problem.points is None else attach(problem, ParquetFile(data))
+
+
+def _with_index(table: Any) -> Any:
+    """pandas stores evenly spaced ids as a range, which would stay behind when the rows move."""
+    try:
+        record = json.loads(table.schema.metadata[b"pandas"])
+        (index,) = record["index_columns"]
+        name, ids = index["name"], range(index["start"], index["stop"], index["step"])
+        if len(ids) != len(table) or (name is None and ids == range(len(table))):
+            return table
+        field = name if isinstance(name, str) and name not in table.column_names else _UNNAMED_INDEX
+        types = {"pandas_type": "int64", "numpy_type": "int64", "metadata": None}
+        record["columns"].append({"name": name, "field_name": field, **types})
+        record["index_columns"] = [field]
+        table = table.append_column(field, [np.fromiter(ids, np.int64)])
+    except (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError):
+        return table  # It has no such index.
+    return table.replace_schema_metadata(table.schema.metadata | {b"pandas": json.dumps(record)})
+
+
+def _with_far_dates(table: Any, data: bytes) -> Any:
+    """Arrow reads Spark's INT96 timestamps as nanoseconds, in which the year 9999 overflows."""
+    parquet = require("pyarrow.parquet", _PURPOSE)
+    coarse = parquet.ParquetFile(io.BytesIO(data), coerce_int96_timestamp_unit="us").read()
+    for at, (field, column) in enumerate(zip(coarse.schema, coarse.columns, strict=True)):
+        if table[at].type != field.type and table[at].cast(field.type, safe=False) != column:
+            table = table.set_column(at, field, column)
+    return table
+
+
+def _take(column: Any, rows: NDArray[np.int64]) -> Any:
+    try:
+        return column.take(rows)
+    except NotImplementedError:  # Arrow can slice every type, but not take from its views of text.
+        pieces = [piece for row in rows for piece in column.slice(row, 1).chunks]
+        return require("pyarrow", _PURPOSE).chunked_array(pieces, column.type).combine_chunks()
 
 
 def _load(data: bytes) -> Any:

@@ -141,7 +141,8 @@ def are_numbered(names: list[str]) -> bool:
 
 
 def is_label(name: str) -> bool:
-    return label_rank(name) is not None
+    """Tell a column that holds no measure, as does the index that pandas saves to Parquet."""
+    return label_rank(name) is not None or name.startswith("__index_level_")
 
 
 def label_rank(name: str) -> int | None:
