@@ -26,7 +26,8 @@ def book_of(**tables):
     return book
 
 
-def saved(book):
+def saved(book, *, calculated=True):
+    book.calculation.fullCalcOnLoad = not calculated
     book.save(file := io.BytesIO())
     return file.getvalue()
 
@@ -174,8 +175,26 @@ def test_of_several_sheets_the_open_one_is_taken_or_else_the_only_table(read):
     with pytest.warns(UserWarning, match="took the sheet 'two', which was open; for 'one'"):
         assert len(read(saved(book))) == 2
     book.active, book["two"].sheet_state = 0, "hidden"
-    with pytest.warns(UserWarning, match="took the sheet 'one', as 'notes' is refused"):
+    with pytest.warns(UserWarning, match="took the sheet 'one', as 'notes' holds no table"):
         assert len(read(saved(book))) == 3
+
+
+def test_a_fault_in_the_open_table_does_not_lead_to_another_sheet(read):
+    book = book_of(stops=[*ROWS, ["d", "1O", 1]], old=ROWS)
+    with pytest.raises(ValueError, match=r"sheet 'stops', row 5: '1O'.*for 'old', save"):
+        read(saved(book))
+
+
+def test_formulas_that_were_never_calculated_get_a_warning(read):
+    book = book_of(s=[["x", "y"], [1, 2], [3, 5], ["=A3+1", "=B3+1"]])
+    with pytest.warns(UserWarning, match="formulas may have no values yet"):
+        read(saved(book, calculated=False))
+    assert len(read(saved(book_of(s=ROWS), calculated=False))) == 3
+
+
+def test_a_date_labels_its_row_as_it_does_in_a_data_frame(read):
+    rows = [["name", "x", "y"], [datetime.date(2024, 1, 2), 1, 2]]
+    assert read(saved(book_of(s=rows))).labels == ("2024-01-02",)
 
 
 def test_a_fault_names_its_sheet_and_row(read):

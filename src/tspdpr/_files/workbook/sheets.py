@@ -16,7 +16,9 @@ from tspdpr._api.problem import Problem
 from tspdpr._api.tour import Tour
 from tspdpr._extras import require
 from tspdpr._files.document import Document, attach
+from tspdpr._files.tables.frames import as_text
 from tspdpr._files.tables.points import layout_of
+from tspdpr._files.tables.records import sample
 from tspdpr._files.text import Text
 from tspdpr._files.workbook import archive
 from tspdpr._files.workbook.moving import Moves, check_part, move_rows
@@ -67,28 +69,30 @@ def read_workbook(
     if not texts:
         raise ValueError(f"{name}: the workbook is empty")
 
+    if _lacks_values(parts):
+        Text(name, "").warn(
+            "its formulas may have no values yet, and then read as blank or 0; open it in a "
+            "spreadsheet and save it"
+        )
+
     title, *others = texts
-    readable = [each for each in others if _fault(texts[each], read_table) is None]
-    if readable and (fault := _fault(texts[title], read_table)):
+    readable = [each for each in others if _is_readable(texts[each], read_table)]
+    if readable and not _holds_table(texts[title]) and not _is_readable(texts[title], read_table):
         if len(readable) > 1:
             raise texts[title].error(
                 f"the sheets {_listing(readable)} could each be meant; save the workbook with "
                 "the right one open"
             )
-        texts[title].warn(f"took the sheet {readable[0]!r}, as {title!r} is refused ({fault})")
-        title = readable[0]
-    elif readable:
-        texts[title].warn(
-            f"took the sheet {title!r}, which was open; for {_listing(readable)}, save the "
-            "workbook with that one open"
-        )
+        texts[title].warn(f"took the sheet {readable[0]!r}, as {title!r} holds no table")
+        title = readable.pop()
+    advice = f"; for {_listing(readable)}, save the workbook with that one open" * bool(readable)
     try:
         problem = read_table(texts[title])
     except ValueError as error:
-        where = f"{name}, sheet {title!r}"
-        raise ValueError(
-            str(error).replace(name, where, 1).replace(", line ", ", row ", 1)
-        ) from None
+        message = str(error).replace(name, f"{name}, sheet {title!r}", 1)
+        raise ValueError(message.replace(", line ", ", row ", 1) + advice) from None
+    if advice:
+        texts[title].warn(f"took the sheet {title!r}, which was open{advice}")
     if (layout := layout_of(problem)) is None:  # A matrix has no rows to hand back.
         return problem
     return attach(problem, Workbook(name, data, title, [row.line for row in layout.rows()]))
@@ -98,13 +102,27 @@ def _has_columns(content: str) -> bool:
     return re.search(r"[^\t\n]\t", content) is not None
 
 
-def _fault(text: Text, read_table: Callable[[Text], Problem]) -> str | None:
+def _lacks_values(parts: dict[str, bytes]) -> bool:
+    """Libraries cannot calculate the formulas that they write, and ask Excel to on loading."""
+    asks = rb"""<[\w:]*calcPr\s[^<>]*fullCalcOnLoad=["'](?:1|true)"""
+    return any(re.search(asks, parts[name]) for name in parts if "workbook" in name) and any(
+        re.search(rb"<(?:\w+:)?f[\s>]", parts[name]) for name in parts if "worksheets/" in name
+    )
+
+
+def _holds_table(text: Text) -> bool:
+    """Tell a table, even a faulty one that no other sheet may stand in for, from a cover."""
+    records = sample(text, text.delimiter or ",")
+    return sum(record.count_numbers() >= 2 for record in records) > 1
+
+
+def _is_readable(text: Text, read_table: Callable[[Text], Problem]) -> bool:
     try:
         with warnings.catch_warnings(action="ignore"):
             read_table(text)
-    except ValueError as error:
-        return str(error).removeprefix(text.name).lstrip(",: ")
-    return None
+    except ValueError:
+        return False
+    return True
 
 
 def _listing(titles: list[str]) -> str:
@@ -125,7 +143,7 @@ def _load(data: bytes, decimal: str | None) -> dict[str, str]:
                 sheets.insert(0, sheets.pop(sheets.index(book.active)))
             for sheet in sheets:
                 sheet.reset_dimensions()  # A claimed size may be too small, or enormous.
-            return {each.title: _as_text(each.values, decimal, budget) for each in sheets}
+            return {each.title: _tab_separated(each.values, decimal, budget) for each in sheets}
     except _TooLarge:
         raise
     except Exception as error:  # openpyxl meets a damaged file with any exception at all.
@@ -144,7 +162,7 @@ class _Budget:
     characters: int = 0
 
 
-def _as_text(rows: Iterable[Sequence[Any]], decimal: str | None, budget: _Budget) -> str:
+def _tab_separated(rows: Iterable[Sequence[Any]], decimal: str | None, budget: _Budget) -> str:
     """Each row takes one line, so that a line's number is its row's."""
     file = io.StringIO()
     writer = csv.writer(file, delimiter="\t", lineterminator="\n")
@@ -164,9 +182,7 @@ def _as_text(rows: Iterable[Sequence[Any]], decimal: str | None, budget: _Budget
 
 
 def _as_cell(value: Any, decimal: str | None) -> str:
-    if value is None:
-        return ""
+    text = as_text(value)
     if isinstance(value, float):
-        return repr(value).removesuffix(".0").replace(".", decimal or ".")
-    text = str(value)
+        return text.replace(".", decimal or ".")
     return text if text.isprintable() else " ".join(text.split())
