@@ -61,6 +61,9 @@ def test_other_features_stay_where_they_are_with_a_warning(read, written):
         ("urn:ogc:def:crs:OGC:1.3:CRS84", 7, "haversine"),
         ("urn:ogc:def:crs:EPSG::4258", 7, "haversine"),
         ("urn:ogc:def:crs:EPSG::27700", 530_000, "euclidean"),
+        ("urn:ogc:def:crs:EPSG::6706", 7, "haversine"),  # Italy's degrees
+        ("urn:ogc:def:crs:EPSG::3824", 7, "haversine"),  # Taiwan's
+        ("urn:ogc:def:crs:EPSG::4547", 530_000, "euclidean"),  # a Chinese grid
         ("EPSG:32633", 7, "euclidean"),
     ],
 )
@@ -71,9 +74,10 @@ def test_a_named_crs_tells_the_metric(read, crs, x, metric):
 
 def test_properties_never_move_a_point_and_go_into_a_table(read, written):
     properties = {"lat_min": 30, "lon_min": 30, "NS": "S", "EW": "W", "x": 1, "y": "=1"}
+    properties["metric"] = 9
     problem = read(json.dumps(json.loads(point(7, 50)) | {"properties": properties}))
     assert problem.points.tolist() == [[50, 7]]
-    assert written(problem, [0], "csv").endswith(b"POINT (7 50),30,30,S,W,1,'=1\n")
+    assert written(problem, [0], "csv").endswith(b"POINT (7 50),30,30,S,W,1,'=1,9\n")
 
 
 def test_metres_without_a_crs_need_a_metric(read):

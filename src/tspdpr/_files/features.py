@@ -27,8 +27,7 @@ def read_features(
     """`places` are the columns that the format gives for coordinates, so that none is guessed."""
     if options.columns is not None or options.metric == "matrix":
         raise ValueError("the points have a geometry, so columns and metric 'matrix' do not apply")
-    # In a table, a column called metric would name one.
-    others = {key: cells for key, cells in attributes.items() if key not in (*places, "metric")}
+    others = {key: cells for key, cells in attributes.items() if key not in places}
     columns = {**places, **others}
     frame = SimpleNamespace(column_names=list(columns), columns=list(columns.values()))
     problem = read_frame(frame, replace(options, columns=list(places)))

@@ -20,9 +20,9 @@ _BRACKETS = re.compile(r"c?\((.*)\)|\[(.*)\]|\{(.*)\}|geo:(.*)")
 _SEPARATORS = [re.compile(pattern) for pattern in (";", ",\\s", ",", "(?<=[NSEW])\\s", r"\s+", "/")]
 _PAIR_IN_TEXT = re.compile(r"(?<![0-9.])[0-9]{1,9}\.[0-9]{2,20}[^0-9.]{1,12}[0-9]{1,9}\.[0-9]{2}")
 _LONGEST_PAIR = 120
-# EPSG gave its first geographic systems codes in the 4000s, among a few projected ones.
-_LATER_GEOGRAPHIC = (6318, 6668, 7844)
-_EARLY_PROJECTED = (4087, 4088, 4647, 4839, 4978)
+# The runs of EPSG's codes that are all of one kind. Elsewhere it has mixed them.
+_GEOGRAPHIC = range(4218, 4327)
+_PROJECTED = (range(2000, 3819), range(3825, 3888), range(20_100, 32_768))
 
 
 class Place(NamedTuple):
@@ -34,8 +34,11 @@ class Place(NamedTuple):
     """None unless the cell says."""
 
 
-def is_geographic(epsg: int) -> bool:
-    return (4000 <= epsg < 5000 and epsg not in _EARLY_PROJECTED) or epsg in _LATER_GEOGRAPHIC
+def is_geographic(epsg: int) -> bool | None:
+    """None where the code alone does not tell, which leaves it to the range of the numbers."""
+    if epsg in _GEOGRAPHIC:
+        return True
+    return False if any(epsg in codes for codes in _PROJECTED) else None
 
 
 @functools.lru_cache(1024)  # Finding a table's layout asks about the same cells many times.
@@ -58,7 +61,8 @@ def mentions_place(cell: str) -> bool:
 def _from_wkt(srid: str | None, kind: str, extra: str, body: str) -> Place:
     parts = body.strip("() ").split() if kind.upper().endswith("POINT") else []
     numbers = _finite(parts[:2] if extra.upper() == "M" and "," not in body else parts)
-    return Place(numbers[:3] if len(numbers) in (2, 3, 4) else (), True, _stated_by(int(srid or 0)))
+    point = numbers[:3] if len(numbers) in (2, 3, 4) else ()
+    return Place(point, True, is_geographic(int(srid or 0)))
 
 
 def _from_wkb(cell: str) -> Place:
@@ -70,7 +74,7 @@ def _from_wkb(cell: str) -> Place:
     if kind & 0xFFFF not in (1, 1001) or len(data) < 5 + struct.calcsize(layout):
         return Place((), True)
     values = struct.unpack_from(layout, data, 5)
-    return Place(_finite(list(values[has_srid:])), True, _stated_by(has_srid and values[0]))
+    return Place(_finite(list(values[has_srid:])), True, is_geographic(has_srid and values[0]))
 
 
 def _from_json(cell: str) -> Place | None:
@@ -115,10 +119,6 @@ def _in_order(parts: list[str], numbers: list[float]) -> Place:
     if axes in (["lat", "lon"], ["lon", "lat"]):
         return Place(tuple(numbers[:: -1 if axes[0] == "lat" else 1]), True, True)
     return Place(tuple(numbers), False)
-
-
-def _stated_by(srid: int) -> bool | None:
-    return is_geographic(srid) if srid else None
 
 
 def _finite(parts: list[str | float] | list[str]) -> tuple[float, ...]:
