@@ -30,6 +30,10 @@ def read(content):
         ("a,b,c,\n0,5,7,a\n5,0,9,b\n7,9,0,c", ABC),
         (",a,b,c,note\na,0,5,7,ok\nb,5,0,9,ok\nc,7,9,0,ok", ABC),
         (",a,b,c\na,,,\nb,5,,\nc,7,9,", ABC),
+        (",0,5,7\n,5,0,9\n,7,9,0", None),
+        (",,0\n,,5,0\n,,7,9,0", None),
+        ("Minutes\n,,a,b,c\n,a,0,5,7\n,b,5,0,9\n,c,7,9,0", ABC),
+        (",Minutes\n,from,a,b,c\n,a,0,5,7\n,b,5,0,9\n,c,7,9,0", ABC),
         (",0,1,2\n0,0,5,7\n1,5,0,9\n2,7,9,0", ("0", "1", "2")),
     ],
 )
@@ -55,3 +59,8 @@ def test_labels_that_could_be_distances_are_warned_of():
 def test_a_faulty_matrix_is_refused_with_the_cause(content, message):
     with pytest.raises(ValueError, match=message):
         read(content)
+
+
+def test_a_blank_first_column_of_costs_is_no_indent():
+    with pytest.warns(UserWarning, match="missing arc"):
+        assert read(",5,,\n,,9,2\n,3,,4\n,1,2,").matrix[3].tolist() == [float("inf"), 1, 2, 0]

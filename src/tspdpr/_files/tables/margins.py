@@ -15,7 +15,7 @@ _CORNER_ROWS = 30
 def strip_margins(text: Text, delimiter: str, rows: list[Record]) -> tuple[list[Record], Margins]:
     """Return the rows with nothing but their costs, and all else that was there."""
     spaced = delimiter == SPACES
-    count, rows = _take_count(_with_whole_names(rows) if spaced else rows)
+    count, rows = _take_count(_with_whole_names(rows) if spaced else _without_indent(rows))
     if not rows:
         raise text.error("found no matrix")
     first_line = rows[0].line
@@ -59,6 +59,22 @@ def _on_diagonal(rows: list[Record], replacing: int) -> list[Record]:
     return [
         row._replace(cells=[*row.cells[:at], "", *row.cells[at + replacing :]])
         for at, row in enumerate(rows)
+    ]
+
+
+def _without_indent(rows: list[Record]) -> list[Record]:
+    """A sheet's table may start in column B or later. Below its corner, that column is full.
+
+    If a blank first column holds costs, the diagonal puts a blank in the second one.
+    """
+    blanks = [next(at for at, cell in enumerate(row.cells) if cell) for row in rows]
+    body = [own for own, row in zip(blanks, rows, strict=True) if any(map(is_number, row.cells))]
+    indent = min(body, default=0)
+    if not indent or len(body) < 3 or max(body[1:]) > indent:
+        return rows
+    return [
+        row._replace(cells=row.cells[min(indent, own) :])
+        for row, own in zip(rows, blanks, strict=True)
     ]
 
 
