@@ -86,6 +86,19 @@ def test_a_third_axis_is_named_like_the_others_and_converted_to_their_unit(read)
     assert read(content).points.tolist() == [[1, 2, 3], [4, 5, 6]]
 
 
+@pytest.mark.parametrize("header", ["lat (rad),lon (rad)", "lat_rad,lon_radians"])
+def test_radians_are_converted_to_degrees(read, header):
+    (point,) = read(f"{header}\n0.5,-1").points.tolist()
+    assert point == pytest.approx([28.64789, -57.29578])
+
+
+@pytest.mark.parametrize("header", ["u,v", "i,j"])
+def test_two_letters_without_a_cost_are_coordinates(read, header):
+    assert read(f"{header}\n1,2\n3,4").points.tolist() == [[1, 2], [3, 4]]
+    with pytest.raises(ValueError, match="list of pairs"):
+        read(f"{header},cost\n1,2,5\n3,4,6")
+
+
 def test_a_stated_system_or_metric_outweighs_the_range_of_degrees(read):
     assert read("g\nSRID=3857;POINT (5 52)\nSRID=3857;POINT (6 53)").metric == "euclidean"
     assert read("g\nPOINT (5 52)", metric="manhattan").points.tolist() == [[5, 52]]

@@ -69,3 +69,8 @@ def test_a_format_is_refused_by_name(read, content, name):
 def test_a_table_whose_labels_look_like_codes_is_a_table(read, label, delimiter):
     content = f"{label},1.5,2\nb,3,4\nc,5,7\n".replace(",", delimiter)
     assert read(content).labels == (label, "b", "c")
+
+
+@pytest.mark.parametrize("content", ["X1 Y1\n1 2\n3 4\n", "IN;IND;1;2\nUS;USA;3;4\n"])
+def test_a_table_whose_first_line_looks_like_a_command_is_a_table(read, content):
+    assert read(content).points.tolist() == [[1, 2], [3, 4]]

@@ -69,13 +69,14 @@ _TEXTS = {
     rf"^(?:[GN][0-9]+ *)*G(?:17|2[018])(?: *[GMXYZ]-?[0-9]| *\(.*\)$|{_LINE_END})": _GCODE,
     r"^(?:N[0-9]+ *)?G0?[01](?: +[XYF]|(?: *[XYF][-+.0-9]+)* *[ZE])[-+.0-9]+(?:[ A-Z;]|$)": _GCODE,
     r"^M0?[34] *S[0-9]+$": _GCODE,
-    r"^(?:G00)?X[+-]?[0-9.]+ ?Y[+-]?[0-9.]+[ \t]*$": None,
+    r"^(?:G00)?X[+-]?[0-9.]+ ?Y[+-]?[0-9.]+[ \t]*(?:\n\s*[XYTGMR][-+.0-9]|\s*\Z)": None,
     r"^TYPE[ \t]*:[ \t]*\w*VRP": "a vehicle routing problem (CVRP), and tspdpr "
     "plans one tour with no capacities; use a routing solver such as PyVRP, or set TYPE to TSP and "
     "delete the demands and depots",
     r"\A(?:\s*999\n.*)*\s*0\nSECTION\n": "a DXF drawing; export its points as CSV, or save it as "
     f"SVG and {_PLOTTER}",
-    r"\A\s*(?:IN|DF);\s*[A-Z]{2}": f"HPGL; take the SVG that it was made from and {_PLOTTER}",
+    r"\A\s*(?:IN|DF);\s*[A-Z]{2}(?![A-Za-z])": "HPGL; take the SVG that it was made from and "
+    + _PLOTTER,
     r"\A\s*\[\s*\[\s*(?:[-0-9]|null)": "an array in brackets (JSON); load it and pass that, or "
     "save it as CSV or .npy",
     r"\A\s*\(kicad_pcb": "a KiCad board; export its drill file (Excellon)",

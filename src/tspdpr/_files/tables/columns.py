@@ -278,7 +278,11 @@ def _by_content(table: Sequence[Column], taken: set[int | None], doubts: list[st
         return pairs
 
     ends = ends_of_pairs(table)
-    named_ends = ends and all(names.end_of_pair(table[at].name) for at in ends)
+    # With no cost beside them, u and v or i and j are as likely a picture's axes.
+    named_ends = ends and all(
+        names.end_of_pair(table[at].name) and not names.is_placeholder(table[at].name)
+        for at in ends
+    )
     if ends and (named_ends or not set(ends) >= set(numeric)):
         raise ValueError(
             f"{_titles(table, ends)} look like a list of pairs, which needs metric 'matrix' "

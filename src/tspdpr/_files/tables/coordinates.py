@@ -52,6 +52,11 @@ def locate(
         degrees = ColumnOptions(metric=metric).spherical or bool(choice.angles)
         numbers, own_units = _numbers(choice, cells, decimal)
         if degrees:
+            numbers = numbers | {
+                at: np.degrees(numbers[at])
+                for at in choice.coordinates
+                if (table[at].unit or names.unit(table[at].name)) == "radians"
+            }
             points = _in_degrees(choice, cells, numbers)
             units = "degrees"
         else:
