@@ -59,7 +59,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--bound", action="store_true", help="also prove how far above the optimum the tour can be"
     )
-    group.add_argument("--tour", metavar="PATH", help="improve this .tour or .json file's tour")
+    group.add_argument("--tour", metavar="PATH", help="improve the tour in this file")
     group.add_argument(
         "--open",
         "--no-closed",
