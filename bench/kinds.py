@@ -113,7 +113,9 @@ def strokes(count: int = 100_000) -> Rows:
     points, _ = timed(partial(tspdpr.solve, Problem(starts)))
     yield [f"{count:,} points", "", f"{points:.2f}"]
     for title, reversible in ("reversible", True), ("one-way", False):
-        seconds, _ = timed(partial(tspdpr.solve, Problem.from_strokes(starts, ends, None, reversible)))
+        seconds, _ = timed(
+            partial(tspdpr.solve, Problem.from_strokes(starts, ends, None, reversible))
+        )
         ratio = f"{seconds / points:.1f} times as long as the points"
         yield [f"{count:,} {title} strokes", ratio, f"{seconds:.2f}"]
 

@@ -40,7 +40,9 @@ def restarted_lk(
     subproblem: Subproblem, budget: Budget, tuning: Tuning, most_kicks: float = math.inf
 ) -> None:
     """In place of `chained_lk` for an order that insertion made: a greedy tour ends shorter."""
-    if subproblem.free_edges > 3:
+    # Among vectors of many dimensions it would take a scan of them for each of many loose ends.
+    has_quick_greedy = subproblem.metric.name == "matrix" or subproblem.metric.places() is not None
+    if subproblem.free_edges > 3 and has_quick_greedy:
         order = GreedyLk(subproblem, _TIE_NOISE, budget.token).order(budget.new_seed())
         if subproblem.edge_lengths(order).sum() < subproblem.edge_lengths().sum():
             subproblem.order[:], subproblem.active = order, subproblem.active[:0]

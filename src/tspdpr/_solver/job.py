@@ -18,7 +18,7 @@ from tspdpr._solver.proof import SHARE_OF_BUDGET
 from tspdpr._solver.reductions import Constraints
 from tspdpr._solver.stops import Stops
 from tspdpr._solver.tuning import Tuning
-from tspdpr._solver.two_nodes import MatrixNodes, StrokeNodes
+from tspdpr._solver.two_nodes import MatrixNodes, StrokeNodes, two_nodes
 from tspdpr._solver.workers import Workers
 
 # Of a budget, for the tour that ignores direction.
@@ -74,7 +74,7 @@ class Job:
         elif stops.groups is not None:
             return self._search_groups(stops, constraints, given)
         else:
-            nodes = StrokeNodes(chains) if stops.are_strokes else MatrixNodes(chains)
+            nodes = two_nodes(chains, self.budget)
         self.route = lambda: None if (order := search.rows()) is None else nodes.route_of(order)
         order = None if given is None else nodes.order_of(given)
         search.run(nodes.metric, nodes.constraints, order)

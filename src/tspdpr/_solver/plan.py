@@ -176,8 +176,8 @@ class Search:
             chained_lk(whole, budget, tuning, kicks)
 
     def _is_whole(self, subproblem: Subproblem) -> bool:
-        tuning, is_matrix = self._tuning, subproblem.metric.name == "matrix"
-        return subproblem.size <= (tuning.matrix_whole_points if is_matrix else tuning.whole_points)
+        tuning, has_tree = self._tuning, subproblem.metric.places() is not None
+        return subproblem.size <= (tuning.whole_points if has_tree else tuning.matrix_whole_points)
 
 
 def _default(whole: Subproblem, is_clustered: bool, tuning: Tuning) -> tuple[int, int]:

@@ -17,6 +17,7 @@ class Tuning:
 
     # A problem of up to `whole_points` is searched in one piece, and a larger one in regions.
     # Each region of a matrix is a copy, so a matrix stays whole for longer and is cut smaller.
+    # Vectors of many dimensions stay whole as long, since any cut parts most neighbours.
     whole_points: int = 16384
     region_points: int = 8192
     matrix_whole_points: int = 32768

@@ -9,8 +9,13 @@ import numpy as np
 
 from tspdpr._kernels.base.arrays import NOBODY, Indices, nodes_along, starting_at, stops_along
 from tspdpr._kernels.base.metric import Metric
+from tspdpr._solver.budget import Budget
 from tspdpr._solver.chains import Chains
 from tspdpr._solver.reductions import Constraints
+
+# One-way strokes become a matrix: a few if there is time for it, and more on an ample budget.
+_FEW_STROKES, _SECONDS_AN_ENTRY = 1000, 2e-7
+_MOST_STROKES, _KICKS_AN_ENTRY = 4000, 0.02
 
 
 class StrokeNodes:
@@ -92,7 +97,7 @@ class MatrixNodes:
 
     def __init__(self, chains: Chains) -> None:
         self._chains, (self._closed, start, end, *_) = chains, chains.constraints
-        costs, none = chains.stops.metric.values, np.empty(0, np.int32)
+        stops, costs, none = chains.stops, chains.stops.metric.values, np.empty(0, np.int32)
         self._first, self._last = (
             none if self._closed or row is None else chains.chain_of[[row]] for row in (start, end)
         )
@@ -101,8 +106,12 @@ class MatrixNodes:
         if not self._closed:
             heads = np.append(heads, NOBODY if end is None else chains.heads[self._last])
             tails = np.append(tails, NOBODY if start is None else chains.tails[self._first])
-        if not self._closed or len(chains) < len(costs):
+        if stops.are_strokes:
+            firsts, seconds = np.array([tails, heads], np.int32).clip(0)
+            costs = stops.costs(stops.exits(firsts)[:, None], seconds)
+        elif not self._closed or len(chains) < len(costs):
             costs = costs[np.ix_(tails, heads)]
+        if not self._closed:
             costs[tails == NOBODY] = costs[:, heads == NOBODY] = 0
         nodes = np.arange(2 * len(costs), dtype=np.int32)
         self.metric = Metric("matrix", costs, nodes)
@@ -119,3 +128,14 @@ class MatrixNodes:
         if not self._closed:
             stops = starting_at(stops, len(self._inner))[1:]
         return self._chains.route(np.concatenate([self._first, self._inner[stops], self._last]))
+
+
+def two_nodes(chains: Chains, budget: Budget) -> MatrixNodes | StrokeNodes:
+    """Where one-way strokes end far from any start, only the assignment shows where to go on."""
+    if not chains.stops.are_strokes:
+        return MatrixNodes(chains)
+    nodes, size, kicks = StrokeNodes(chains), len(chains), budget.kicks_left()
+    is_few = size <= _FEW_STROKES and budget.seconds_left >= _SECONDS_AN_ENTRY * size**2
+    is_ample = budget.is_limited and size <= _MOST_STROKES and kicks >= _KICKS_AN_ENTRY * size**2
+    is_one_way = nodes.metric.ports is not None
+    return MatrixNodes(chains) if is_one_way and kicks and (is_few or is_ample) else nodes

@@ -227,14 +227,19 @@ cdef Merge cheapest_merge(Offspring child, index_t count, double allowance) noex
     cdef Merge best = Merge(NOBODY, NOBODY, NOBODY, NOBODY, allowance)
     cdef const Candidate* candidate
     cdef index_t index, inner
+    cdef double savings[2]
+    cdef bint is_priced
     for index in range(count):
         child.is_inside[child.points[index]] = True
     for index in range(count):
-        inner = child.points[index]
+        inner, is_priced = child.points[index], False
         candidate = &child.graph.candidates[inner, 0]
         while candidate.point != NOBODY:
             if not child.is_inside[candidate.point]:
-                price_merges(child, inner, candidate, &best)
+                if not is_priced:
+                    savings_at(child, inner, savings)
+                    is_priced = True
+                price_merges(child, inner, savings, candidate, &best)
             candidate += 1
     for index in range(count):
         child.is_inside[child.points[index]] = False
@@ -242,19 +247,17 @@ cdef Merge cheapest_merge(Offspring child, index_t count, double allowance) noex
 
 
 cdef void price_merges(
-    Offspring child, index_t inner, const Candidate* outside, Merge* best
+    Offspring child, index_t inner, const double* savings, const Candidate* outside, Merge* best
 ) noexcept nogil:
     """Try the four merges that add this edge, which leaves the subtour."""
     cdef Links inners = child.parent.links[inner], outers = child.parent.links[outside.point]
-    cdef double inner_saving, price
+    cdef double price
     cdef double outer_savings[2]
     cdef int inner_side, side
-    for side in range(2):
-        outer_savings[side] = saving(child.graph, outside.point, outers.to[side])
+    savings_at(child, outside.point, outer_savings)
     for inner_side in range(2):
-        inner_saving = saving(child.graph, inner, inners.to[inner_side])
         for side in range(2):
-            price = outside.cost - inner_saving - outer_savings[side]
+            price = outside.cost - savings[inner_side] - outer_savings[side]
             # If the other new edge is the shorter, this merge is found from there.
             if price + outside.cost < best.cost:
                 price += cost(child.graph, inners.to[inner_side], outers.to[side])
@@ -264,5 +267,12 @@ cdef void price_merges(
                     )
 
 
-cdef inline double saving(Graph graph, index_t a, index_t b) noexcept nogil:
-    return -INFINITY if is_fixed(graph, a, b) else cost(graph, a, b)
+cdef inline void savings_at(Offspring child, index_t point, double* savings) noexcept nogil:
+    """By removing each of the point's two edges."""
+    cdef index_t other
+    cdef int side
+    for side in range(2):
+        other = child.parent.links[point].to[side]
+        savings[side] = (
+            -INFINITY if is_fixed(child.graph, point, other) else cost(child.graph, point, other)
+        )

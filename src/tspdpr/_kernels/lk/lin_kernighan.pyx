@@ -8,6 +8,7 @@ removing the closing edge.
 cimport cython
 from libc.math cimport INFINITY
 
+from tspdpr._kernels.base.metric cimport ONE_WAY_POINTS, VECTORS, Metric
 from tspdpr._kernels.base.stop_token cimport StopToken
 from tspdpr._kernels.base.tolerance cimport exceeds_tolerance
 from tspdpr._kernels.base.typedefs cimport NOBODY, index_t
@@ -25,6 +26,11 @@ cdef double CLOSING_WEIGHT = 0.22
 
 cdef enum:
     MOST_STEPS = MOST_TRIALS // 3   # a step is up to three flips
+    # Where most edges are little longer than the shortest, or must be far longer, an open gain
+    # never runs out. Long chains then take most of the time, and seldom close.
+    MANY_DIMENSIONS = 32
+    STEPS_IN_MANY_DIMENSIONS = 2
+    STEPS_AMONG_ONE_WAY_STROKES = 5
 
 
 # Reading the tour from t2 round to t1:
@@ -46,9 +52,9 @@ cdef struct ThreeOpt:
 cdef class LinKernighan:
     """Improves a tour in place."""
 
-    def __init__(self, ArrayTour tour, StopToken token, int most_steps=MOST_STEPS):
+    def __init__(self, ArrayTour tour, StopToken token):
         self.tour, self.graph, self.token = tour, tour.graph, token
-        self.most_steps = min(most_steps, MOST_STEPS)
+        self.most_steps = most_steps_for(self.graph.metric)
         self.queue = np.empty(tour.size, np.int32)
         self.is_queued = np.zeros(tour.size, np.uint8)
 
@@ -99,6 +105,12 @@ cdef class LinKernighan:
             enqueue(self, flip.c)
             enqueue(self, flip.d)
         self.tour.commit()
+
+
+cdef int most_steps_for(Metric metric):
+    if metric.formula == VECTORS and metric.data.shape[1] >= MANY_DIMENSIONS:
+        return STEPS_IN_MANY_DIMENSIONS
+    return STEPS_AMONG_ONE_WAY_STROKES if metric.formula == ONE_WAY_POINTS else MOST_STEPS
 
 
 cdef inline void enqueue(LinKernighan search, index_t point) noexcept nogil:
