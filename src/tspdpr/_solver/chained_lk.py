@@ -12,7 +12,6 @@ from tspdpr._solver.tuning import Tuning
 
 # Kicks between updates of the order, which is what progress and Ctrl-C see.
 _BATCH = 2048
-_TIE_NOISE = 1e-6
 
 
 def chained_lk(
@@ -43,7 +42,7 @@ def restarted_lk(
     # Among vectors of many dimensions it would take a scan of them for each of many loose ends.
     has_quick_greedy = subproblem.metric.name == "matrix" or subproblem.metric.places() is not None
     if subproblem.free_edges > 3 and has_quick_greedy:
-        order = GreedyLk(subproblem, _TIE_NOISE, budget.token).order(budget.new_seed())
+        order = GreedyLk(subproblem, 0, budget.token).order(budget.new_seed())
         if subproblem.edge_lengths(order).sum() < subproblem.edge_lengths().sum():
             subproblem.order[:], subproblem.active = order, subproblem.active[:0]
     if len(subproblem.active) or budget.allow(most_kicks):

@@ -49,9 +49,10 @@ class Search:
                 return
             whole = self._first_subproblem(problem, given)
             is_clustered = self._order_clusters(problem, whole)
-            is_large = self.relocations is not None and whole.size > tuning.default_work
+            is_large = whole.size > tuning.most_default_mating_points
+            restart = is_large and self.relocations is not None and not is_clustered
             kicks, tours = (0, 0) if budget.is_limited else _default(whole, is_clustered, tuning)
-            self._first_pass(whole, kicks, restart=is_large and not is_clustered)
+            self._first_pass(whole, kicks, restart)
             if tours:
                 self._improve(whole, kicks_for(tours, whole.size, tuning))
             proof = Proof(metric, constraints, problem, budget)
@@ -75,11 +76,7 @@ class Search:
         tables: list[Indices] = []
 
         def choose_candidates(nearest: Indices) -> None:
-            kicks = budget.kicks_left() if budget.is_limited else 0
-            is_long = kicks > tuning.long_run_kicks_a_point * problem.size
-            is_long |= problem.size < tuning.least_population_points
-            near = tuning.near_on_a_long_run if is_long else tuning.near_on_a_short_run
-            dummies = problem.size - problem.metric.size
+            near, dummies = tuning.near_candidates, problem.size - problem.metric.size
             tables.append(candidate_table(problem.metric, nearest, near, self._workers, dummies))
 
         if given is not None:
@@ -184,5 +181,4 @@ def _default(whole: Subproblem, is_clustered: bool, tuning: Tuning) -> tuple[int
     """Kicks and initial tours. Smaller inputs get more, as all of them take only milliseconds."""
     if whole.size < tuning.least_population_points:
         return min(whole.size, 90, 30_000 // whole.size), 0
-    tours = min(tuning.default_work // whole.size, tuning.most_default_tours)
-    return 0, tours and tours + is_clustered
+    return 0, (1 + is_clustered) * (whole.size <= tuning.most_default_mating_points)

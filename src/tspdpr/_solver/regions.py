@@ -36,7 +36,7 @@ class Regions:
             regions = self.partition(self._points)
         else:
             # In k-d order, each aligned block of points is a cell.
-            size = self._tuning.region_points
+            size = 2 * self._tuning.region_points
             regions = np.split(self._points, range(size, len(self._points) - _LEAST_POINTS, size))
         boundary = self.sweep(regions, method, kicks).boundary()
         if whole.has_dummy:

@@ -10,10 +10,8 @@ class Tuning:
     # Lin-Kernighan from a tour this many times as long as a fresh one is slower, and no better.
     hopeless_ratio: float = 1.2
 
-    # Nearest neighbours among the candidates. More of them slow each move, and pay on a long run.
-    near_on_a_short_run: int = 3
-    near_on_a_long_run: int = 5
-    long_run_kicks_a_point: float = 0.5
+    # Nearest neighbours among the candidates.
+    near_candidates: int = 5
 
     # A problem of up to `whole_points` is searched in one piece, and a larger one in regions.
     # Each region of a matrix is a copy, so a matrix stays whole for longer and is cut smaller.
@@ -38,9 +36,9 @@ class Tuning:
     sample_share: float = 0.05
     sample_kicks_a_point: tuple[float, float] = (1.2, 8)
 
-    # With no budget: initial tours times points, and the most initial tours.
-    default_work: int = 8000
-    most_default_tours: int = 2
+    # Above this, the first pass starts again from a greedy tour. Up to it, a search with no budget
+    # makes both local optima, and mates them.
+    most_default_mating_points: int = 8000
     # On a budget, each round or sweep is this many times as long as the one before.
     growth: float = 4
     sweep_growth: float = 3

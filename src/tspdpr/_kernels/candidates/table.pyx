@@ -31,6 +31,14 @@ def candidate_table(Metric metric, nearest, int near_count, workers, int spare_r
     return chooser.table
 
 
+cdef inline bint is_remote(int served, int orthant, int dimensions) noexcept nogil:
+    """Whether to search an orthant. Few neighbours fill all eight, so those beside it can do."""
+    cdef int beside = 0, axis
+    for axis in range(3 if dimensions == 3 else 0):
+        beside += served >> (orthant ^ 1 << axis) & 1
+    return not served >> orthant & 1 and beside < 2
+
+
 @cython.final
 cdef class _Chooser:
     cdef readonly object table
@@ -108,7 +116,9 @@ cdef class _Chooser:
                 self.add(point, other)
             served |= 1 << orthant
         for orthant in range(self.directions):
-            if not served >> orthant & 1 and self.tree.nearest(point, 1, orthant, &other, &square):
+            if is_remote(served, orthant, self.tree.dimensions) and self.tree.nearest(
+                point, 1, orthant, &other, &square
+            ):
                 self.add(point, other)
 
     cdef void add_unshadowed(self, index_t point, index_t* lit) noexcept nogil:
