@@ -14,6 +14,7 @@ from support.distances import random_problem
 from support.executors import Scripted, done
 from support.validity import assert_valid, random_fixed_edges, with_fixed_edges
 from tspdpr import improve, solve
+from tspdpr._solver.genetic import genetic_search
 
 pytestmark = pytest.mark.usefixtures("small_regions")
 
@@ -72,6 +73,19 @@ def test_a_task_that_fails_costs_a_warning_and_its_own_work(how):
         tour = solve(POINTS, kicks=KICKS, executor=Scripted(submit))
     assert_valid(POINTS, tour)
     assert (tour.kicks, tour.stop_reason) == (KICKS, "kicks")
+    assert tour.length < solve(POINTS, kicks=0).length
+
+
+def test_a_sweep_that_fails_whole_costs_only_its_own_work():
+    def submit(_, function, task):
+        if task.method is genetic_search and len(failed) < 4:
+            failed.append(task)
+            return done(fail)
+        return done(function, task)
+
+    failed = []
+    with pytest.warns(UserWarning, match="4 of 4 tasks failed"):
+        tour = solve(POINTS, kicks=5 * KICKS, executor=Scripted(submit))
     assert tour.length < solve(POINTS, kicks=0).length
 
 

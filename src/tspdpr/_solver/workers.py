@@ -45,6 +45,7 @@ class Workers:
         self.size = size
         self._executor = executor
         self._has_answered = False
+        self._was_working = False  # whether the executor ran a task of the last sweep
         # How many tasks run at once. For an executor, the workers that the last tasks ran on.
         self.parallelism = size if executor is None else 1
         self._pool = ThreadPoolExecutor(size, "tspdpr") if size > 1 else None
@@ -135,7 +136,9 @@ class Workers:
                     workers.add(future.result().worker)
                     self.parallelism = max(self.parallelism, len(workers))
                 take(index, task, None if error else future.result())
-        if len(errors) == count:
+        # A sweep may have only two tasks, so one that fails whole gets a second chance.
+        was_working, self._was_working = self._was_working, len(errors) < count
+        if not (was_working or self._was_working):
             raise ExecutorError(f"the executor could run no task: {errors[0]!r}") from errors[0]
         if errors:
             self.parallelism = max(len(workers), 1)
