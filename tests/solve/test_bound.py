@@ -1,11 +1,9 @@
 """`lower_bound` is never above the optimum, and is close to Held and Karp's bound."""
 
-import _thread
-import threading
-
 import numpy as np
 import pytest
 
+from support.interrupts import ctrl_c_after
 from support.kinds import KINDS, random_case
 from support.layouts import layout
 from support.optimum import CASES, ONE_WAY_CASES, hard_problem, optimum
@@ -13,15 +11,18 @@ from tspdpr import Problem, distance_matrix, lower_bound, solve
 from tspdpr._api.constraints import checked_constraints
 from tspdpr._api.problem import stops_of
 from tspdpr._api.search import find_tour
+from tspdpr._kernels.base.metric import Metric
 from tspdpr._kernels.base.stop_token import StopToken
-from tspdpr._solver.lower_bound import Effort, lower_bound_of
+from tspdpr._kernels.geometry.neighbours import nearest_neighbours
+from tspdpr._solver.lower_bound import BoundLimits, lower_bound_of
+from tspdpr._solver.workers import Workers
 
 
 def relaxed(problem, closed=True, start=None, end=None):
     """The bound that a problem would get if it were too large for the dynamic programme."""
     stops = stops_of(problem)
     constraints = checked_constraints(stops, problem.fixed_edges, closed, start, end)
-    return lower_bound_of(stops, constraints, StopToken(), Effort(60, exact_points=3))
+    return lower_bound_of(stops, constraints, StopToken(), BoundLimits(60, exact_points=3))
 
 
 @pytest.mark.parametrize("case", CASES + ONE_WAY_CASES)
@@ -107,7 +108,7 @@ def test_whole_lengths_round_the_bound_up():
 
 def test_with_no_time_there_is_still_a_bound():
     points = layout("uniform", 2000)
-    assert 0.85 < lower_bound(points, time_limit=0) / lower_bound(points, time_limit=0.2) <= 1
+    assert 0.85 < lower_bound(points, time_limit=0) / lower_bound(points) < 0.95
 
 
 def test_without_a_time_limit_it_is_repeatable():
@@ -127,8 +128,16 @@ def test_bad_options_are_named():
         lower_bound([(0, 0), (1, 1)], end=1)
 
 
+def test_what_aborts_the_call_ends_the_work_of_its_parts_at_once():
+    token = StopToken()
+    token.abort(KeyboardInterrupt())
+    metric = Metric("manhattan", np.random.default_rng(0).random((300, 8)))
+    with pytest.raises(KeyboardInterrupt):
+        nearest_neighbours(metric, 5, Workers(StopToken(parent=StopToken(parent=token))))
+
+
+@pytest.mark.usefixtures("interruptible")
 def test_ctrl_c_interrupts_it():
     points = layout("uniform", 50_000)
-    threading.Timer(0.2, _thread.interrupt_main).start()
-    with pytest.raises(KeyboardInterrupt):
+    with ctrl_c_after(0.2), pytest.raises(KeyboardInterrupt):
         lower_bound(points, time_limit=600)

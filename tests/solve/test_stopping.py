@@ -2,11 +2,11 @@
 
 import signal
 import threading
-from contextlib import contextmanager
 
 import numpy as np
 import pytest
 
+from support.interrupts import ctrl_c_after
 from support.validity import assert_valid
 from tspdpr import Problem, distance_matrix, improve, solve, solve_many
 
@@ -20,16 +20,6 @@ each_thread_count = pytest.mark.parametrize("workers", [1, 2])
 
 def uniform(size):
     return np.random.default_rng(0).random((size, 2))
-
-
-@contextmanager
-def ctrl_c_after(seconds):
-    timer = threading.Timer(seconds, signal.raise_signal, [signal.SIGINT])
-    timer.start()
-    try:
-        yield
-    finally:
-        timer.cancel()
 
 
 @each_size

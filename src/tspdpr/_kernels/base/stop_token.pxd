@@ -22,3 +22,5 @@ cdef class StopToken:
     cdef int check(self) except -1 nogil    # raises when it should: for all-or-nothing work
     cdef bint expired(self) noexcept nogil  # true once out of time or stopped: for the search
     cdef double tick(self) noexcept nogil   # polls if that is due; returns the elapsed seconds
+
+    cdef bint is_aborted(self) noexcept nogil   # itself, or the call that it is a part of

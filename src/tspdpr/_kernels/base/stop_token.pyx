@@ -55,10 +55,13 @@ cdef class StopToken:
             self.stopped = True
 
     cdef int check(self) except -1 nogil:
-        if self.expired() and (self.aborted or self.has_result):
+        if self.expired() and (self.has_result or self.is_aborted()):
             with gil:
-                raise self.error if self.aborted else Expired()
+                raise_cause(self)
         return 0
+
+    cdef bint is_aborted(self) noexcept nogil:
+        return self.aborted or (self.parent is not None and self.parent.is_aborted())
 
     cdef bint expired(self) noexcept nogil:
         if self.parent is not None and self.parent.expired():
@@ -76,6 +79,14 @@ cdef class StopToken:
                 poll(self, elapsed)
             self.next_poll = read_clock(self) - self.started + POLL_SECONDS
         return elapsed
+
+
+cdef int raise_cause(StopToken token) except -1:
+    while token is not None:
+        if token.aborted:
+            raise token.error
+        token = token.parent
+    raise Expired()
 
 
 cdef inline double read_clock(StopToken token) noexcept nogil:
