@@ -115,3 +115,17 @@ def test_edges_that_no_path_can_hold_are_refused_by_their_points(edges, ends, me
 def test_construct_refuses_them_by_name():
     with pytest.raises(ValueError, match="fixed edges"):
         construct(Problem(POINTS, fixed_edges=[(0, 1)]))
+
+
+@pytest.mark.parametrize("closed", [False, True])
+def test_long_paths_of_fixed_edges_are_joined_as_well_as_strokes(closed):
+    rng, rows = np.random.default_rng(0), np.arange(1800).reshape(60, 30)
+    walks = rng.random((60, 1, 2)) + np.cumsum(rng.normal(0, 0.03, (60, 30, 2)), axis=1)
+    edges = np.column_stack([rows[:, :-1].ravel(), rows[:, 1:].ravel()])
+    problem = Problem(walks.reshape(-1, 2), fixed_edges=edges)
+    tour = solve(problem, closed=closed, kicks=500)
+    assert_valid(problem, tour, closed=closed)
+    travel = tour.length - np.linalg.norm(np.diff(walks, axis=1), axis=2).sum()
+    strokes = solve(Problem.from_strokes(walks[:, 0], walks[:, -1]), closed=closed, kicks=500)
+    assert travel < 1.01 * strokes.length
+    assert tour.method.startswith("greedy")

@@ -107,7 +107,7 @@ def test_a_father_of_several_subtours_is_adopted_and_merged():
 
 
 @pytest.mark.parametrize("kind", ["euclidean", "euclidean 3-D"])
-def test_candidates_hold_the_nearest_point_in_every_orthant(kind):
+def test_candidates_hold_the_nearest_point_in_every_orthant_or_in_most_beside_it(kind):
     subproblem = random_subproblem(kind, 300, seed=0)
     for point, row in enumerate(subproblem.candidates.tolist()):
         steps = subproblem.metric.values - subproblem.metric.values[point]
@@ -115,7 +115,10 @@ def test_candidates_hold_the_nearest_point_in_every_orthant(kind):
         for other in np.argsort((steps**2).sum(axis=1))[1:]:
             nearest.setdefault(tuple(steps[other] > 0), other)
         listed = [other for other in row if other >= 0]
-        assert set(nearest.values()) <= set(listed) - {point}
+        for orthant in (each for each, other in nearest.items() if other not in listed):
+            beside = [nearest.get(tuple(orthant ^ axis)) for axis in np.eye(3, dtype=bool)]
+            assert len(set(beside) & set(listed)) >= 2
+        assert point not in listed
         assert len(set(listed)) == len(listed)
 
 

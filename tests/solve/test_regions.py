@@ -107,7 +107,7 @@ def test_kicks_and_eax_in_regions_shorten_the_tour(kicks, ratio):
 
 @each_kind_of_ends
 @pytest.mark.usefixtures("two_cores")
-def test_a_time_limit_shares_one_tour_among_the_workers(ends):
+def test_a_tour_is_valid_wherever_the_clock_cuts_the_workers_short(ends):
     tour = find_tour(POINTS, time_limit=0.1, workers=2, tuning=SMALL_REGIONS, **ends)
     assert_valid(POINTS, tour, **ends)
 

@@ -8,7 +8,7 @@ from tspdpr._api.checks import check_amount
 from tspdpr._api.constraints import checked_constraints
 from tspdpr._api.problem import ProblemLike, as_problem, stops_of
 from tspdpr._kernels.base.stop_token import StopToken
-from tspdpr._solver.lower_bound import Effort, lower_bound_of
+from tspdpr._solver.lower_bound import BoundLimits, lower_bound_of
 
 
 def lower_bound(
@@ -41,5 +41,5 @@ def lower_bound(
     if stops.size < 2:
         route = stops.route(np.arange(stops.size, dtype=np.int32))
         return stops.length(route, constraints.closed)
-    effort = Effort.usual(stops.size, token.time_limit < math.inf)
-    return lower_bound_of(stops, constraints, token, effort)
+    limits = BoundLimits.usual(stops.size, token.time_limit < math.inf)
+    return lower_bound_of(stops, constraints, token, limits)

@@ -6,6 +6,7 @@ candidates among themselves and a fixed edge for each run between them.
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,15 +25,21 @@ _LEAST_POINTS = 8
 _NEAREST = 6
 
 
-def long_edges(whole: Subproblem, tuning: Tuning) -> tuple[int, float]:
-    """How many edges are long for their surroundings, and the tour's share in as many longest."""
+class LongEdges(NamedTuple):
+    number: int  # that are long for their surroundings
+    share: float  # of the tour's length, in as many of its longest edges
+    are_between_clusters: bool
+
+
+def long_edges(whole: Subproblem, tuning: Tuning) -> LongEdges:
     if whole.size < tuning.least_clustered_points:
-        return 0, 0
+        return LongEdges(0, 0, False)
     lengths, points = whole.edge_lengths(), np.arange(whole.metric.size, dtype=np.int32)
     third = whole.metric.between(points, whole.candidates[: len(points), 2].clip(0))
     reach = tuning.long_edge_ratio * np.append(third, np.inf)[whole.order]
     count = int(np.count_nonzero(lengths > np.minimum(reach, np.roll(reach, -1))))
-    return count, lengths[least(-lengths, count)].sum() / lengths.sum() if count else 0
+    share = float(lengths[least(-lengths, count)].sum() / lengths.sum()) if count else 0
+    return LongEdges(count, share, share > tuning.clustered_share)
 
 
 def order_clusters(

@@ -26,6 +26,7 @@ _FIRST_POINT = np.zeros(1, np.int32)
 
 class FirstTour(NamedTuple):
     order: Indices
+    method: str
     relocations: int
     nearest: Indices  # each point's nearest neighbours, found on the way
 
@@ -60,7 +61,7 @@ def first_tour(
     is_path, fixed = problem.size > dummy, problem.fixed
     if problem.successors is not None:
         order = nodes_along(patched(metric.values, problem.successors, workers.token))
-        return FirstTour(order, 0, nearest_neighbours(metric, _NEAREST, workers))
+        return FirstTour(order, "patching", 0, nearest_neighbours(metric, _NEAREST, workers))
     if is_path:
         # A fixed edge between the ends stands in for the dummy node.
         ends = fixed[fixed[:, 1] == dummy, 0].tolist()
@@ -68,9 +69,10 @@ def first_tour(
         first, last = _path_ends(metric, fixed, ends)
         fixed = np.concatenate([fixed, np.array([(first, last)], np.int32)])
     if metric.ports is not None or 4 * len(fixed) > metric.size:
-        order, relocations = greedy_tour(metric, fixed, workers), 0
+        order, method, relocations = greedy_tour(metric, fixed, workers), "greedy", 0
         nearest = nearest_neighbours(metric, _NEAREST, workers)
     else:
+        method = "multilevel+point"
         if sample_tour is not None:
             sample = np.union1d(np.arange(0, metric.size, _SAMPLE_STRIDE, dtype=np.int32), fixed)
             own = sample.searchsorted(fixed).astype(np.int32)
@@ -83,7 +85,7 @@ def first_tour(
     if is_path:
         order = starting_at(order, first)
         order = np.insert(order, 1 if order[1] == last else 0, dummy)
-    return FirstTour(order, relocations, nearest)
+    return FirstTour(order, method, relocations, nearest)
 
 
 def takes_a_sample(problem: Reduction) -> bool:

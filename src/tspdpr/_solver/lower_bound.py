@@ -33,36 +33,36 @@ _BLOCK_PAIRS = 1 << 16
 _EPSILON = sys.float_info.epsilon
 
 
-class Effort(NamedTuple):
+class BoundLimits(NamedTuple):
     steps: int  # of each ascent
     exact_points: int = DEFAULT.exact_points  # three or more
 
     @classmethod
-    def usual(cls, size: int, is_timed: bool = False) -> "Effort":
+    def usual(cls, size: int, is_timed: bool = False) -> "BoundLimits":
         steps = min(max(_USUAL_WORK // size, _LEAST_STEPS), _USUAL_STEPS)
         return cls(_MOST_STEPS if is_timed else steps)
 
 
 def lower_bound_of(
-    stops: Stops, constraints: Constraints, token: StopToken, effort: Effort
+    stops: Stops, constraints: Constraints, token: StopToken, limits: BoundLimits
 ) -> float:
     """No tour or path of two stops or more is shorter. The token has the time limit."""
     if stops.has_missing_arcs and obstacle(stops, constraints) is not None:
         return math.inf
     stops = with_penalties(stops)
-    if stops.size - len(constraints.fixed) <= effort.exact_points:
+    if stops.size - len(constraints.fixed) <= limits.exact_points:
         terms = _optimum(stops, constraints)
     elif stops.groups is not None:
-        terms = [*_paths(stops, constraints, token, effort), *_links(stops, constraints, token)]
+        terms = [*_paths(stops, constraints, token, limits), *_links(stops, constraints, token)]
     elif stops.are_strokes:
-        terms = _strokes(stops, constraints, token, effort)
+        terms = _strokes(stops, constraints, token, limits)
     else:
         terms = stops.costs(*constraints.fixed.T).tolist()
         if stops.directed:
             nodes = MatrixNodes(Chains(stops, constraints))
-            terms += _free_edges(nodes.metric, nodes.constraints, token, effort)
+            terms += _free_edges(nodes.metric, nodes.constraints, token, limits)
         else:
-            terms += _free_edges(stops.metric, constraints, token, effort)
+            terms += _free_edges(stops.metric, constraints, token, limits)
     value = math.fsum(terms) - 4 * _EPSILON * math.fsum(map(abs, terms))
     return float(np.ceil(value)) + 0 if has_whole_lengths(stops.metric) else value
 
@@ -78,7 +78,10 @@ def meets_bound(stops: Stops, constraints: Constraints, route: Indices, token: S
     for link, least in zip(links, _links(stops, constraints, token), strict=True):
         if link > least + tolerance or token.has_expired():
             return False
-    return lower_bound_of(stops, constraints, token, Effort.usual(stops.size)) >= length - tolerance
+    return (
+        lower_bound_of(stops, constraints, token, BoundLimits.usual(stops.size))
+        >= length - tolerance
+    )
 
 
 def _optimum(stops: Stops, constraints: Constraints) -> list[float]:
@@ -89,7 +92,7 @@ def _optimum(stops: Stops, constraints: Constraints) -> list[float]:
 
 
 def _free_edges(
-    metric: Metric, constraints: Constraints, token: StopToken, effort: Effort
+    metric: Metric, constraints: Constraints, token: StopToken, limits: BoundLimits
 ) -> list[float]:
     own = _share_of(token, 1)
     workers = Workers(own)
@@ -98,13 +101,13 @@ def _free_edges(
         return [problem.cost(np.arange(problem.size, dtype=np.int32)), problem.offset]
     bound = Bound(Relaxation.of(problem), workers)
     own.has_result = True
-    bound.ascend(effort.steps, own.time_limit - own.elapsed)
+    bound.ascend(limits.steps, own.time_limit - own.elapsed)
     token.raise_if_over()
     return [bound.value, problem.offset]
 
 
 def _strokes(
-    stops: Stops, constraints: Constraints, token: StopToken, effort: Effort
+    stops: Stops, constraints: Constraints, token: StopToken, limits: BoundLimits
 ) -> list[float]:
     if stops.directed and stops.size <= _MOST_MATRIX_STROKES:
         # Where ends lie far from their starts, an ascent gets nowhere near the assignment bound.
@@ -112,23 +115,23 @@ def _strokes(
         costs = stops.costs(route[:, None], route)
         np.fill_diagonal(costs, 0)
         matrix = Stops(Metric("matrix", costs), directed=True)
-        return [lower_bound_of(matrix, constraints, token, effort)]
+        return [lower_bound_of(matrix, constraints, token, limits)]
     chains = Chains(stops, constraints)
     nodes, inner_legs = StrokeNodes(chains), chains.inner_legs().tolist()
     if nodes.is_exact:
-        return [*inner_legs, *_free_edges(nodes.metric, nodes.constraints, token, effort)]
+        return [*inner_legs, *_free_edges(nodes.metric, nodes.constraints, token, limits)]
     choices = []
     if stops.metric.has_triangle_inequality:
         # To turn a stroke round saves no more at its outer end than the stroke's own length.
         savings = stops.metric.between(2 * nodes.held, 2 * nodes.held + 1)
-        free = _free_edges(nodes.metric, nodes.constraints, _share_of(token, 0.5), effort)
+        free = _free_edges(nodes.metric, nodes.constraints, _share_of(token, 0.5), limits)
         choices.append([*inner_legs, *free, *(-savings).tolist()])
-    choices.append(_strokes(stops, Constraints(constraints.closed), token, effort))
+    choices.append(_strokes(stops, Constraints(constraints.closed), token, limits))
     return max(choices, key=math.fsum)
 
 
 def _paths(
-    stops: Stops, constraints: Constraints, token: StopToken, effort: Effort
+    stops: Stops, constraints: Constraints, token: StopToken, limits: BoundLimits
 ) -> Iterator[float]:
     """Each group's bound as an open path."""
     assert stops.groups is not None
@@ -146,7 +149,7 @@ def _paths(
             route = stops.route(rows)
             part = stops.take(route, stops.exits(route))
             own = Constraints(False, start, end, places[fixed], stops.directed)
-            yield lower_bound_of(part, own, _share_of(token, len(rows) / left), effort)
+            yield lower_bound_of(part, own, _share_of(token, len(rows) / left), limits)
         token.raise_if_over()
         left -= len(rows)
 

@@ -9,7 +9,7 @@ from tspdpr._kernels.base.stop_token import Expired, StopToken
 from tspdpr._kernels.candidates.table import candidate_table
 from tspdpr._solver.budget import Budget
 from tspdpr._solver.chained_lk import chained_lk, restarted_lk
-from tspdpr._solver.cluster_order import long_edges, order_clusters
+from tspdpr._solver.cluster_order import LongEdges, long_edges, order_clusters
 from tspdpr._solver.first_tour import exact_order, first_tour, takes_a_sample
 from tspdpr._solver.genetic import genetic_search, initial_tours_for, kicks_for
 from tspdpr._solver.proof import Proof
@@ -30,6 +30,7 @@ class Search:
         self.budget, self._workers, self._tuning = budget, workers, tuning
         self.problem: Reduction | None = None
         self.order: Indices | None = None
+        self.construction = "multilevel+point"
         self.relocations: int | None = None  # None if the search began from a given tour
         self.is_exact = self.is_optimal = self.used_eax = False
         self._most_initial_tours = 0
@@ -42,16 +43,17 @@ class Search:
         budget.token.has_result = given is not None and not is_small
         with workers, suppress(Expired):
             problem = self.problem = Reduction(metric, constraints, workers, merge=not is_small)
-            if problem.metric.size - len(constraints.fixed) <= tuning.exact_points:
+            if problem.path_count <= tuning.exact_points:
                 self.order, self.is_exact = exact_order(problem), True
                 # Without the triangle inequality, a detour through a duplicate can pay.
                 self.is_optimal = is_small or metric.has_triangle_inequality
                 return
             whole = self._first_subproblem(problem, given)
-            is_clustered = self._order_clusters(problem, whole)
+            long = long_edges(whole, tuning)
+            self._order_clusters(problem, whole, long)
             is_large = whole.size > tuning.most_default_mating_points
-            restart = is_large and self.relocations is not None and not is_clustered
-            kicks, tours = (0, 0) if budget.is_limited else _default(whole, is_clustered, tuning)
+            restart = is_large and self.relocations is not None and not long.are_between_clusters
+            kicks, tours = (0, 0) if budget.is_limited else _default(whole.size, long, tuning)
             self._first_pass(whole, kicks, restart)
             if tours:
                 self._improve(whole, kicks_for(tours, whole.size, tuning))
@@ -86,20 +88,17 @@ class Search:
         # Against the clock there may be no time to make up any ground.
         ratio = 1 if budget.is_timed else tuning.hopeless_ratio
         if self.order is None or problem.cost(self.order) > ratio * problem.cost(built.order):
-            self.order, self.relocations = built.order, built.relocations
+            self.order, self.construction, self.relocations, _ = built
         budget.token.has_result = True
         if not tables:
             choose_candidates(built.nearest)
         return Subproblem(problem.metric, tables[0], problem.fixed, self.order, self.order.copy())
 
-    def _order_clusters(self, problem: Reduction, whole: Subproblem) -> bool:
-        """Return whether there are any."""
+    def _order_clusters(self, problem: Reduction, whole: Subproblem, long: LongEdges) -> None:
         budget, tuning = self.budget, self._tuning
-        count, share = long_edges(whole, tuning)
-        is_clustered = share > tuning.clustered_share
         has_time = not budget.is_spent and budget.seconds_left > 3 * budget.token.elapsed
         is_fresh = self.relocations is not None and whole.size >= tuning.least_sampled_points
-        if is_clustered and has_time and is_fresh and takes_a_sample(problem):
+        if long.are_between_clusters and has_time and is_fresh and takes_a_sample(problem):
             built = first_tour(problem, self._workers, sample_tour=self._sample_tour)
             if problem.cost(built.order) < problem.cost(whole.order):
                 whole.order[:], self.relocations = built.order, built.relocations
@@ -108,9 +107,8 @@ class Search:
         def search(ends: Subproblem) -> None:
             self._first_pass(ends, kicks=min(ends.free_edges, most))
 
-        if share > tuning.least_long_share:
-            order_clusters(whole, count, search, self._workers, tuning)
-        return is_clustered
+        if long.share > tuning.least_long_share:
+            order_clusters(whole, long.number, search, self._workers, tuning)
 
     def _sample_tour(self, sample: Metric, fixed: Indices) -> Indices:
         """Once clusters are filled in, the way from each to the next is hard to change."""
@@ -177,8 +175,10 @@ class Search:
         return subproblem.size <= (tuning.whole_points if has_tree else tuning.matrix_whole_points)
 
 
-def _default(whole: Subproblem, is_clustered: bool, tuning: Tuning) -> tuple[int, int]:
+def _default(size: int, long: LongEdges, tuning: Tuning) -> tuple[int, int]:
     """Kicks and initial tours. Smaller inputs get more, as all of them take only milliseconds."""
-    if whole.size < tuning.least_population_points:
-        return min(whole.size, 90, 30_000 // whole.size), 0
-    return 0, (1 + is_clustered) * (whole.size <= tuning.most_default_mating_points)
+    if size < tuning.least_population_points:
+        return min(size, 90, 30_000 // size), 0
+    if size <= tuning.most_default_mating_points:
+        return 0, 1 + long.are_between_clusters
+    return min(long.number, size // 40), 0

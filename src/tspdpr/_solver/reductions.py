@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tspdpr._kernels.base.arrays import NO_EDGES, NOBODY, Indices, inverse, starting_at
-from tspdpr._kernels.base.links import along_paths, links_of, order_of
+from tspdpr._kernels.base.links import along_paths, far_ends, links_of, order_of
 from tspdpr._kernels.base.metric import Metric
 from tspdpr._kernels.candidates.graph import free_lengths
 from tspdpr._kernels.geometry.duplicates import first_duplicates, with_duplicates
@@ -85,9 +85,10 @@ def tour_along_paths(points: Indices, partners: Indices) -> Indices:
 
 
 class Reduction:
-    """Merges duplicates, renumbers the points in k-d order, and closes a path.
+    """Renumbers the points in k-d order, and closes a path.
 
-    A path is closed by the dummy node, to which fixed edges tie its `start` and its `end`.
+    A path is closed by the dummy node, to which fixed edges tie its `start` and its `end`. With
+    `merge`, duplicates become one point, and each path of fixed edges one edge between its ends.
     """
 
     def __init__(
@@ -102,15 +103,31 @@ class Reduction:
         metric, self.successors, self.potentials = assigned(shifted, workers.token)
         kept_apart = fixed[fixed < metric.size]
         self._firsts = _duplicates_to_merge(metric, kept_apart, workers) if merge else None
-        if self._firsts is None:
+        is_kept = None if self._firsts is None else self._firsts == np.arange(metric.size)
+        # The points inside a path of fixed edges would take its ends' places as candidates.
+        self._partners: Indices | None = None
+        if merge and len(constraints.fixed) > 1:
+            partners = links_of(constraints.fixed, metric.size)
+            if (partners[:, 1] != NOBODY).any():
+                self._partners, self._far = partners, far_ends(partners)
+                is_kept = (self._far != NOBODY) & (True if is_kept is None else is_kept)
+                firsts = np.flatnonzero(self._far > np.arange(metric.size)).astype(np.int32)
+                paths = np.column_stack([firsts, self._far[firsts]])
+                fixed = constraints._replace(fixed=paths).closing_edges(metric.size)
+        if is_kept is None:
             self._rows, self.metric = renumbered(metric, workers)
         else:
-            rows = np.flatnonzero(self._firsts == np.arange(metric.size)).astype(np.int32)
+            rows = np.flatnonzero(is_kept).astype(np.int32)
             order, self.metric = renumbered(metric.take(rows), workers)
             self._rows = rows[order]
         self.unreduced = self.metric if self.potentials is None else shifted
         self.size = self.metric.size + (not constraints.closed)
         self.fixed = self._points_of_rows()[fixed] if len(fixed) else fixed
+
+    @property
+    def path_count(self) -> int:
+        """Of fixed edges. A point with none counts as one."""
+        return self.metric.size - int(np.count_nonzero(self.fixed.max(axis=1) < self.metric.size))
 
     @property
     def has_merged(self) -> bool:
@@ -126,7 +143,11 @@ class Reduction:
         return self._constraints.closed_up(points[points != NOBODY])
 
     def rows_of(self, order: Indices) -> Indices:
-        rows = self._constraints.turned(self._rows[self._constraints.opened(order)])
+        rows = self._rows[self._constraints.opened(order)]
+        if self._partners is not None:
+            is_split = self._far[rows[0]] == rows[-1]
+            rows = along_paths(np.roll(rows, 1) if is_split else rows, self._partners)
+        rows = self._constraints.turned(rows)
         return rows if self._firsts is None else with_duplicates(rows, self._firsts)
 
     def _points_of_rows(self) -> Indices:

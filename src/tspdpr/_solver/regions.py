@@ -14,7 +14,7 @@ from tspdpr._kernels.base.arrays import Flags, Indices
 from tspdpr._solver.budget import Budget
 from tspdpr._solver.chained_lk import chained_lk
 from tspdpr._solver.partition import Partition, bisected
-from tspdpr._solver.subproblem import Method, Result, Subproblem, Task
+from tspdpr._solver.subproblem import Improver, Result, Subproblem, Task
 from tspdpr._solver.tuning import Tuning
 from tspdpr._solver.workers import Workers
 
@@ -29,7 +29,7 @@ class Regions:
         self._points = np.arange(whole.metric.size, dtype=np.int32)
         self._sweeps = 0
 
-    def lin_kernighan(self, method: Method = chained_lk, kicks: int = 0) -> None:
+    def lin_kernighan(self, method: Improver = chained_lk, kicks: int = 0) -> None:
         """Search from the active points, with these kicks, and then from the boundaries."""
         whole = self._whole
         if whole.metric.places() is None:
@@ -64,7 +64,7 @@ class Regions:
         return bisected(whole.metric, points, count, self._budget.random)
 
     def sweep(
-        self, regions: list[Indices], method: Method, kicks: float, seconds: float = math.inf
+        self, regions: list[Indices], method: Improver, kicks: float, seconds: float = math.inf
     ) -> Partition:
         """Share the kicks and the seconds out among the regions."""
         budget, workers = self._budget, self._workers

@@ -61,7 +61,7 @@ class Subproblem:
         )
 
 
-Method: TypeAlias = Callable[[Subproblem, Budget, Tuning], object]
+Improver: TypeAlias = Callable[[Subproblem, Budget, Tuning], object]
 
 
 class Result(NamedTuple):
@@ -76,7 +76,7 @@ class Task:
     """A subproblem with its method, seed and budget: all that a worker needs."""
 
     subproblem: Subproblem
-    method: Method
+    method: Improver
     tuning: Tuning
     seed: int
     kicks: int

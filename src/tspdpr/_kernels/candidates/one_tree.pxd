@@ -6,7 +6,7 @@ from tspdpr._kernels.base.typedefs cimport index_t
 
 
 # An edge while Boruvka's algorithm contracts the graph: its ends are components.
-cdef struct Link:
+cdef struct TreeEdge:
     index_t a, b, edge
     double cost
 
@@ -29,14 +29,14 @@ cdef class SparseGraph:
     cdef double[::1] cheapest           # the cost of the edge that it took
     cdef index_t[::1] merged_into
     cdef index_t[::1] taken, hook
-    cdef double[:, ::1] links           # room for a Link an edge
+    cdef double[:, ::1] links           # room for a TreeEdge an edge
 
     # False if there is no 1-tree.
     cdef bint minimise(self, const double* penalties) noexcept nogil
     # What that tree proves: no tour of the graph is shorter, for all the rounding.
     cdef double tree_bound(self, const double* penalties) noexcept nogil
     cdef index_t choose_special_edges(self, const double* penalties) noexcept nogil
-    cdef index_t merge(self, Link* links, index_t first, index_t count) noexcept nogil
+    cdef index_t merge(self, TreeEdge* links, index_t first, index_t count) noexcept nogil
 
 
 cdef inline double cost_of(SparseGraph graph, index_t edge, const double* penalties) noexcept nogil:

@@ -56,25 +56,25 @@ cdef class SparseGraph:
         self.ends, self.lengths, self.is_fixed = ends, lengths, is_fixed.view(np.uint8)
         self.chosen, self.excess, self.taken, self.hook = np.empty((4, size), np.int32)
         self.cheapest, self.merged_into = np.empty(2 * size), np.empty(2 * size, np.int32)
-        # Rounded up: on 32-bit x86 a Link is not padded to whole doubles.
-        self.links = np.empty((len(ends) + 1, (sizeof(Link) - 1) // sizeof(double) + 1))
+        # Rounded up: on 32-bit x86 a TreeEdge is not padded to whole doubles.
+        self.links = np.empty((len(ends) + 1, (sizeof(TreeEdge) - 1) // sizeof(double) + 1))
 
     def bound(self, const double[::1] penalties):
         """No tour of these edges alone is shorter."""
         return self.tree_bound(&penalties[0]) if self.minimise(&penalties[0]) else INFINITY
 
     cdef bint minimise(self, const double* penalties) noexcept nogil:
-        cdef Link* links = <Link*>&self.links[0, 0]
+        cdef TreeEdge* links = <TreeEdge*>&self.links[0, 0]
         cdef index_t link_count = self.choose_special_edges(penalties)
         cdef index_t first = 0, count = self.size - 1, merged, place, kept
         cdef index_t* taken = &self.taken[0]
         cdef const index_t* label
         cdef double* cheapest
-        cdef Link link
+        cdef TreeEdge link
         if self.chosen[self.size - 1] == NOBODY:
             return False
         for place in range(link_count):
-            links[place] = Link(
+            links[place] = TreeEdge(
                 self.ends[place, 0], self.ends[place, 1], place, cost_of(self, place, penalties)
             )
         while count > 1:
@@ -126,7 +126,7 @@ cdef class SparseGraph:
         self.chosen[special - 1], self.chosen[special] = best, second
         return edge
 
-    cdef index_t merge(self, Link* links, index_t first, index_t count) noexcept nogil:
+    cdef index_t merge(self, TreeEdge* links, index_t first, index_t count) noexcept nogil:
         """Join each component along the link that it took. Return how many are left, or 0."""
         cdef index_t* hook = &self.hook[0]
         cdef index_t* label = &self.merged_into[first]

@@ -20,7 +20,7 @@ cdef enum:
     LONGEST_CHAIN = 256     # at its end, the last edge is taken though a cheaper one is in sight
 
 
-cdef struct Choice:
+cdef struct HalfEdge:
     index_t point
     double cost
 
@@ -39,26 +39,26 @@ def candidate_matching(
     An edge costs its length, raised at random by up to `noise` times that, and the `penalties` of
     its ends, if there are any.
     """
-    cdef _Chooser chooser = _Chooser.__new__(_Chooser)
-    chooser.metric, chooser.table, chooser.far = metric, table, &far[0]
-    chooser.penalties = NULL if penalties is None else &penalties[0]
-    chooser.seed, chooser.noise = seed, noise / 2.0**31
+    cdef _Matcher matcher = _Matcher.__new__(_Matcher)
+    matcher.metric, matcher.table, matcher.far = metric, table, &far[0]
+    matcher.penalties = NULL if penalties is None else &penalties[0]
+    matcher.seed, matcher.noise = seed, noise / 2.0**31
     edges = np.empty((metric.size, 2), np.int32)
     cdef index_t[:, ::1] out = edges
-    cdef Choice[LONGEST_CHAIN] chain
+    cdef HalfEdge[LONGEST_CHAIN] chain
     cdef index_t start, point, other, first, last, count = 0
     cdef int height
-    cdef Choice choice
+    cdef HalfEdge cheapest
     with nogil:
         for start in range(metric.size):
             if start % 1024 == 0:
                 token.check()
-            chain[0], height = Choice(start, INFINITY), 1
+            chain[0], height = HalfEdge(start, INFINITY), 1
             while height:
                 point = chain[height - 1].point
-                choice = chooser.cheapest(point)
-                if choice.cost < chain[height - 1].cost and height < LONGEST_CHAIN:
-                    chain[height] = choice
+                cheapest = matcher.cheapest(point)
+                if cheapest.cost < chain[height - 1].cost and height < LONGEST_CHAIN:
+                    chain[height] = cheapest
                     height += 1
                     continue
                 height -= 1
@@ -73,7 +73,7 @@ def candidate_matching(
 
 
 @cython.final
-cdef class _Chooser:
+cdef class _Matcher:
     cdef Metric metric
     cdef const index_t[:, ::1] table
     cdef const double* penalties
@@ -81,9 +81,9 @@ cdef class _Chooser:
     cdef uint64_t seed
     cdef double noise
 
-    cdef inline Choice cheapest(self, index_t point) noexcept nogil:
+    cdef inline HalfEdge cheapest(self, index_t point) noexcept nogil:
         """Of the edges that the point may still take."""
-        cdef Choice best = Choice(NOBODY, INFINITY)
+        cdef HalfEdge best = HalfEdge(NOBODY, INFINITY)
         cdef index_t other
         cdef uint64_t state
         cdef double cost
@@ -98,5 +98,5 @@ cdef class _Chooser:
                 if self.penalties != NULL:
                     cost += self.penalties[point] + self.penalties[other]
                 if cost < best.cost:
-                    best = Choice(other, cost)
+                    best = HalfEdge(other, cost)
         return best

@@ -15,7 +15,7 @@ from tspdpr._kernels.geometry.kdtree cimport LEAF_SIZE, ROOT, KdTree, first_in, 
 import numpy as np
 
 
-cdef struct Edge:
+cdef struct GreedyEdge:
     index_t start
     index_t end
     double length
@@ -61,7 +61,7 @@ def greedy_edges(Metric metric, ranks, StopToken token, far=None):
     cdef index_t[:, ::1] out = edges
     cdef index_t height = 1, count = 0, top, first, last
     cdef unsigned int steps = 0
-    cdef Edge edge, second
+    cdef GreedyEdge edge, second
     with nogil:
         while count < out.shape[0] - 1:
             steps += 1
@@ -127,20 +127,20 @@ cdef class _PointSet:
             node >>= 1
             self.is_occupied[node] = False
 
-    cdef Edge nearest(self, index_t point, index_t barred) noexcept nogil:
+    cdef GreedyEdge nearest(self, index_t point, index_t barred) noexcept nogil:
         """The edge to the nearest other member. One that is barred for a point must stay so."""
         cdef index_t end = self.latest[point]
         if end == NOBODY or end == barred or not self.is_member[end]:
             end = self.latest[point] = self.search(point, barred).end
-        return Edge(point, end, distance(self.metric, point, end))
+        return GreedyEdge(point, end, distance(self.metric, point, end))
 
     cdef inline double floor_at(self, index_t point) noexcept nogil:
         """`nearest` gives no shorter an edge."""
         cdef index_t end = self.latest[point]
         return -INFINITY if end == NOBODY else distance(self.metric, point, end)
 
-    cdef Edge search(self, index_t point, index_t barred) noexcept nogil:
-        cdef Edge best = Edge(point, NOBODY, INFINITY)
+    cdef GreedyEdge search(self, index_t point, index_t barred) noexcept nogil:
+        cdef GreedyEdge best = GreedyEdge(point, NOBODY, INFINITY)
         cdef index_t node
         if self.tree is None:
             self.scan(0, self.metric.size, barred, &best)
@@ -153,7 +153,7 @@ cdef class _PointSet:
             node >>= 1
         return best
 
-    cdef void descend(self, index_t node, index_t barred, Edge* best) noexcept nogil:
+    cdef void descend(self, index_t node, index_t barred, GreedyEdge* best) noexcept nogil:
         cdef index_t first
         if not self.is_occupied[node]:
             return
@@ -173,7 +173,7 @@ cdef class _PointSet:
         return least_into(self.tree, point, node) if self.is_occupied[node] else INFINITY
 
     cdef inline void scan(
-        self, index_t begin, index_t end, index_t barred, Edge* best
+        self, index_t begin, index_t end, index_t barred, GreedyEdge* best
     ) noexcept nogil:
         cdef index_t other
         cdef double length
@@ -185,7 +185,7 @@ cdef class _PointSet:
                 ):
                     best.end, best.length = other, length
 
-    cdef inline bint comes_before(self, Edge a, Edge b) noexcept nogil:
+    cdef inline bint comes_before(self, GreedyEdge a, GreedyEdge b) noexcept nogil:
         """By length, then by the lower rank of the two ends, then by the higher."""
         if a.length != b.length:
             return a.length < b.length

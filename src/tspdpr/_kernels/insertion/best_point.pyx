@@ -11,8 +11,8 @@ from tspdpr._kernels.insertion.strip_bounds cimport (
     Strip, least_margin, misses_bound, strip_of, thinness_of
 )
 from tspdpr._kernels.insertion.pruning_bounds cimport (
-    Bound, Box, EdgeFrame, Point, apart, bound_of, box_of, coincide, frame_of, merged, remoteness,
-    rounding_error, squared_gap
+    Box, EdgeFrame, Point, PruningBound, apart, bound_of, box_of, coincide, frame_of, merged,
+    remoteness, rounding_error, squared_gap
 )
 from tspdpr._kernels.insertion.selection cimport LAST_RANK, Entry, comes_before
 from tspdpr._kernels.insertion.subtour cimport (
@@ -26,7 +26,7 @@ cdef struct EdgeQuery:
     EdgeFrame frame
     Point end
     Box edge_box
-    Bound bound     # where a better point could be
+    PruningBound bound     # where a better point could be
     Entry best
     bint checks_cheapest
     index_t skips

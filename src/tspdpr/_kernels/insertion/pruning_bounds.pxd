@@ -34,7 +34,7 @@ cdef struct EdgeFrame:
     double length
 
 
-cdef struct Bound:
+cdef struct PruningBound:
     double per_along    # the inverses of the radii; 0 for the whole plane
     double per_across
     double centre
@@ -87,9 +87,9 @@ cdef inline EdgeFrame frame_of(Point start, Point end, double length) noexcept n
     return EdgeFrame(start, Point((end.x - start.x) / length, (end.y - start.y) / length), length)
 
 
-cdef inline Bound bound_of(Key key, double limit, double length) noexcept nogil:
+cdef inline PruningBound bound_of(Key key, double limit, double length) noexcept nogil:
     if limit == INFINITY or (key == COSINE and limit > 1 - 1e-9):
-        return Bound(0, 0, 0, INFINITY)
+        return PruningBound(0, 0, 0, INFINITY)
     if key == COSINE:
         return arcs(max(limit, -1 + 1e-9), length)
     if key == RATIO:
@@ -97,23 +97,23 @@ cdef inline Bound bound_of(Key key, double limit, double length) noexcept nogil:
     return ellipse(limit if key == COST else 2 * limit, length)
 
 
-cdef inline Bound ellipse(double cost, double length) noexcept nogil:
+cdef inline PruningBound ellipse(double cost, double length) noexcept nogil:
     cost += rounding_error(cost + length)
     cdef double across = 0.5 * sqrt(cost * (cost + 2 * length))
-    return Bound(2 / (length + cost), 1 / across, 0, across)
+    return PruningBound(2 / (length + cost), 1 / across, 0, across)
 
 
-cdef inline Bound arcs(double cosine, double length) noexcept nogil:
+cdef inline PruningBound arcs(double cosine, double length) noexcept nogil:
     # In units of the length. The law of cosines loses most near a straight or a zero angle.
     cdef double square = 0.25 / ((1 - cosine) * (1 + cosine))
     cdef double centre = cosine * sqrt(square) * length
     square += 1e-14 * (1 + (4 * square if cosine > 0 else 0)) / (1 - fabs(cosine))
     cdef double radius = sqrt(square) * length + rounding_error(0)
-    return Bound(1 / radius, 1 / radius, centre, radius + centre + 1e-6 * length)
+    return PruningBound(1 / radius, 1 / radius, centre, radius + centre + 1e-6 * length)
 
 
 cdef inline double remoteness(
-    const EdgeFrame* frame, const Bound* bound, const Box* box
+    const EdgeFrame* frame, const PruningBound* bound, const Box* box
 ) noexcept nogil:
     """Above 1 if no point of the box is in the bound; the less, the deeper it reaches in."""
     cdef double half_width = 0.5 * (box.right - box.left)
@@ -134,5 +134,5 @@ cdef inline double remoteness(
 
 
 cdef inline bint may_cost_under(const EdgeFrame* frame, const Box* box, double cost) noexcept nogil:
-    cdef Bound bound = bound_of(COST, cost, frame.length)
+    cdef PruningBound bound = bound_of(COST, cost, frame.length)
     return remoteness(frame, &bound, box) <= 1

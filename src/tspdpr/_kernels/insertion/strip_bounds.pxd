@@ -7,7 +7,9 @@ from libc.math cimport fabs, sqrt
 
 from tspdpr._kernels.base.metric cimport straight_line
 from tspdpr._kernels.base.typedefs cimport index_t
-from tspdpr._kernels.insertion.pruning_bounds cimport Box, EdgeFrame, Point, Bound, rounding_error
+from tspdpr._kernels.insertion.pruning_bounds cimport (
+    Box, EdgeFrame, Point, PruningBound, rounding_error
+)
 
 
 cdef struct Strip:
@@ -52,7 +54,7 @@ cdef inline Point from_to_centre(Point point, const Strip* strip) noexcept nogil
 
 
 cdef inline bint misses_bound(
-    const Strip* strip, const EdgeFrame* frame, const Bound* bound
+    const Strip* strip, const EdgeFrame* frame, const PruningBound* bound
 ) noexcept nogil:
     cdef Point centre = from_to_centre(frame.start, strip), unit = frame.direction
     cdef double error = 2 * rounding_error(
