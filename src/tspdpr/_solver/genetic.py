@@ -89,7 +89,7 @@ class GeneticSearch:
     def _penalties(self, members: int) -> Floats | None:
         """With them, Lin-Kernighan finds more of the optimum's edges. A few members do without."""
         subproblem, tuning = self._subproblem, self._tuning
-        if members < tuning.least_penalised_members or subproblem.metric.ports is not None:
+        if members < tuning.least_penalised_members:
             return None
         steps = min(tuning.ascent_steps_a_member * members, tuning.most_ascent_steps)
         self._budget.spend(_ASCENT_KICKS_A_POINT * subproblem.size * steps)

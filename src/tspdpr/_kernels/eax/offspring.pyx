@@ -4,6 +4,7 @@ cimport cython
 from libc.math cimport INFINITY
 
 from tspdpr._kernels.base.links cimport Links, at_rest, leads_to, other_than
+from tspdpr._kernels.base.metric cimport ONE_WAY_POINTS
 from tspdpr._kernels.base.typedefs cimport NOBODY, index_t
 from tspdpr._kernels.candidates.graph cimport Candidate, Graph, cost, is_fixed
 
@@ -11,6 +12,12 @@ import numpy as np
 
 cdef object SEGMENT = np.dtype([("cut", "i4"), ("leader", "i4"), ("size", "i4")])
 cdef object CHANGE = np.dtype([("point", "i4"), ("before", [("to", "i4", 2)])])
+
+
+cdef enum:
+    # Subtours of one-way strokes can lie on top of each other, so that every point is on their
+    # border. Only this many are tried, from the cuts on.
+    MOST_BORDER = 128
 
 
 #   inner - inner_next      inner   inner_next
@@ -229,16 +236,19 @@ cdef Merge cheapest_merge(Offspring child, index_t count, double allowance) noex
     cdef index_t index, inner
     cdef double savings[2]
     cdef bint is_priced
+    cdef index_t left = MOST_BORDER if child.graph.metric.formula == ONE_WAY_POINTS else count
     for index in range(count):
         child.is_inside[child.points[index]] = True
     for index in range(count):
+        if not left:
+            break
         inner, is_priced = child.points[index], False
         candidate = &child.graph.candidates[inner, 0]
         while candidate.point != NOBODY:
             if not child.is_inside[candidate.point]:
                 if not is_priced:
                     savings_at(child, inner, savings)
-                    is_priced = True
+                    is_priced, left = True, left - 1
                 price_merges(child, inner, savings, candidate, &best)
             candidate += 1
     for index in range(count):
