@@ -113,21 +113,21 @@ def strokes(count: int = 100_000) -> Rows:
     points, _ = timed(partial(tspdpr.solve, Problem(starts)))
     yield [f"{count:,} points", "", f"{points:.2f}"]
     for title, reversible in ("reversible", True), ("one-way", False):
-        seconds, _ = timed(
-            partial(tspdpr.solve, Problem.from_strokes(starts, ends, None, reversible))
-        )
+        problem = Problem.from_strokes(starts, ends, reversible=reversible)
+        seconds, _ = timed(partial(tspdpr.solve, problem))
         ratio = f"{seconds / points:.1f} times as long as the points"
         yield [f"{count:,} {title} strokes", ratio, f"{seconds:.2f}"]
 
 
 def vectors(count: int = 20_000, width: int = 128) -> list[object]:
-    """In a process of its own, for the sake of the peak memory."""
+    """On one thread. In a process of its own, for the sake of the peak memory."""
+    from sklearn.neighbors import NearestNeighbors
+    from threadpoolctl import threadpool_limits
+
+    threadpool_limits(1)
     rows = np.random.default_rng(0).normal(size=(count, width))
     seconds, _ = timed(lambda: tspdpr.solve(Problem(rows, "euclidean")))
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-
-    from sklearn.neighbors import NearestNeighbors
-
     search = NearestNeighbors(n_neighbors=10, algorithm="brute")
     theirs, _ = timed(lambda: search.fit(rows).kneighbors())
     result = f"{megabytes:.0f} MB; scikit-learn finds 10 neighbours of each in {theirs:.2f} s"
