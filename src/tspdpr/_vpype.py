@@ -12,14 +12,9 @@ import vpype
 import vpype_cli
 
 from tspdpr._api.problem import Problem
-from tspdpr._api.solve import improve, solve
+from tspdpr._api.solve import solve
 from tspdpr._api.tour import Tour
 from tspdpr._kernels.base.arrays import Floats
-from tspdpr._kernels.base.metric import Metric
-from tspdpr._kernels.base.stop_token import StopToken
-from tspdpr._kernels.construct.greedy import nearest_neighbour_tour
-from tspdpr._kernels.geometry.kdorder import renumbered
-from tspdpr._solver.workers import Workers
 
 # Without a time limit. On strokes, more search gains a per cent or two in several times as long.
 _LEAST_KICKS, _LINES_A_KICK = 50, 30
@@ -89,24 +84,6 @@ def _sort(
 
 def _short_path(places: Floats, reversible: bool, seconds: float | None) -> Tour:
     """`places` has each line's start and end."""
-    started = time.perf_counter()
     strokes = Problem.from_strokes(places[:, 0], places[:, 1], reversible=reversible)
-    kicks = _LEAST_KICKS + len(places) // _LINES_A_KICK
-    if not reversible:
-        return solve(strokes, closed=False, time_limit=seconds, kicks=None if seconds else kicks)
-    # Hatching is best drawn to and fro. The solver's own first tour joins both sides at once, and
-    # where they are out of step, no local move can mend it. Nearest neighbour never is.
-    tour = improve(strokes, _nearest_neighbour(places), closed=False, kicks=kicks)
-    if seconds is None:
-        return min(tour, solve(strokes, closed=False, kicks=kicks), key=lambda each: each.length)
-    left = max(seconds - (time.perf_counter() - started), 0)
-    return improve(strokes, tour, closed=False, time_limit=left)
-
-
-def _nearest_neighbour(places: Floats) -> Tour:
-    """From the first line on. Its length is left for `improve` to measure."""
-    with Workers(StopToken()) as workers:
-        rows, metric = renumbered(Metric("euclidean", places.reshape(-1, 2)), workers)
-        far = np.argsort(rows).astype(np.int32)[rows ^ 1]
-        entries = rows[nearest_neighbour_tour(metric, rows, workers.token, far)]
-    return Tour(entries // 2, math.inf, "nearest-neighbour", closed=False, flipped=entries % 2)
+    kicks = None if seconds else _LEAST_KICKS + len(places) // _LINES_A_KICK
+    return solve(strokes, closed=False, time_limit=seconds, kicks=kicks)

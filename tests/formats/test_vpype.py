@@ -1,6 +1,5 @@
 import importlib.metadata
 import itertools
-import math
 import tomllib
 from pathlib import Path
 
@@ -93,15 +92,3 @@ def test_other_layers_are_left_alone():
 def test_a_negative_time_limit_is_refused():
     with pytest.raises(click.BadParameter, match="0 or more"):
         vpype_cli.execute("tspsort --time-limit -1", drawing(3))
-
-
-def test_nearest_neighbour_goes_on_to_the_nearest_end_of_any_line():
-    places = np.random.default_rng(0).random((200, 2, 2))
-    visits, left = [(0, 0)], set(range(1, len(places)))
-    while left:
-        here = places[visits[-1][0], 1 - visits[-1][1]]
-        ends = itertools.product(left, (0, 1))
-        visits.append(min(ends, key=lambda end: math.dist(here, places[end])))
-        left.remove(visits[-1][0])
-    tour = importlib.import_module("tspdpr._vpype")._nearest_neighbour(places)
-    assert list(zip(tour.order, tour.flipped, strict=True)) == visits

@@ -4,6 +4,10 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from tspdpr import Problem, solve
+from tspdpr._kernels.base.metric import Metric
+from tspdpr._kernels.base.stop_token import StopToken
+from tspdpr._solver.greedy_lk import nearest_path_tour
+from tspdpr._solver.workers import Workers
 
 
 def test_one_way_strokes_that_drift_come_close_to_their_assignment():
@@ -13,3 +17,21 @@ def test_one_way_strokes_that_drift_come_close_to_their_assignment():
     costs = np.linalg.norm(ends[:, None] - starts, axis=2) + 9 * np.eye(600)
     tour = solve(Problem.from_strokes(starts, ends, reversible=False))
     assert tour.length <= 1.002 * costs[linear_sum_assignment(costs)].sum()
+
+
+def test_hatching_is_drawn_to_and_fro():
+    heights = np.sort(np.random.default_rng(0).random(800))
+    starts = np.column_stack([np.zeros(800), heights])
+    path = solve(Problem.from_strokes(starts, starts + np.array([1, 0])), closed=False)
+    assert np.isclose(path.length, np.ptp(heights))
+
+
+def test_nearest_neighbour_goes_on_to_the_nearest_end_of_any_stroke():
+    places, strokes = np.random.default_rng(0).random((120, 2)), np.arange(120, dtype=np.int32)
+    order = nearest_path_tour(
+        Metric("euclidean", places), strokes.reshape(-1, 2), Workers(StopToken())
+    )
+    assert (order[::2] ^ 1 == order[1::2]).all()
+    for place in range(1, 119, 2):
+        steps = places[order[place + 1 :]] - places[order[place]]
+        assert np.linalg.norm(steps, axis=1).argmin() == 0

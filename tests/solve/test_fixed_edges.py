@@ -128,4 +128,4 @@ def test_long_paths_of_fixed_edges_are_joined_as_well_as_strokes(closed):
     travel = tour.length - np.linalg.norm(np.diff(walks, axis=1), axis=2).sum()
     strokes = solve(Problem.from_strokes(walks[:, 0], walks[:, -1]), closed=closed, kicks=500)
     assert travel < 1.01 * strokes.length
-    assert tour.method.startswith("greedy")
+    assert tour.method.startswith(("greedy", "nearest-neighbour"))

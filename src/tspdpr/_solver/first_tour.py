@@ -13,7 +13,7 @@ from tspdpr._kernels.construct.exact import optimal_entries
 from tspdpr._kernels.construct.multilevel import multilevel
 from tspdpr._kernels.geometry.kdorder import renumbered
 from tspdpr._kernels.geometry.neighbours import nearest_neighbours
-from tspdpr._solver.greedy_lk import greedy_tour
+from tspdpr._solver.greedy_lk import greedy_tour, nearest_path_tour
 from tspdpr._solver.reductions import Reduction, tour_along_paths
 from tspdpr._solver.workers import Workers
 
@@ -70,6 +70,16 @@ def first_tour(
         fixed = np.concatenate([fixed, np.array([(first, last)], np.int32)])
     if metric.ports is not None or 4 * len(fixed) > metric.size:
         order, method, relocations = greedy_tour(metric, fixed, workers), "greedy", 0
+        if metric.ports is None and metric.places() is not None:
+            # Hatching is best drawn to and fro. The greedy rule joins both sides at once, and
+            # where they are out of step, no local move can mend it.
+            is_free = is_path and not ends
+            other = nearest_path_tour(metric, fixed[:-1] if is_free else fixed, workers)
+            closing = metric.length(fixed[-1], False) if is_free else 0
+            if metric.length(other, not is_free) < metric.length(order) - closing:
+                order, method = other, "nearest-neighbour"
+                if is_free:
+                    first, last = order[0], order[-1]
         nearest = nearest_neighbours(metric, _NEAREST, workers)
     else:
         method = "multilevel+point"

@@ -3,11 +3,11 @@
 import numpy as np
 
 from tspdpr._kernels.base.arrays import NOBODY, Floats, Indices
-from tspdpr._kernels.base.links import far_ends, links_of, order_of
+from tspdpr._kernels.base.links import along_paths, far_ends, links_of, order_of
 from tspdpr._kernels.base.metric import Metric
 from tspdpr._kernels.base.stop_token import StopToken
 from tspdpr._kernels.construct.candidate_matching import candidate_matching
-from tspdpr._kernels.construct.greedy import greedy_edges
+from tspdpr._kernels.construct.greedy import greedy_edges, nearest_neighbour_tour
 from tspdpr._kernels.geometry.kdorder import renumbered
 from tspdpr._kernels.lk.array_tour import ArrayTour
 from tspdpr._kernels.lk.lin_kernighan import LinKernighan
@@ -56,16 +56,30 @@ def greedy_tour(metric: Metric, fixed: Indices, workers: Workers) -> Indices:
     return _completed(metric, fixed, far_ends(links_of(fixed, metric.size)), workers)
 
 
+def nearest_path_tour(metric: Metric, fixed: Indices, workers: Workers) -> Indices:
+    """The nearest-neighbour tour, which follows each path of fixed edges to its other end."""
+    partners = links_of(fixed, metric.size)
+    ends, among, others = _loose_ends(metric, far_ends(partners), workers)
+    ranks = np.arange(len(ends), dtype=np.int32)
+    return along_paths(ends[nearest_neighbour_tour(among, ranks, workers.token, others)], partners)
+
+
 def _completed(metric: Metric, edges: Indices, far: Indices, workers: Workers) -> Indices:
     """The tour of these edges, and of those that join their paths. `far` pairs the paths' ends."""
+    ends, among, others = _loose_ends(metric, far, workers)
+    joins = ends[greedy_edges(among, np.arange(len(ends), dtype=np.int32), workers.token, others)]
+    order = order_of(links_of(np.concatenate([edges, joins]), len(far)))
+    assert order is not None
+    return order
+
+
+def _loose_ends(metric: Metric, far: Indices, workers: Workers) -> tuple[Indices, Metric, Indices]:
+    """The paths' ends in k-d order, the metric among them, and `far` in their own numbers."""
     ends = np.flatnonzero(far != NOBODY).astype(np.int32)
     among = metric.take(ends) if len(ends) < metric.size else metric
     if (places := among.places()) is not None:
         among = Metric("euclidean", places, among.ports)
     rows, among = renumbered(among, workers)
     ends, numbers = ends[rows], np.empty(metric.size, np.int32)
-    numbers[ends] = ranks = np.arange(len(ends), dtype=np.int32)
-    joins = ends[greedy_edges(among, ranks, workers.token, numbers[far[ends]])]
-    order = order_of(links_of(np.concatenate([edges, joins]), len(far)))
-    assert order is not None
-    return order
+    numbers[ends] = np.arange(len(ends), dtype=np.int32)
+    return ends, among, numbers[far[ends]]
