@@ -4,23 +4,13 @@ Under 2 minutes. It reads held-karp.csv from the TSPLIB folder, and the folders 
 beside that, if they are there.
 """
 
-import csv
-import multiprocessing
-import resource
 from functools import partial
 from pathlib import Path
 from statistics import mean, median
 
 import tspdpr
-from bench.harness import optima, parser, report, timed, uniform, yardstick
+from bench.harness import column, in_own_process, optima, parser, report, timed, uniform, yardstick
 from bench.instances import from_tsplib
-
-
-def column(path: Path, name: str) -> dict[str, float]:
-    if not path.is_file():
-        return {}
-    with path.open(newline="") as file:
-        return {row["instance"]: float(row[name]) for row in csv.DictReader(file)}
 
 
 def bounds_row(
@@ -48,18 +38,16 @@ def bounds_row(
     return row
 
 
-def at_scale(count: int) -> list[object]:
-    """In a process of its own, for the sake of the peak memory."""
+def at_scale(count: int) -> float:
     points = uniform(count)
     seconds, _ = timed(partial(tspdpr.lower_bound, points), 1)
-    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     print(f"{count:,} points: {seconds / yardstick(points, 1):.1f} Y", flush=True)
-    return [f"{count:,} uniform, in {megabytes:.0f} MB", "", "", "", "", f"{seconds:.1f}"]
+    return seconds
 
 
 def bounds(tsplib: Path) -> list[list[object]]:
-    with multiprocessing.get_context("spawn").Pool(1) as pool:
-        million = pool.apply(at_scale, (1_000_000,))
+    seconds, megabytes = in_own_process(partial(at_scale, 1_000_000))
+    million = [f"1,000,000 uniform, in {megabytes:.0f} MB", "", "", "", "", f"{seconds:.1f}"]
     tours, held_karp = optima(tsplib), column(tsplib / "held-karp.csv", "held_karp")
     small = [tsplib / f"{name}.tsp" for name in tours if name not in held_karp]
     large = [tsplib / f"{name}.tsp" for name in tours if name in held_karp]

@@ -3,12 +3,15 @@
 import argparse
 import csv
 import math
+import multiprocessing
 import os
 import re
 import signal
 import statistics
+import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import TypeVar
 
@@ -34,11 +37,18 @@ def parser(description: str | None) -> argparse.ArgumentParser:
     return options
 
 
-def optima(tsplib: Path) -> dict[str, int]:
-    if not (tsplib / "optima.csv").is_file():
+def optima(tsplib: Path) -> dict[str, float]:
+    if not (best := column(tsplib / "optima.csv", "optimum")):
         raise SystemExit(f"no optima.csv in {tsplib}: name the TSPLIB folder with --tsplib")
-    with (tsplib / "optima.csv").open(newline="") as file:
-        return {row["instance"]: int(row["optimum"]) for row in csv.DictReader(file)}
+    return best
+
+
+def column(path: Path, name: str) -> dict[str, float]:
+    """By instance. It is empty if there is no such file."""
+    if not path.is_file():
+        return {}
+    with path.open(newline="") as file:
+        return {row["instance"]: float(row[name]) for row in csv.DictReader(file)}
 
 
 def timed(call: Callable[[], Result], repeats: int = 3) -> tuple[float, Result]:
@@ -56,8 +66,8 @@ def uniform(count: int, seed: int = 1) -> np.ndarray:
 
 
 def uniform_estimate(count: int) -> float:
-    """A little below the optimal length for `count` uniform points in the unit square."""
-    return 0.7124 * math.sqrt(count)
+    """Of the optimal length for `count` uniform points in the unit square."""
+    return 0.7124 * math.sqrt(count) + 0.58
 
 
 def excess(length: float, best: float) -> float:
@@ -65,14 +75,23 @@ def excess(length: float, best: float) -> float:
 
 
 def yardstick(points: np.ndarray, repeats: int = 3) -> float:
-    """Y: the seconds that SciPy takes to find each point's 8 nearest neighbours."""
+    """Y, a time that compares across machines: SciPy's search for 8 neighbours of each point."""
     from scipy.spatial import KDTree
 
     return timed(lambda: KDTree(points).query(points, k=9), repeats)[0]
 
 
-def verdict(met: bool) -> str:
-    return "met" if met else "**missed**"
+def in_own_process(call: Callable[[], Result]) -> tuple[Result, float]:
+    """The result, and the peak memory in MB. Linux counts this process's own peak so far too."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+        return process.submit(_with_peak, call).result()
+
+
+def _with_peak(call: Callable[[], Result]) -> tuple[Result, float]:
+    import resource
+
+    result, unit = call(), 1 if sys.platform == "darwin" else 1024
+    return result, unit * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
 
 
 def report(

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 import tspdpr
-from bench.harness import excess, optima, uniform, uniform_estimate
+from bench.harness import column, excess, optima, uniform, uniform_estimate
 
 # Other solvers work in whole numbers, so uniform points are spread over a square this wide.
 _SIDE = 1_000_000
@@ -17,7 +17,7 @@ _SIDE = 1_000_000
 class Instance:
     name: str
     problem: tspdpr.Problem
-    best: float  # the optimum, or for uniform points the estimate
+    best: float  # the optimum, the best known length, or for uniform points the estimate
 
     @property
     def is_planar(self) -> bool:
@@ -34,8 +34,14 @@ def from_tsplib(folder: Path, least: int = 0, most: int = 10**9) -> list[Instanc
 
 
 def named(folder: Path, names: list[str]) -> list[Instance]:
-    best = optima(folder)
-    return [Instance(name, tspdpr.read(folder / f"{name}.tsp"), best[name]) for name in names]
+    """From TSPLIB's folder, or from the DIMACS challenge's beside it."""
+    best, dimacs = optima(folder), folder.parent / "dimacs"
+    files = {name: folder / f"{name}.tsp" for name in best}
+    for name, length in column(dimacs / "best.csv", "best_known").items():
+        files[name], best[name] = dimacs / f"{name}.tsp.gz", length
+    if missing := [name for name in names if name not in files]:
+        raise SystemExit(f"{missing[0]} is neither in {folder} nor in {dimacs}")
+    return [Instance(name, tspdpr.read(files[name]), best[name]) for name in names]
 
 
 def uniform_instance(count: int) -> Instance:

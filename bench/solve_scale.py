@@ -1,15 +1,15 @@
-"""`solve` on two threads, on ten million points, on awkward inputs, and how promptly it stops.
+"""`solve` on two workers, on ten million points, on awkward inputs, and how promptly it stops.
 
-About 10 minutes, on Linux or macOS.
+About 8 minutes, on Linux or macOS.
 """
 
-import multiprocessing
-import resource
+import pickle
 import signal
-import sys
+import tempfile
 import threading
 import time
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
 from statistics import median
@@ -17,46 +17,85 @@ from statistics import median
 import numpy as np
 
 import tspdpr
-from bench.harness import excess, parser, report, timed, uniform, uniform_estimate, verdict
+from bench.harness import excess, in_own_process, parser, report, timed, uniform, uniform_estimate
 
 Row = list[object]
 
 
-def speed_up(title: str, job: partial, target: float, repeats: int) -> Row:
+def speed_up(alone: Callable[[], object], together: Callable[[], object]) -> str:
     # Alternating, so that a slow spell of the machine hits both alike.
-    runs = [[timed(partial(job, workers=n), 1)[0] for n in (1, 2)] for _ in range(repeats)]
-    one, two = np.median(runs, axis=0)
-    ratio = median(first / second for first, second in runs)
-    figure = f"{ratio:.2f} times as fast ({one:.1f} s, {two:.1f} s)"
-    return [title, figure, f"{target} times", verdict(ratio >= target)]
+    runs = [(timed(alone, 1), timed(together, 1)) for _ in range(3)]
+    if any(first[1] != second[1] for first, second in runs):
+        raise SystemExit("the workers changed a tour")
+    one, two = np.median([(first[0], second[0]) for first, second in runs], axis=0)
+    ratio = median(first[0] / second[0] for first, second in runs)
+    return f"{ratio:.2f} times as fast ({one:.1f} s, {two:.1f} s)"
 
 
-def solve_and_weigh(count: int) -> tuple[float, float, float]:
-    seconds, tour = timed(partial(tspdpr.solve, uniform(count), workers=2), 1)
-    unit = 1 if sys.platform == "darwin" else 1024
-    return seconds, tour.length, unit * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e9
+def on_two_threads(title: str, job: partial) -> Row:
+    return [f"{title}, two threads", speed_up(partial(job, workers=1), partial(job, workers=2))]
 
 
-def ten_million() -> Row:
-    count = 10_000_000
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
-        seconds, length, gigabytes = process.submit(solve_and_weigh, count).result()
-    over = excess(length, uniform_estimate(count))
-    figure = f"{gigabytes:.2f} GB at the peak, {seconds:.0f} s, {over:.2f}% excess"
-    return ["10,000,000 points, two workers", figure, "4 GB", verdict(gigabytes <= 4)]
+class Weighing(ThreadPoolExecutor):
+    """Runs one task at a time, and notes its size as a message."""
+
+    def __init__(self) -> None:
+        super().__init__(1)
+        self.sizes: list[int] = []
+
+    def submit(self, *task: object) -> Future:
+        self.sizes.append(len(pickle.dumps(task)))
+        return super().submit(*task)
+
+
+def on_dask(job: partial) -> list[Row]:
+    from distributed import Client, LocalCluster
+
+    def remotely() -> tspdpr.Tour:
+        started = time.process_time()
+        tour = job(executor=client.get_executor())
+        callers.append(time.process_time() - started)
+        return tour
+
+    with Weighing() as executor:
+        started = np.array([time.thread_time(), time.process_time()])
+        job(executor=executor)
+        serial, whole = [time.thread_time(), time.process_time()] - started
+    callers: list[float] = []
+    with tempfile.TemporaryDirectory() as folder:
+        local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "local_directory": folder}
+        with LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster:
+            with Client(cluster) as client:
+                ratio = speed_up(job, remotely)
+    share = f"the caller and the scheduler take {median(callers) / whole:.0%} of the processor time"
+    tasks = f"{len(executor.sizes)} tasks of up to {max(executor.sizes) / 1e6:.1f} MB"
+    return [
+        ["the same, two Dask processes", f"{ratio}; {share}"],
+        ["the same, on any executor", f"{serial / whole:.1%} of the work is serial; {tasks}"],
+    ]
+
+
+def solve_uniform(count: int, seconds: float) -> float:
+    return tspdpr.solve(uniform(count), time_limit=seconds, workers=2).length
+
+
+def ten_million(count: int = 10_000_000, seconds: float = 120) -> Row:
+    length, megabytes = in_own_process(partial(solve_uniform, count, seconds))
+    figure = f"{excess(length, uniform_estimate(count)):.2f}% excess, in {megabytes / 1000:.1f} GB"
+    return [f"{count:,} points, {seconds} s, two threads", figure]
 
 
 def overrun() -> Row:
-    """In shares of what is allowed: 5% of the limit, or 20 ms if that is more."""
     cases = [(100, 0.01), (1000, 0.01), (1000, 1), (20_000, 0.2), (100_000, 1), (1_000_000, 6)]
-    worst = max(
-        (timed(partial(tspdpr.solve, uniform(count), time_limit=limit, workers=n), 1)[0] - limit)
-        / max(0.05 * limit, 0.02)
+    worst, limit = max(
+        (
+            timed(partial(tspdpr.solve, uniform(count), time_limit=limit, workers=n), 1)[0] - limit,
+            limit,
+        )
         for count, limit in cases
         for n in (1, 2)
     )
-    figure = f"{100 * worst:.0f}% of the allowance at worst"
-    return ["overrun of `time_limit`", figure, "5% or 20 ms", verdict(worst <= 1)]
+    return ["overrun of `time_limit`", f"{max(worst, 0):.3f} s at worst, on a limit of {limit} s"]
 
 
 def ctrl_c() -> Row:
@@ -70,10 +109,10 @@ def ctrl_c() -> Row:
 
     cases = [(5000, 1), (1_000_000, 0.3), (1_000_000, 2), (1_000_000, 5)]
     worst = max(delay(*case, workers) for case in cases for workers in (1, 2))
-    return ["delay after Ctrl-C", f"{worst:.2f} s at worst", "0.5 s", verdict(worst <= 0.5)]
+    return ["delay after Ctrl-C", f"{worst:.2f} s at worst"]
 
 
-def awkward_inputs(count: int = 100_000) -> list[Row]:
+def awkward_inputs(count: int = 100_000) -> Row:
     rng, square = np.random.default_rng(1), uniform(count)
     side, turn = round(count**0.5), 2 * np.pi * square[:, 0]
     clusters = square[rng.integers(count // 100, size=count)] + rng.normal(0, 1e-3, (count, 2))
@@ -92,25 +131,27 @@ def awkward_inputs(count: int = 100_000) -> list[Row]:
     }
     seconds = {name: timed(partial(tspdpr.solve, each))[0] for name, each in problems.items()}
     seconds["open path"] = timed(partial(tspdpr.solve, square, closed=False))[0]
-    return [
-        [name, f"{each:.2f}", f"{each / seconds['uniform']:.1f}"] for name, each in seconds.items()
-    ]
+    plain = seconds.pop("uniform")
+    ratios = ", ".join(f"{name} {each / plain:.1f}" for name, each in seconds.items())
+    return [f"{count:,} points, time beside uniform", ratios]
 
 
 def main() -> None:
     options = parser(__doc__).parse_args()
-    header = ["100,000 points", "seconds", "beside uniform"]
-    report("solve-inputs", header, awkward_inputs(), publish=options.publish)
-    one_large = partial(tspdpr.solve, uniform(1_000_000))
-    many_small = partial(tspdpr.solve_many, [uniform(100, seed) for seed in range(10_000)])
+    largest = ten_million()
+    kicked = partial(tspdpr.solve, uniform(60_000), kicks=200_000)
+    many = partial(tspdpr.solve_many, [uniform(100, seed) for seed in range(2000)])
     rows = [
-        speed_up("1,000,000 points, two workers", one_large, 1.6, repeats=3),
-        speed_up("10,000 problems of 100 points, two threads", many_small, 1.7, repeats=1),
-        ten_million(),
+        on_two_threads("2,000 problems of 100 points", many),
+        on_two_threads("1,000,000 points", partial(tspdpr.solve, uniform(1_000_000))),
+        on_two_threads("60,000 points, 200,000 kicks", kicked),
+        *on_dask(kicked),
+        largest,
         overrun(),
         ctrl_c(),
+        awkward_inputs(),
     ]
-    report("solve-scale", ["case", "measured", "target", ""], rows, publish=options.publish)
+    report("solve-scale", ["case", "measured"], rows, publish=options.publish)
 
 
 if __name__ == "__main__":

@@ -1,0 +1,77 @@
+"""This version of `solve` and another one, in turns. About 6 minutes.
+
+Install the other in an environment of its own, and name that environment's Python.
+"""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from bench.harness import excess, optima, parser, report
+
+CLASSES = {
+    "to 200": "kroA100 bier127 ch150 pr152 u159 d198 kroB200",
+    "to 1,000": "gil262 lin318 fl417 pcb442 d493 att532 si535 p654 gr666 rat783 dsj1000",
+    "to 5,000": "pr1002 si1032 fl1577 d2103 u2319 pcb3038 fl3795 fnl4461",
+    "to 20,000": "rl5934 pla7397 rl11849 usa13509 d18512",
+}
+# Each time limit, the seeds for it, and the first class that still gains from that long.
+LIMITS = [(None, 5, 0), (0.1, 3, 0), (1, 1, 1), (10, 1, 3)]
+# Answers each line, a call of `solve`, with the length and the seconds.
+SERVER = """
+import json, sys, time, numpy, tspdpr
+tspdpr.solve(numpy.random.default_rng(0).random((2000, 2)))
+for line in sys.stdin:
+    file, options = json.loads(line)
+    points = numpy.random.default_rng(0).random((1000, 100, 2))
+    problems = [tspdpr.read(file)] if file else list(points)
+    started = time.perf_counter()
+    if file:
+        tours = [tspdpr.solve(problems[0], **options)]
+    else:
+        tours = tspdpr.solve_many(problems, workers=1, **options)
+    print(sum(tour.length for tour in tours), time.perf_counter() - started, flush=True)
+"""
+
+
+def in_turns(servers: list[subprocess.Popen], file: Path | str, **options: object) -> np.ndarray:
+    """A length and seconds from each."""
+    answers = []
+    for server in servers:
+        print(json.dumps([str(file), options]), file=server.stdin, flush=True)
+        answers.append(server.stdout.readline().split())
+    return np.array(answers, float)
+
+
+def main() -> None:
+    arguments = parser(__doc__)
+    arguments.add_argument("python", help="the Python that has the other version")
+    options = arguments.parse_args()
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    commands = [sys.executable], [options.python, "-I"]
+    servers = [subprocess.Popen([*each, "-c", SERVER], **pipes) for each in commands]
+    best, rows = optima(options.tsplib), []
+    for limit, seeds, first in LIMITS:
+        for title, names in list(CLASSES.items())[first:]:
+            runs = []
+            for name in names.split():
+                for seed in range(seeds):
+                    file = options.tsplib / f"{name}.tsp"
+                    runs.append(in_turns(servers, file, time_limit=limit, seed=seed))
+                    runs[-1][:, 0] = excess(runs[-1][:, 0], best[name])
+            cells = [f"{over:.4f}% in {taken:.4f} s" for over, taken in np.mean(runs, axis=0)]
+            rows.append([title, limit, *cells])
+    batch = np.median([in_turns(servers, "") for _ in range(3)], axis=0)
+    rows.append(
+        ["1,000 of 100", None, *(f"{total:.1f} in {taken:.2f} s" for total, taken in batch)]
+    )
+    for server in servers:
+        server.communicate()
+    report("versions", ["points", "limit", "this one", "the other"], rows, publish=False)
+
+
+if __name__ == "__main__":
+    main()
