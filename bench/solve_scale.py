@@ -64,9 +64,9 @@ def on_dask(job: partial) -> list[Row]:
     callers: list[float] = []
     with tempfile.TemporaryDirectory() as folder:
         local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "local_directory": folder}
-        with LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster:
-            with Client(cluster) as client:
-                ratio = speed_up(job, remotely)
+        cluster = LocalCluster(n_workers=2, threads_per_worker=1, **local)
+        with cluster, Client(cluster) as client:
+            ratio = speed_up(job, remotely)
     share = f"the caller and the scheduler take {median(callers) / whole:.0%} of the processor time"
     tasks = f"{len(executor.sizes)} tasks of up to {max(executor.sizes) / 1e6:.1f} MB"
     return [

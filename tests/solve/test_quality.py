@@ -70,7 +70,7 @@ def test_a_tour_of_a_sample_puts_loose_clusters_in_a_better_order(ends):
     problem = Problem(points, fixed_edges=[(1, 2), (2, 700)])
     tour = solve(problem, **ends)
     assert_valid(problem, tour, **ends)
-    unsampled = find_tour(problem, tuning=Tuning(least_sampled_points=10**9), **ends)
+    unsampled = find_tour(problem, tuning=Tuning(sizable_points=10**9), **ends)
     assert tour.length < 0.995 * unsampled.length
 
 

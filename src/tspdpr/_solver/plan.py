@@ -97,7 +97,8 @@ class Search:
     def _order_clusters(self, problem: Reduction, whole: Subproblem, long: LongEdges) -> None:
         budget, tuning = self.budget, self._tuning
         has_time = not budget.is_spent and budget.seconds_left > 3 * budget.token.elapsed
-        is_fresh = self.relocations is not None and whole.size >= tuning.least_sampled_points
+        is_sizable = whole.size >= tuning.sizable_points
+        is_fresh = self.relocations is not None and is_sizable
         if long.are_between_clusters and has_time and is_fresh and takes_a_sample(problem):
             built = first_tour(problem, self._workers, sample_tour=self._sample_tour)
             if problem.cost(built.order) < problem.cost(whole.order):
@@ -107,7 +108,7 @@ class Search:
         def search(ends: Subproblem) -> None:
             self._first_pass(ends, kicks=min(ends.free_edges, most))
 
-        if long.share > tuning.least_long_share:
+        if long.are_between_clusters or (is_sizable and long.share > tuning.least_long_share):
             order_clusters(whole, long.number, search, self._workers, tuning)
 
     def _sample_tour(self, sample: Metric, fixed: Indices) -> Indices:
@@ -180,5 +181,5 @@ def _default(size: int, long: LongEdges, tuning: Tuning) -> tuple[int, int]:
     if size < tuning.least_population_points:
         return min(size, 90, 30_000 // size), 0
     if size <= tuning.most_default_mating_points:
-        return 0, 1 + long.are_between_clusters
+        return 0, 1 + (long.are_between_clusters and size >= tuning.sizable_points)
     return min(long.number, size // 40), 0

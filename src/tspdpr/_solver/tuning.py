@@ -31,8 +31,9 @@ class Tuning:
     clustered_share: float = 0.15
     # In a shorter tour, ordinary kicks reach from cluster to cluster.
     least_clustered_points: int = 150
-    # A tour of a sample orders the clusters first, with a share of the budget, within limits.
-    least_sampled_points: int = 1000
+    # From this size, loose clusters are ordered too, and a tour of a sample orders tight ones
+    # first. That gets a share of the budget, within limits.
+    sizable_points: int = 1000
     sample_share: float = 0.05
     sample_kicks_a_point: tuple[float, float] = (1.2, 8)
 

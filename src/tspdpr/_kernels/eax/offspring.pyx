@@ -15,6 +15,10 @@ cdef object CHANGE = np.dtype([("point", "i4"), ("before", [("to", "i4", 2)])])
 
 
 cdef enum:
+    # A long subtour has merges enough among its points' near candidates, unless it is a cluster.
+    LONG_SUBTOUR = 40
+    NEAR = 5
+    ENOUGH_CHOICE = 4
     # Subtours of one-way strokes can lie on top of each other, so that every point is on their
     # border. Only this many are tried, from the cuts on.
     MOST_BORDER = 128
@@ -232,28 +236,43 @@ cdef index_t smallest_subtour(Offspring child) noexcept nogil:
 cdef Merge cheapest_merge(Offspring child, index_t count, double allowance) noexcept nogil:
     """Of the listed subtour with any other. Its `inner` is NOBODY if all cost too much."""
     cdef Merge best = Merge(NOBODY, NOBODY, NOBODY, NOBODY, allowance)
-    cdef const Candidate* candidate
-    cdef index_t index, inner
-    cdef double savings[2]
-    cdef bint is_priced
-    cdef index_t left = MOST_BORDER if child.graph.metric.formula == ONE_WAY_POINTS else count
+    cdef int width = <int>child.graph.candidates.shape[1]
+    cdef index_t index
     for index in range(count):
         child.is_inside[child.points[index]] = True
-    for index in range(count):
-        if not left:
-            break
-        inner, is_priced = child.points[index], False
-        candidate = &child.graph.candidates[inner, 0]
-        while candidate.point != NOBODY:
-            if not child.is_inside[candidate.point]:
-                if not is_priced:
-                    savings_at(child, inner, savings)
-                    is_priced, left = True, left - 1
-                price_merges(child, inner, savings, candidate, &best)
-            candidate += 1
+    if count < LONG_SUBTOUR or scan_merges(child, count, min(NEAR, width), &best) < ENOUGH_CHOICE:
+        scan_merges(child, count, width, &best)
     for index in range(count):
         child.is_inside[child.points[index]] = False
     return best
+
+
+cdef inline index_t scan_merges(
+    Offspring child, index_t count, int width, Merge* best
+) noexcept nogil:
+    """By each point's first `width` candidates. Returns how many points have one outside."""
+    cdef const Candidate* row
+    cdef const unsigned char* is_inside = &child.is_inside[0]
+    cdef index_t index, inner, bordering = 0
+    cdef double savings[2]
+    cdef bint is_priced
+    cdef int column
+    cdef index_t most = MOST_BORDER if child.graph.metric.formula == ONE_WAY_POINTS else count
+    for index in range(count):
+        if bordering == most:
+            break
+        inner, is_priced = child.points[index], False
+        row = &child.graph.candidates[inner, 0]
+        for column in range(width):
+            if row[column].point == NOBODY:
+                break
+            if not is_inside[row[column].point]:
+                if not is_priced:
+                    savings_at(child, inner, savings)
+                    is_priced = True
+                price_merges(child, inner, savings, &row[column], best)
+        bordering += is_priced
+    return bordering
 
 
 cdef void price_merges(
