@@ -52,10 +52,13 @@ def test_the_right_problem_is_solved_without_a_word_of_warning(solve, command, p
     assert float(re.match("[0-9.]+", summary["length"])[0]) == pytest.approx(length, abs=1e-5)
 
 
-def test_a_grid_of_aisles_takes_no_forbidden_edge(solve):
-    status, summary, err = solve("aisle_grid.npy.gz --metric matrix --kicks 1000")
+@pytest.mark.parametrize(
+    ("flags", "ratio"), [("", 1.02), ("--seed 1", 1.02), ("--kicks 1000", 1.005)]
+)
+def test_a_grid_of_aisles_takes_no_forbidden_edge(solve, flags, ratio):
+    status, summary, err = solve(f"aisle_grid.npy.gz --metric matrix {flags}")
     assert (status, err) == (0, "")
-    assert 54765 <= int(summary["length"]) <= 1.005 * 54765
+    assert 54765 <= int(summary["length"]) <= ratio * 54765
 
 
 @pytest.mark.parametrize(
