@@ -17,6 +17,7 @@ def test_one_way_strokes_that_drift_come_close_to_their_assignment():
     costs = np.linalg.norm(ends[:, None] - starts, axis=2) + 9 * np.eye(600)
     tour = solve(Problem.from_strokes(starts, ends, reversible=False))
     assert tour.length <= 1.002 * costs[linear_sum_assignment(costs)].sum()
+    assert tour.method.startswith("patching")
 
 
 def test_hatching_is_drawn_to_and_fro():
@@ -24,6 +25,7 @@ def test_hatching_is_drawn_to_and_fro():
     starts = np.column_stack([np.zeros(800), heights])
     path = solve(Problem.from_strokes(starts, starts + np.array([1, 0])), closed=False)
     assert np.isclose(path.length, np.ptp(heights))
+    assert path.method.startswith("nearest-neighbour")
 
 
 def test_nearest_neighbour_goes_on_to_the_nearest_end_of_any_stroke():

@@ -159,7 +159,7 @@ def _making(search: Search, stops: Stops, given: Tour | None) -> tuple[str, int]
     if search.is_exact:
         return "held-karp", 0
     method, relocations = search.construction, search.relocations or 0
-    if stops.are_strokes or stops.directed:
+    if search.relocations is None and (stops.are_strokes or stops.directed):
         method = "greedy" if stops.are_strokes else "patching"
     if given is not None and search.relocations is None:
         method, relocations = given.method, given.relocations
