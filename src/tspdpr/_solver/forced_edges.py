@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from tspdpr._kernels.base.arrays import NO_EDGES, Floats, Indices
+from tspdpr._kernels.base.arrays import NO_EDGES, Floats, Indices, median
+from tspdpr._kernels.base.links import along_paths, links_of
 from tspdpr._kernels.base.metric import Metric
 from tspdpr._solver.reductions import Constraints
 from tspdpr._solver.stops import Stops
@@ -46,7 +47,7 @@ def with_forced_edges(stops: Stops, constraints: Constraints) -> tuple[Stops, Co
 
 def _far_below(costs: Floats) -> Indices:
     """The edges that save more than any exchange among the other edges can cost."""
-    high, low, bar = costs.max(), min(np.median(costs[:: len(costs) // 8 + 1]), 0), np.inf
+    high, low, bar = costs.max(), min(median(costs[:: len(costs) // 8 + 1]), 0), np.inf
     while bar > (bar := low - _EXCHANGED * (high - low)):
         is_ordinary = costs >= bar
         if is_ordinary.all():
@@ -61,23 +62,18 @@ def _on_paths(edges: Indices, fixed: Indices, size: int, directed: bool) -> Indi
     """Those that lie on plain paths. Where edges branch or close, the search has to choose."""
     if not len(edges):
         return edges
-    joint, leaders = _distinct(np.concatenate([edges, fixed]), directed), list(range(size))
-
-    def leader(node: int) -> int:
-        while leaders[node] != node:
-            leaders[node] = leaders[leaders[node]]
-            node = leaders[node]
-        return node
-
-    faulty = np.flatnonzero(np.bincount(joint.ravel()) > 2).tolist()
+    joint = _distinct(np.concatenate([edges, fixed]), directed)
+    is_faulty = np.bincount(joint.ravel(), minlength=size) > 2
     for ends in joint.T if directed else ():
-        faulty += np.flatnonzero(np.bincount(ends) > 1).tolist()
-    for first, second in joint.tolist():
-        if leader(first) == leader(second):
-            faulty.append(first)
-        leaders[leader(first)] = leader(second)
-    parts = np.array([leader(node) for node in range(size)])
-    return edges[~np.isin(parts[edges[:, 0]], parts[faulty])]
+        is_faulty |= np.bincount(ends, minlength=size) > 1
+    is_cut = is_faulty[joint].any(axis=1)
+    is_faulty[joint[is_cut]] = True
+    # What is left is paths and cycles. A sound path is followed from an end, and a cycle has none.
+    partners = links_of(joint[~is_cut], size)
+    is_sound = np.zeros(size, np.bool_)
+    is_sound[along_paths(np.arange(size, dtype=np.int32), partners)] = True
+    is_sound[along_paths(np.flatnonzero(is_faulty).astype(np.int32), partners)] = False
+    return edges[is_sound[edges[:, 0]]]
 
 
 def _distinct(edges: Indices, directed: bool) -> Indices:

@@ -1,13 +1,14 @@
 """Find costs that belong to the stops of a symmetric matrix, and search without them."""
 
-import numpy as np
-from numpy.typing import NDArray
+import sys
 
-from tspdpr._kernels.base.arrays import Floats, Indices
+import numpy as np
+
+from tspdpr._kernels.base.arrays import Floats, Indices, median
 from tspdpr._kernels.base.metric import Metric
 from tspdpr._kernels.base.stop_token import StopToken
+from tspdpr._kernels.candidates.visit_prices import visit_prices
 from tspdpr._solver.one_trees import has_whole_lengths
-from tspdpr._solver.partition import least
 from tspdpr._solver.potentials import NEAREST, even_potentials
 from tspdpr._solver.reductions import Constraints
 
@@ -21,33 +22,16 @@ def needs_levelling(costs: Floats) -> bool:
     """Whether the stops of a symmetric matrix seem to have costs of their own."""
     if len(costs) <= 2 * NEAREST:
         return False
-    stops = np.arange(0, len(costs), max(len(costs) // _SAMPLE, 8))
-    rows = _without_diagonal(costs, stops)
-    bars = np.partition(rows, NEAREST - 1)[:, NEAREST - 1]
-    near = np.array([np.flatnonzero(least(row, NEAREST)) for row in rows])
-    nearest = np.take_along_axis(rows, near, axis=1)
-    ranges = bars - nearest.min(axis=1)
-    if np.bincount(near[nearest < bars[:, None]]).max(initial=0) > len(stops) / 2 + 2:
+    stride = max(len(costs) // _SAMPLE, 8)
+    prices, near, nearest = visit_prices(costs, stride, NEAREST)
+    if np.bincount(near[nearest < nearest[:, -1:]]).max(initial=0) > len(near) / 2 + 2:
         return True
-    # Where hardly any edge is allowed, all that are become candidates in any case.
-    if 2 * np.median(ranges) > costs[stops].max() - np.median(nearest.min(axis=1)):
+    ranges, spread = nearest[:, -1] - nearest[:, 0], np.abs(prices - median(prices))
+    shares = spread / np.maximum(np.maximum(ranges, spread), sys.float_info.min)
+    if shares.sum() <= _UNEVEN * len(shares):
         return False
-    prices = np.empty(len(stops))
-    for place, (row, others) in enumerate(zip(rows, near, strict=True)):
-        theirs = _without_diagonal(costs, others)
-        # The least detour by way of a stop: in a plane next to nothing, but for its own cost.
-        theirs[np.arange(NEAREST), others] = -np.inf
-        theirs[:, stops[place]] = 0
-        prices[place] = (row[others] + (row - theirs).min(axis=1)).min() / 2
-    spread = np.abs(prices - np.median(prices))
-    shares = spread / np.maximum(np.maximum(ranges, spread), np.finfo(float).tiny)
-    return bool(shares.mean() > _UNEVEN)
-
-
-def _without_diagonal(costs: Floats, stops: NDArray[np.intp]) -> Floats:
-    rows = costs[stops]
-    rows[np.arange(len(stops)), stops] = np.inf
-    return rows
+    # Where hardly any edge is allowed, all that are become candidates in any case.
+    return bool(2 * median(ranges) <= costs[::stride].max() - median(nearest[:, 0]))
 
 
 class LevelledNodes:

@@ -13,7 +13,8 @@ from tspdpr._solver.stops import Stops
 _SAMPLE = 32
 # Costs are prohibitive if this share of a matrix lies within this much of its range from the top.
 _USUAL_SHARE, _TOP = 0.6, 0.1
-_TWO_WAY_SHARE = 0.8
+# Of the arcs of a sparse graph, those that must have one back for it to be solved two-way first.
+_RETURN_SHARE = 0.8
 
 
 def with_penalties(stops: Stops) -> Stops:
@@ -34,11 +35,16 @@ def prohibitive_cost(stops: Stops) -> float:
     costs = stops.metric.values
     if stops.has_missing_arcs:
         return float(np.nextafter(costs.max(where=costs < np.inf, initial=0), np.inf))
-    rows = np.arange(0, len(costs), len(costs) // _SAMPLE + 1)
-    sample = costs[rows][rows[:, None] != np.arange(len(costs))]
-    low, high = sample.min(), sample.max()
-    bar = float(high - _TOP * (high - low))
-    return bar if low < bar and (sample >= bar).mean() > _USUAL_SHARE else math.inf
+    step = len(costs) // _SAMPLE + 1
+    sample = costs[::step].copy()
+    diagonal = sample.reshape(-1)[:: len(costs) + step]
+    diagonal[:] = np.inf
+    low = float(sample.min())
+    diagonal[:] = low
+    high = float(sample.max())
+    bar = high - _TOP * (high - low)
+    is_usual = np.count_nonzero(sample >= bar) > _USUAL_SHARE * (sample.size - len(sample))
+    return bar if low < bar and is_usual else math.inf
 
 
 def two_way(stops: Stops, prohibitive: float) -> Stops | None:
@@ -48,7 +54,7 @@ def two_way(stops: Stops, prohibitive: float) -> Stops | None:
     costs, step = stops.metric.values, stops.size // _SAMPLE + 1
     there, back = costs[::step] < prohibitive, costs.T[::step] < prohibitive
     arcs = there.sum() - len(there)
-    if there.mean() > 1 - _USUAL_SHARE or (there & back).sum() - len(there) < _TWO_WAY_SHARE * arcs:
+    if there.mean() > 1 - _USUAL_SHARE or (there & back).sum() - len(there) < _RETURN_SHARE * arcs:
         return None
     return Stops(Metric("matrix", np.ascontiguousarray(costs + costs.T)), groups=stops.groups)
 

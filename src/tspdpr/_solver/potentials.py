@@ -6,7 +6,7 @@ stops are near. Potentials take such costs out.
 
 import numpy as np
 
-from tspdpr._kernels.base.arrays import Floats, Indices
+from tspdpr._kernels.base.arrays import Floats, Indices, median
 from tspdpr._kernels.base.metric import Metric
 from tspdpr._kernels.base.stop_token import StopToken
 from tspdpr._kernels.candidates.assignment import assign, cheapest_arcs
@@ -47,7 +47,7 @@ def even_potentials(costs: Floats, token: StopToken, *, both: bool) -> Floats:
         if len(costs) <= NEAREST or token.has_expired():
             break
         nearest = cheapest_arcs(costs, potentials[0], potentials[-1], NEAREST, both, token)[1]
-        before, spacing = spacing, np.median(nearest[:, :, -1] - nearest[:, :, 0])
+        before, spacing = spacing, median(nearest[:, :, -1] - nearest[:, :, 0])
         # A stop's cheapest edge may be forced, and all but two may be prohibitive.
         steps = nearest[:, :, 1]
         if not both:

@@ -41,3 +41,10 @@ def inverse(order: Indices) -> Indices:
     positions = np.empty_like(order)
     positions[order] = np.arange(len(order), dtype=np.int32)
     return positions
+
+
+def median(values: Floats) -> float:
+    """NumPy's takes ten times as long on a few values, and imports `numpy.ma` on first use."""
+    middle = (values.size - 1) // 2, values.size // 2
+    values = np.partition(values, middle, axis=None)
+    return float(values[middle[0]] + values[middle[1]]) / 2

@@ -1,0 +1,3 @@
+from tspdpr._kernels.base.arrays import Floats, Indices
+
+def visit_prices(costs: Floats, stride: int, wanted: int) -> tuple[Floats, Indices, Floats]: ...
