@@ -85,6 +85,23 @@ def test_one_differing_pair_makes_a_matrix_asymmetric():
     assert not Problem.from_matrix(matrix).symmetric
 
 
+@pytest.mark.parametrize("penalty", [1e18, 1e100])
+@pytest.mark.parametrize("share", [0.003, 0.8])
+def test_penalties_do_not_pass_one_way_costs_off_as_rounding(penalty, share):
+    rng = np.random.default_rng(0)
+    matrix, is_barred = 100 * rng.random((30, 30)), np.triu(rng.random((30, 30)) < share)
+    matrix[is_barred | is_barred.T] = matrix[0, 1] = matrix[1, 0] = penalty
+    assert not Problem.from_matrix(matrix).symmetric
+
+
+@pytest.mark.parametrize("unit", [1e-9, 1, 1e12])
+def test_what_cancellation_leaves_between_duplicates_is_rounding(unit):
+    rng = np.random.default_rng(0)
+    places = np.append(np.zeros(25), rng.random(5))
+    matrix = np.abs(places[:, None] - places) + 2e-16 * rng.random((30, 30))
+    assert Problem.from_matrix(unit * matrix).symmetric
+
+
 def test_asymmetry_at_rounding_level_is_averaged_away():
     matrix = Problem.from_matrix([[0, 0.1 + 0.2], [0.3, 0]]).matrix
     assert matrix[0, 1] == matrix[1, 0] == pytest.approx(0.3)

@@ -8,13 +8,16 @@ from numpy.typing import ArrayLike
 
 from tspdpr._api.conversion import LARGEST_VALUE, as_floats
 from tspdpr._api.memory import check_matrix_fits
-from tspdpr._kernels.base.arrays import Floats
+from tspdpr._kernels.base.arrays import Floats, median
 
 # Relative to the two entries. Sums of float32 taken in opposite orders differ by this much.
 _SYMMETRY_TOLERANCE = 1e-6
-# Relative to the largest entry: what cancellation leaves of a zero.
+# Relative to the large entries: what cancellation leaves of a zero.
 _ZERO_TOLERANCE = 1e-15
 _FLOAT32_ZERO_TOLERANCE = 5e-7
+# An entry this many times a typical row's largest is a penalty, as is a whole number this large.
+_PENALTY_RATIO, _WHOLE_PENALTY = 1e3, 1e9
+_SAMPLE_ROWS = 32
 _BLOCK_ROWS = 256
 
 
@@ -101,13 +104,14 @@ def _complaint(array: Floats) -> str:
 
 def _symmetrise(array: Floats, largest: float) -> bool:
     """Make the two halves equal if they differ only by rounding, and return whether they do."""
-    uneven = []
+    uneven, scale = [], None
     # By blocks, so that the temporaries stay small beside the matrix.
     for begin in range(0, len(array), _BLOCK_ROWS):
         rows = slice(begin, begin + _BLOCK_ROWS)
         upper, lower = array[rows, begin:], array[begin:, rows].T
         if (differs := upper != lower).any():
-            if not _is_rounding(upper[differs], lower[differs], largest):
+            scale = min(largest, _PENALTY_RATIO * _typical(array)) if scale is None else scale
+            if not _is_rounding(upper[differs], lower[differs], scale):
                 return False
             uneven.append((upper, lower))
     for upper, lower in uneven:
@@ -115,14 +119,21 @@ def _symmetrise(array: Floats, largest: float) -> bool:
     return True
 
 
-def _is_rounding(upper: Floats, lower: Floats, largest: float) -> bool:
+def _typical(array: Floats) -> float:
+    """Of the rows' largest entries. Penalties were never computed with, so they leave no noise."""
+    sample = np.abs(array[:: len(array) // _SAMPLE_ROWS + 1])
+    sample[(sample >= _WHOLE_PENALTY) & (sample == np.trunc(sample))] = 0
+    return median(sample.max(axis=1))
+
+
+def _is_rounding(upper: Floats, lower: Floats, scale: float) -> bool:
     pairs = np.array([upper, lower])
     # Whole numbers that differ were not made to differ by rounding, and infinity counts as one.
     if (pairs == np.trunc(pairs)).all(axis=0).any() or np.isinf(pairs).any():
         return False
-    noise = _ZERO_TOLERANCE * largest
-    if largest < 1e38 and (pairs.astype(np.float32) == pairs).all():
+    noise = _ZERO_TOLERANCE * scale
+    if np.abs(pairs).max() < 1e38 and (pairs.astype(np.float32) == pairs).all():
         # One less a correlation keeps the correlation's error, however small the difference is.
-        noise = max(noise, _FLOAT32_ZERO_TOLERANCE * min(largest, 1))
+        noise = max(noise, _FLOAT32_ZERO_TOLERANCE * min(scale, 1))
     allowed = _SYMMETRY_TOLERANCE * np.abs(upper + lower) / 2 + noise
     return bool((np.abs(upper - lower) <= allowed).all())
