@@ -119,6 +119,21 @@ def strokes(count: int = 100_000) -> Rows:
         yield [f"{count:,} {title} strokes", ratio, f"{seconds:.2f}"]
 
 
+def shared_ends(count: int = 20_000) -> Rows:
+    """Ties everywhere, and from the centre every end of a ray is as near as any other."""
+    angles, rng = np.linspace(0, 2 * np.pi, count, endpoint=False), np.random.default_rng(0)
+    rim = np.column_stack([np.cos(angles), np.sin(angles)])
+    for title, (starts, ends) in {
+        "rays from one place": (0 * rim, rim),
+        "strokes among 9 places": rng.random((9, 2))[rng.integers(9, size=(2, count))],
+    }.items():
+        for way, reversible in ("reversible", True), ("one-way", False):
+            problem = Problem.from_strokes(starts, ends, reversible=reversible)
+            first, _ = timed(partial(tspdpr.solve, problem, time_limit=0))
+            seconds, _ = timed(partial(tspdpr.solve, problem))
+            yield [f"{count:,} {way} {title}", f"a first tour in {first:.2f} s", f"{seconds:.2f}"]
+
+
 def vectors(count: int = 20_000, width: int = 128) -> list[object]:
     """On one thread. In a process of its own, for the sake of the peak memory."""
     from sklearn.neighbors import NearestNeighbors
@@ -144,7 +159,8 @@ def main() -> None:
     publish("asymmetric", header, asymmetric(folder))
     header = ["input", "`solve`", "`solve`, 1 s", "OR-Tools, 1 s", "LKH, one run of up to 20 s"]
     publish("roads", header, roads(folder))
-    publish("kinds", ["input", "with no budget", "seconds"], [*matrices(), *strokes(), last])
+    rows = [*matrices(), *strokes(), *shared_ends(), last]
+    publish("kinds", ["input", "with no budget", "seconds"], rows)
 
 
 if __name__ == "__main__":

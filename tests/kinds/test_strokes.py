@@ -1,6 +1,7 @@
 """Drawings on which the nearest end is a poor guide."""
 
 import numpy as np
+import pytest
 from scipy.optimize import linear_sum_assignment
 
 from tspdpr import Problem, solve
@@ -37,3 +38,18 @@ def test_nearest_neighbour_goes_on_to_the_nearest_end_of_any_stroke():
     for place in range(1, 119, 2):
         steps = places[order[place + 1 :]] - places[order[place]]
         assert np.linalg.norm(steps, axis=1).argmin() == 0
+
+
+@pytest.mark.parametrize("reversible", [False, True])
+@pytest.mark.parametrize("spread", [0, 1e-9])
+def test_rays_from_one_place_need_no_exact_nearest_ends(reversible, spread):
+    angles = np.linspace(0, 2 * np.pi, 4000, endpoint=False)
+    rim = np.column_stack([np.cos(angles), np.sin(angles)])
+    centre = spread * np.random.default_rng(0).random(rim.shape)
+    tour = solve(Problem.from_strokes(centre, rim, reversible=reversible), time_limit=0)
+    assert sorted(tour.order) == list(range(4000))
+    assert tour.length < 4 * np.pi if reversible else tour.length == pytest.approx(4000)
+
+
+def test_a_tour_of_strokes_says_so():
+    assert "2 strokes" in repr(solve(Problem.from_strokes([(0, 0), (1, 1)], [(0, 1), (1, 0)])))

@@ -78,7 +78,8 @@ class Tour:
 
     def __repr__(self) -> str:
         shape = "" if self.closed else "open, "
-        return f"<Tour: {len(self):,} points, {shape}length {self.length:.10g}, {self.method}>"
+        noun = "points" if self.flipped is None else "strokes"
+        return f"<Tour: {len(self):,} {noun}, {shape}length {self.length:.10g}, {self.method}>"
 
     def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
         return Tour, self._values()

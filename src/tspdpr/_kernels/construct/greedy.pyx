@@ -1,18 +1,27 @@
 """The nearest-neighbour tour and the greedy tour.
 
 The metric is a matrix, or Euclidean with its points in k-d order. Ties go to the lower of `ranks`.
+With `far`, the tour is only a start for the search, and a near point will do where the nearest is
+hard to find: from the centre of a circle, no box can be ruled out.
 """
 
 cimport cython
 from libc.math cimport INFINITY
+from libc.stdint cimport INT32_MAX
 
 from tspdpr._kernels.base.metric cimport Metric, distance
 from tspdpr._kernels.base.stop_token cimport StopToken
 from tspdpr._kernels.base.typedefs cimport NOBODY, index_t
 from tspdpr._kernels.construct.box_distance cimport least_into, least_out_of
-from tspdpr._kernels.geometry.kdtree cimport LEAF_SIZE, ROOT, KdTree, first_in, leaf_of
+from tspdpr._kernels.geometry.kdtree cimport (
+    LEAF_SIZE, MOST_NODES, ROOT, KdTree, first_in, leaf_of
+)
 
 import numpy as np
+
+
+cdef enum:
+    NO_RANK = 0x7FFFFFFF
 
 
 cdef struct GreedyEdge:
@@ -26,7 +35,7 @@ def nearest_neighbour_tour(Metric metric, ranks, StopToken token, far=None):
 
     With `far`, the points are the ends of paths, and the tour lists the end that it enters by.
     """
-    cdef _PointSet left = _PointSet(metric, ranks)
+    cdef _PointSet left = _PointSet(metric, ranks, far is None)
     everyone = np.arange(metric.size, dtype=np.int32)
     far = everyone if far is None else far
     order = np.full(np.count_nonzero(far >= everyone), ranks.argmin(), np.int32)
@@ -52,14 +61,15 @@ def greedy_edges(Metric metric, ranks, StopToken token, far=None):
     nearest paths finds the same edges with no sorting (Mamano and others, 2019).
     With `far`, the points are the ends of paths, and it has the other end of each.
     """
-    cdef _PointSet ends = _PointSet(metric, ranks)
+    cdef _PointSet ends = _PointSet(metric, ranks, far is None)
     everyone = np.arange(metric.size, dtype=np.int32)
     far = everyone if far is None else far
     cdef index_t[::1] other_end = far.copy()
     cdef index_t[::1] chain = np.zeros(metric.size, np.int32)   # an end of each path in it
+    cdef index_t[::1] depth_of = np.zeros(metric.size, np.int32)  # of a point that `chain` has
     edges = np.empty((np.count_nonzero(far >= everyone), 2), np.int32)
     cdef index_t[:, ::1] out = edges
-    cdef index_t height = 1, count = 0, top, first, last
+    cdef index_t height = 1, count = 0, top, first, last, depth
     cdef unsigned int steps = 0
     cdef GreedyEdge edge, second
     with nogil:
@@ -75,8 +85,11 @@ def greedy_edges(Metric metric, ranks, StopToken token, far=None):
                 second = ends.nearest(other_end[top], top)
                 if ends.comes_before(second, edge):
                     edge = second
-            if height == 1 or chain[height - 2] not in (edge.end, other_end[edge.end]):
-                chain[height] = edge.end
+            depth = depth_of[edge.end]
+            if depth >= height or chain[depth] != edge.end:
+                depth = depth_of[other_end[edge.end]]
+            if depth >= height or chain[depth] not in (edge.end, other_end[edge.end]):
+                chain[height], depth_of[edge.end] = edge.end, height
                 height += 1
                 continue
             first, last = other_end[edge.start], other_end[edge.end]
@@ -87,9 +100,12 @@ def greedy_edges(Metric metric, ranks, StopToken token, far=None):
             other_end[first], other_end[last] = last, first
             out[count, 0], out[count, 1] = edge.start, edge.end
             count += 1
-            height -= 2
-            if height == 0:
-                chain[0], height = first, 1
+            height -= 1
+            # Only a path that is not quite the nearest can lie deeper in the chain than the last.
+            if 0 < depth == height - 1:
+                height -= 1
+            else:
+                chain[depth], depth_of[first] = first, depth
         out[count, 0], out[count, 1] = chain[0], other_end[chain[0]]
     return edges
 
@@ -102,30 +118,48 @@ cdef class _PointSet:
     cdef const index_t[::1] ranks
     cdef KdTree tree                    # None for a matrix
     cdef unsigned char[::1] is_member
-    cdef unsigned char[::1] is_occupied  # by node
+    cdef unsigned char[::1] sides       # 1 for an exit, and 0 for any other point
+    cdef index_t[:, ::1] least_rank     # [side, node]: of its members, or NO_RANK
     cdef index_t[::1] latest            # each point's last answer, which lasts as long as it may
+    cdef index_t most_nodes, nodes_left  # that one search may visit
+    cdef int side                       # that it seeks
 
-    def __init__(self, Metric metric, ranks):
+    def __init__(self, Metric metric, ranks, bint is_exact):
         self.metric, self.ranks = metric, ranks
+        self.most_nodes = INT32_MAX if is_exact else MOST_NODES
         self.is_member = np.ones(metric.size, np.uint8)
         self.latest = np.full(metric.size, NOBODY, np.int32)
-        if metric.places() is not None:
-            self.tree = KdTree(metric.places())
-            boxes = np.asarray(self.tree.box)
-            self.is_occupied = (boxes[:, 0] <= boxes[:, 1]).view(np.uint8)
+        if metric.places() is None:
+            return
+        self.tree = KdTree(metric.places())
+        has_sides = metric.ports is not None
+        sides = metric.ports & 1 if has_sides else np.zeros(metric.size, np.uint8)
+        self.sides = sides.astype(np.uint8)
+        self.least_rank = np.empty((1 + has_sides, 2 * self.tree.first_leaf), np.int32)
+        cdef index_t node
+        cdef int side
+        for side in range(self.least_rank.shape[0]):
+            for node in range(2 * self.tree.first_leaf - 1, 0, -1):
+                self.least_rank[side, node] = self.rank_below(side, node)
+
+    cdef inline index_t rank_below(self, int side, index_t node) noexcept nogil:
+        if node < self.tree.first_leaf:
+            return min(self.least_rank[side, 2 * node], self.least_rank[side, 2 * node + 1])
+        cdef index_t point, first = first_in(self.tree, node), least = NO_RANK
+        for point in range(first, min(first + LEAF_SIZE, self.metric.size)):
+            if self.is_member[point] and self.sides[point] == side:
+                least = min(least, self.ranks[point])
+        return least
 
     cdef void remove(self, index_t point) noexcept nogil:
         self.is_member[point] = False
         if self.tree is None:
             return
-        cdef index_t node = leaf_of(self.tree, point), first = first_in(self.tree, node)
-        for point in range(first, min(first + LEAF_SIZE, self.metric.size)):
-            if self.is_member[point]:
-                return
-        self.is_occupied[node] = False
-        while node != ROOT and not self.is_occupied[node ^ 1]:
+        cdef index_t node = leaf_of(self.tree, point)
+        cdef int side = self.sides[point]
+        while node and self.least_rank[side, node] == self.ranks[point]:
+            self.least_rank[side, node] = self.rank_below(side, node)
             node >>= 1
-            self.is_occupied[node] = False
 
     cdef GreedyEdge nearest(self, index_t point, index_t barred) noexcept nogil:
         """The edge to the nearest other member. One that is barred for a point must stay so."""
@@ -141,22 +175,36 @@ cdef class _PointSet:
 
     cdef GreedyEdge search(self, index_t point, index_t barred) noexcept nogil:
         cdef GreedyEdge best = GreedyEdge(point, NOBODY, INFINITY)
-        cdef index_t node
         if self.tree is None:
             self.scan(0, self.metric.size, barred, &best)
             return best
-        node = leaf_of(self.tree, point)
-        self.descend(node, barred, &best)
-        while node != ROOT and least_out_of(self.tree, point, node) <= best.length:
-            if self.gap_to(node ^ 1, point) <= best.length:
-                self.descend(node ^ 1, barred, &best)
-            node >>= 1
+        # An exit joins an entry and the reverse, unless none is left.
+        self.side = self.least_rank.shape[0] - 1 - self.sides[point]
+        self.climb(barred, &best)
+        if best.end == NOBODY:
+            self.side = self.sides[point]
+            self.climb(barred, &best)
         return best
 
-    cdef void descend(self, index_t node, index_t barred, GreedyEdge* best) noexcept nogil:
-        cdef index_t first
-        if not self.is_occupied[node]:
+    cdef void climb(self, index_t barred, GreedyEdge* best) noexcept nogil:
+        cdef index_t node = leaf_of(self.tree, best.start)
+        self.nodes_left = self.most_nodes
+        self.descend(node, 0, barred, best)
+        while node != ROOT and least_out_of(self.tree, best.start, node) <= best.length:
+            self.descend(node ^ 1, self.gap_to(node ^ 1, best.start), barred, best)
+            node >>= 1
+
+    cdef inline void descend(
+        self, index_t node, double gap, index_t barred, GreedyEdge* best
+    ) noexcept nogil:
+        cdef index_t rank = self.least_rank[self.side, node], first
+        if gap > best.length or rank == NO_RANK:
             return
+        if best.end != NOBODY and (
+            self.nodes_left <= 0 or (gap == best.length and rank >= self.ranks[best.end])
+        ):
+            return
+        self.nodes_left -= 1
         if node >= self.tree.first_leaf:
             first = first_in(self.tree, node)
             self.scan(first, min(first + LEAF_SIZE, self.metric.size), barred, best)
@@ -164,13 +212,13 @@ cdef class _PointSet:
         cdef double left = self.gap_to(2 * node, best.start)
         cdef double right = self.gap_to(2 * node + 1, best.start)
         first = 2 * node + (right < left)
-        if min(left, right) <= best.length:
-            self.descend(first, barred, best)
-        if max(left, right) <= best.length:
-            self.descend(first ^ 1, barred, best)
+        self.descend(first, min(left, right), barred, best)
+        self.descend(first ^ 1, max(left, right), barred, best)
 
     cdef inline double gap_to(self, index_t node, index_t point) noexcept nogil:
-        return least_into(self.tree, point, node) if self.is_occupied[node] else INFINITY
+        if self.least_rank[self.side, node] == NO_RANK:
+            return INFINITY
+        return least_into(self.tree, point, node)
 
     cdef inline void scan(
         self, index_t begin, index_t end, index_t barred, GreedyEdge* best
@@ -178,6 +226,8 @@ cdef class _PointSet:
         cdef index_t other
         cdef double length
         for other in range(begin, end):
+            if self.tree is not None and self.sides[other] != self.side:
+                continue
             if self.is_member[other] and other != best.start and other != barred:
                 length = distance(self.metric, best.start, other)
                 if length < best.length or (

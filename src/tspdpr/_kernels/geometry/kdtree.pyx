@@ -41,16 +41,17 @@ cdef class KdTree:
     ) noexcept nogil:
         cdef Query query
         cdef int axis
+        cdef bint in_orthant = orthant != ANY_ORTHANT
         query.point, query.wanted, query.orthant = point, wanted, orthant
         query.found, query.squares, query.leaf = found, squares, leaf_of(self, point)
         query.count, query.reach = 0, INFINITY
         for axis in range(self.dimensions):
             query.centre[axis] = self.places[point, axis]
         # Constant arguments let the compiler make a tight copy for the common case.
-        if self.dimensions == 2 and orthant == ANY_ORTHANT:
-            search_upwards(self, &query, 2, False)
+        if self.dimensions == 2 and not in_orthant:
+            search_upwards(self, &query, 2, False, False)
         else:
-            search_upwards(self, &query, self.dimensions, orthant != ANY_ORTHANT)
+            search_upwards(self, &query, self.dimensions, in_orthant, in_orthant)
         return query.count
 
     cdef int nearest_to(
@@ -63,7 +64,7 @@ cdef class KdTree:
         query.count, query.reach = 0, INFINITY
         for axis in range(self.dimensions):
             query.centre[axis] = place[axis]
-        search_upwards(self, &query, self.dimensions, False)
+        search_upwards(self, &query, self.dimensions, False, True)
         return query.count
 
 
@@ -87,7 +88,7 @@ cdef void fit_boxes(KdTree tree) noexcept nogil:
 
 
 cdef inline void search_upwards(
-    KdTree tree, Query* query, int dimensions, bint in_orthant
+    KdTree tree, Query* query, int dimensions, bint in_orthant, bint may_give_up
 ) noexcept nogil:
     """Start at the point's own leaf, and take in the sibling at each level until none can help."""
     cdef index_t pending[MAX_DEPTH]
@@ -95,6 +96,7 @@ cdef inline void search_upwards(
     cdef index_t searched = query.leaf, node
     cdef double left, right
     cdef int depth
+    cdef index_t visited = 0
     scan_leaf(tree, query, searched, dimensions, in_orthant)
     while searched != ROOT and not encloses_reach(tree, query, searched, dimensions):
         pending[0] = searched ^ 1
@@ -105,6 +107,10 @@ cdef inline void search_upwards(
             node = pending[depth]
             if gaps[depth] >= query.reach:
                 continue
+            if may_give_up and query.count == query.wanted:
+                visited += 1
+                if visited > MOST_NODES:
+                    return
             if node >= tree.first_leaf:
                 scan_leaf(tree, query, node, dimensions, in_orthant)
                 continue
