@@ -4,15 +4,11 @@ A reader must soon give a result or a one-line ValueError. A result must be writ
 order, or be refused likewise, and what is written must read back as the same points in that order.
 """
 
-import argparse
 import io
-import itertools
 import json
 import random
 import runpy
 import struct
-import time
-import warnings
 import zipfile
 from pathlib import Path
 
@@ -129,27 +125,9 @@ def trials(seed, slow_seconds=2):
         options = {
             key: rng.choice(values) for key, values in OPTIONS.items() if rng.random() < 0.04
         }
-        started = time.process_time()
-        try:
-            with warnings.catch_warnings(action="error"):
-                warnings.filterwarnings("ignore", "<input>")
-                check(data, options)
-            assert slow_seconds is None or time.process_time() - started < slow_seconds, "too slow"
-        except Exception as error:
-            error.add_note(f"{check.__name__}({data!r}, {options})")
-            raise
+        READERS["attempt"](check, data, options, slow_seconds)
         yield
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("seconds", type=float)
-    parser.add_argument("--seed", type=int, default=0)
-    options = parser.parse_args()
-    deadline = time.monotonic() + options.seconds
-    timely = itertools.takewhile(lambda _: time.monotonic() < deadline, trials(options.seed))
-    print(f"{sum(1 for _ in timely):,} files, no fault")
-
-
 if __name__ == "__main__":
-    main()
+    READERS["main"](trials, __doc__)

@@ -150,6 +150,18 @@ def check_optima(data, _):
     assert all(length > 0 for length in (unless_refused(read_optima, data) or {}).values())
 
 
+def attempt(check, data, options, slow_seconds):
+    started = time.process_time()
+    try:
+        with warnings.catch_warnings(action="error"):
+            warnings.filterwarnings("ignore", "<input>")
+            check(data, options)
+        assert slow_seconds is None or time.process_time() - started < slow_seconds, "too slow"
+    except Exception as error:
+        error.add_note(f"{check.__name__}({data!r}, {options})")
+        raise
+
+
 def trials(seed, slow_seconds=2):
     """Try one file for each item yielded, without end."""
     rng, clean = random.Random(seed), samples()
@@ -159,20 +171,12 @@ def trials(seed, slow_seconds=2):
         if rng.random() < 0.03:
             data = rng.choice([gzip.compress(data), damage(gzip.compress(data, mtime=0), rng)])
         chosen = {key: rng.choice(values) for key, values in OPTIONS.items() if rng.random() < 0.06}
-        started = time.process_time()
-        try:
-            with warnings.catch_warnings(action="error"):
-                warnings.filterwarnings("ignore", "<input>")
-                check(data, options | chosen)
-            assert slow_seconds is None or time.process_time() - started < slow_seconds, "too slow"
-        except Exception as error:
-            error.add_note(f"{check.__name__}({data!r}, {options | chosen})")
-            raise
+        attempt(check, data, options | chosen, slow_seconds)
         yield
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
+def main(trials, description):
+    parser = argparse.ArgumentParser(description=description)
     parser.add_argument("seconds", type=float)
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
@@ -182,4 +186,4 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    main(trials, __doc__)
