@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from scipy.sparse import csr_array
 
+from support.kinds import random_case
 from tspdpr import NoTourError, Problem, improve, solve, solve_many, tour_length
 
 
@@ -55,7 +56,7 @@ def test_a_search_in_vain_claims_no_proof_and_names_the_legs():
     # Every arc joins an odd stop to an even one, and there is one more of those.
     costs = np.where(np.add.outer(*[np.arange(15)] * 2) % 2, 1, np.inf)
     with pytest.raises(
-        NoTourError, match=r"no tour was found.* from row \d*[02468] to \d*[02468]$"
+        NoTourError, match=r"no tour was found.*larger budget.* from row \d*[02468] to \d*[02468]$"
     ):
         solve(Problem.from_matrix(costs))
 
@@ -82,11 +83,20 @@ def test_improve_mends_a_tour_over_missing_arcs():
     assert improve(Problem.from_matrix(ring(40)), np.arange(40)[::-1]).length == 40
 
 
-def test_solve_many_raises_it_too():
-    broken = ring(20)
+def test_solve_many_names_the_problem_and_keeps_the_other_tours():
+    whole, broken = Problem.from_matrix(ring(20)), ring(20)
     broken[19, 0] = np.inf
-    with pytest.raises(NoTourError):
-        solve_many([Problem.from_matrix(ring(20)), Problem.from_matrix(broken)])
+    with pytest.raises(NoTourError, match=r"^problem 1: no tour exists") as caught:
+        solve_many([whole, Problem.from_matrix(broken), whole], workers=1)
+    assert caught.value.tours == [solve(whole), None, solve(whole)]
+    assert caught.value.tour.length == np.inf
+
+
+@pytest.mark.parametrize("kicks", [None, 10**6])
+def test_a_larger_budget_is_not_advised_once_the_search_has_converged(kicks):
+    case = random_case("sparse", 25, 2, True)
+    with pytest.raises(NoTourError, match=r"one may exist\. The best"):
+        solve(case.problem, kicks=kicks, **case.options)
 
 
 def test_nan_is_refused_with_advice():

@@ -91,10 +91,15 @@ def brute_force(case):
     return lengths(case, np.array(orders)[:, None], np.array(flips)).min()
 
 
-def check(case, tour):
+def check_attempt(case, tour):
+    """It may take missing arcs."""
     order = tour.order.tolist()
     assert sorted(order) == list(range(len(case.problem)))
     assert is_allowed(case, order)
     flips = np.zeros(len(order), int) if tour.flipped is None else tour.flipped.astype(int)
     assert np.isclose(tour.length, lengths(case, tour.order, flips))
+
+
+def check(case, tour):
+    check_attempt(case, tour)
     assert np.isfinite(tour.length)

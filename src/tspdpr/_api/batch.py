@@ -12,7 +12,7 @@ from tspdpr._api.checks import check_executor, check_workers
 from tspdpr._api.constraints import checked_constraints
 from tspdpr._api.problem import Problem, ProblemLike, as_problem, stops_of
 from tspdpr._api.solve import solve
-from tspdpr._api.tour import Tour
+from tspdpr._api.tour import NoTourError, Tour
 
 # On Windows, Ctrl-C does not break a wait that has no timeout.
 _WAIT_SECONDS = 0.2
@@ -33,7 +33,8 @@ def solve_many(
     """The tours that `solve` gives for these problems and options, in the order of the problems.
 
     Every problem is checked before any is solved. Ctrl-C raises KeyboardInterrupt, whose `tours`
-    attribute has each finished problem's tour, and None for the others.
+    attribute has each finished problem's tour, and None for the others. If some problems have
+    no tour, the rest are still solved: NoTourError then names the first, and has `tours` too.
 
     Args:
         problems: Each is anything that `solve` takes.
@@ -85,7 +86,7 @@ def _gather(
     try:
         for problem in problems:
             futures.append(executor.submit(solve_one, problem))
-        return [_result(future) for future in futures]
+        return _tours([_outcome(future) for future in futures])
     except KeyboardInterrupt as interrupt:
         tours = [future.result() if _succeeded(future) else None for future in futures]
         vars(interrupt)["tours"] = tours + [None] * (len(problems) - len(futures))
@@ -93,6 +94,22 @@ def _gather(
     finally:
         for future in reversed(futures):
             future.cancel()
+
+
+def _tours(outcomes: list[Tour | NoTourError]) -> list[Tour]:
+    for index, outcome in enumerate(outcomes):
+        if isinstance(outcome, NoTourError):
+            error = NoTourError(f"problem {index}: {outcome}", outcome.tour)
+            vars(error)["tours"] = [each if isinstance(each, Tour) else None for each in outcomes]
+            raise error
+    return [each for each in outcomes if isinstance(each, Tour)]
+
+
+def _outcome(future: Future[Tour]) -> Tour | NoTourError:
+    try:
+        return _result(future)
+    except NoTourError as error:
+        return error
 
 
 def _result(future: Future[Tour]) -> Tour:

@@ -79,7 +79,7 @@ def find_tour(
         best = _best_tour(job, stops, constraints, given, _stop_reason(job, reporter))
         assert best is not None
         if best.length == math.inf:
-            raise NoTourError(_no_tour_message(stops, best, proof), best)
+            raise NoTourError(_no_tour_message(stops, best, proof, job.has_converged), best)
         return best
     except (KeyboardInterrupt, ExecutorError) as error:
         began = job.route() is not None or given is not None
@@ -141,7 +141,7 @@ def _best_tour(
     return None if given is None else replace(given, kicks=kicks, stop_reason=reason)
 
 
-def _no_tour_message(stops: Stops, best: Tour, proof: str | None) -> str:
+def _no_tour_message(stops: Stops, best: Tour, proof: str | None, has_converged: bool) -> str:
     rows = best.order.astype(np.int32)
     places = np.flatnonzero(stops.legs(rows, best.closed) == math.inf)
     legs = ", ".join(f"{rows[at]} to {rows[(at + 1) % len(rows)]}" for at in places[:_MOST_LEGS])
@@ -150,7 +150,8 @@ def _no_tour_message(stops: Stops, best: Tour, proof: str | None) -> str:
     if proof is not None or best.stop_reason == "optimal":
         verdict = f"no {noun} exists: {proof or 'every order takes a missing arc'}"
     else:
-        verdict = f"no {noun} was found, though one may exist: a larger budget may find it"
+        verdict = f"no {noun} was found, though one may exist"
+        verdict += "" if has_converged else ": a larger budget may find it"
     return f"{verdict}. The best attempt lacks the legs from row {legs}{more}"
 
 

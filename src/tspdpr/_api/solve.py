@@ -40,7 +40,7 @@ def solve(
         seed: Another seed gives another search.
         workers: How many threads to use; -1 is one a core. Without `time_limit`, the tour does
             not depend on it.
-        start: The row to start at. On a closed tour it only rotates the order.
+        start: The row to start at. On a closed tour without groups it only rotates the order.
         end: The row at which an open path ends.
         closed: False finds a path, with no way back to its first point.
         progress: Called with a `Progress` a few times a second, on the calling thread. If it

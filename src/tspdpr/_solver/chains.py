@@ -67,18 +67,22 @@ class Chains:
         into = stops.costs(lasts, firsts[:, None])
         own = np.array([stops.length(way, False) for _, way in ways])
         groups = np.zeros_like(items) if stops.groups is None else stops.groups[stops.rows(firsts)]
+        # A tour takes a programme for each way to begin it, and may begin with any group.
+        counts = np.bincount(groups)
+        leader = int(counts.argmin()) if closed and start is None else 0
+        groups = (groups - leader) % len(counts)
         in_turn = np.where(np.isin(groups[:, None] - groups, (0, 1)), into + own[:, None], np.inf)
         may_start = groups == 0
         if closed and stops.groups is None:
             may_start = items == 0
         elif start is not None:
             may_start = stops.rows(firsts) == start
-        routes = []
+        routes, turns = [], None if stops.groups is None else groups
         if closed:
             for first in np.flatnonzero(may_start).tolist():
                 costs = in_turn.copy()
                 costs[first] = into[first]
-                routes.append(optimal_options(costs, items, first))
+                routes.append(optimal_options(costs, items, first, turns))
         else:
             costs = np.pad(in_turn, (0, 1))
             costs[:-1, -1] = np.where(may_start, own, np.inf)
@@ -86,7 +90,10 @@ class Chains:
             dummy = np.int32(len(ways))
             routes.append(optimal_options(costs, np.append(items, dummy), int(dummy))[1:])
         joined = [np.concatenate([ways[way][1] for way in route]) for route in routes]
-        return min(joined, key=lambda route: stops.length(route, closed))
+        best = min(joined, key=lambda route: stops.length(route, closed))
+        if leader and stops.groups is not None:
+            return np.roll(best, -stops.groups[stops.rows(best)].argmin())
+        return best
 
     def _ways(self, chain: int) -> list[Indices]:
         stops, route = self.stops, self._route[self._bounds[chain] : self._bounds[chain + 1]]

@@ -7,16 +7,21 @@ from functools import partial
 import numpy as np
 
 from tspdpr._kernels.base.arrays import Indices
+from tspdpr._kernels.base.stop_token import StopToken
 from tspdpr._kernels.construct.exact import optimal_turns
+from tspdpr._kernels.construct.greedy import nearest_neighbour_tour
+from tspdpr._kernels.geometry.kdorder import kd_order
 from tspdpr._solver.budget import Budget
 from tspdpr._solver.partition import least
 from tspdpr._solver.reductions import Constraints
 from tspdpr._solver.stops import Stops
+from tspdpr._solver.workers import Workers
 
 # The places at which a group's path may be cut afresh, and the pairs of them priced in all.
 _MOST_CUTS = 256
 _MOST_PAIRS = 2_000_000
 _MOST_ROUNDS = 3
+_FEW_STOPS = 3
 
 
 def in_turn(stops: Stops, constraints: Constraints, rows: Indices) -> Indices:
@@ -40,60 +45,98 @@ def by_group(items: Indices, groups: Indices) -> list[Indices]:
     return np.split(items[np.argsort(owners, kind="stable")], np.cumsum(counts)[:-1])
 
 
+def _rough_order(stops: Stops, token: StopToken) -> Indices:
+    """Rows that are near their neighbours in the group, for when there is no time to search it."""
+    assert stops.groups is not None
+    rows = np.arange(stops.size, dtype=np.int32)
+    if (places := stops.metric.places()) is not None:
+        return kd_order(places[stops.route(rows)], Workers(token))
+    paths = by_group(rows, stops.groups)
+    for path in paths:
+        if _FEW_STOPS < len(path) <= _MOST_CUTS:
+            among = stops.metric.take(stops.route(path))
+            path[:] = path[nearest_neighbour_tour(among, rows[: len(path)], token)]
+    return np.concatenate(paths)
+
+
 class Groups:
-    def __init__(self, stops: Stops, constraints: Constraints, given: Indices | None) -> None:
+    def __init__(
+        self, stops: Stops, constraints: Constraints, given: Indices | None, token: StopToken
+    ) -> None:
         assert stops.groups is not None
         self._stops, self._constraints, self._is_given = stops, constraints, given is not None
         if given is None:
-            given = stops.route(in_turn(stops, constraints, np.arange(stops.size, dtype=np.int32)))
-        self._route = given.copy()
+            given = stops.route(in_turn(stops, constraints, _rough_order(stops, token)))
+        self._shown, self._route = given, given.copy()
         self._paths = np.split(self._route, np.cumsum(np.bincount(stops.groups))[:-1])
         self._fixed = by_group(constraints.fixed, stops.groups)
         self._places = np.empty(stops.size, np.int32)
 
     def route(self) -> Indices:
-        return self._route.copy()
+        """The best so far: until they are joined, better paths can make a longer route."""
+        length = partial(self._stops.length, closed=self._constraints.closed)
+        self._shown = min(self._route, self._shown, key=length).copy()
+        return self._shown.copy()
 
-    def search(self, budget: Budget, solve: Callable[..., None]) -> None:
-        """A quick path through each group, the best joins of them, and then the real search."""
+    def search(self, budget: Budget, solve: Callable[..., bool]) -> bool:
+        """A quick path through each group, the best joins of them, and then the real search.
+
+        Return whether that converged in every group.
+        """
         for group in range(0 if self._is_given else len(self._paths)):
             # Out of time, a large group still gets a first tour.
             if len(self._paths[group]) > _MOST_CUTS or not budget.token.has_expired():
                 self._solve(group, partial(solve, kicks=0), is_alone=True)
+        # The largest come last, and so have the use of what the others leave.
+        groups = sorted(range(len(self._paths)), key=lambda group: len(self._paths[group]))
         for _ in range(_MOST_ROUNDS):
             if budget.token.has_expired():
-                return
+                return False
             before = self._stops.length(self._route, self._constraints.closed)
             self._join()
-            self._sweep(budget, partial(solve, kicks=0))
+            self._sweep(groups, budget, partial(solve, kicks=0))
             if self._stops.length(self._route, self._constraints.closed) > before - 1e-3 * abs(
                 before
             ):
                 break
-        self._sweep(budget, solve, is_last=True)
+        groups = self._sweep(groups, budget, solve, shares_budget=True)
+        while groups and budget.is_limited and not budget.is_spent:
+            groups = self._sweep(groups, budget, solve, shares_budget=True)
         if not budget.token.has_expired():
             self._join()
+            # A finished search must not depend on when it was watched.
+            self._shown = self._route
+        return not groups
 
-    def _sweep(self, budget: Budget, solve: Callable[..., None], is_last: bool = False) -> None:
-        left = self._stops.size
-        # The largest come last, and so have the use of what the others leave.
-        for group in sorted(range(len(self._paths)), key=lambda group: len(self._paths[group])):
+    def _sweep(
+        self,
+        groups: list[int],
+        budget: Budget,
+        solve: Callable[..., bool],
+        shares_budget: bool = False,
+    ) -> list[int]:
+        """Return those that have not converged."""
+        left = sum(len(self._paths[group]) for group in groups)
+        unsettled: list[int] = []
+        for place, group in enumerate(groups):
             if budget.token.has_expired():
-                return
+                return unsettled + groups[place:]
             share, limits = len(self._paths[group]) / left, {}
-            if is_last:
+            if shares_budget:
                 kicks = share * (budget.kick_limit - budget.kicks)
                 limits["kicks"] = math.ceil(kicks) if kicks < math.inf else kicks
                 limits["seconds"] = share * budget.seconds_left
-            self._solve(group, partial(solve, **limits))
+            if not self._solve(group, partial(solve, **limits)):
+                unsettled.append(group)
             left -= len(self._paths[group])
+        return unsettled
 
-    def _solve(self, group: int, solve: Callable[..., None], is_alone: bool = False) -> None:
+    def _solve(self, group: int, solve: Callable[..., bool], is_alone: bool = False) -> bool:
         """The path's neighbours in the route join it, as fixed ends that have no length."""
         stops, path, paths = self._stops, self._paths[group], self._paths
         closed, start, end, *_ = self._constraints
         if len(path) == 1:
-            return
+            return True
         is_first, is_last, none = group == 0, group == len(paths) - 1, path[:0]
         is_pinned = is_first and start is not None, is_last and end is not None
         before = none if is_alone or (is_first and not closed) else paths[group - 1][-1:]
@@ -119,7 +162,7 @@ class Groups:
             path[:] = visits ^ (route & 1) if stops.are_strokes else visits
 
         given = None if is_alone else part.route(np.arange(part.size, dtype=np.int32))
-        solve(part, constraints, given, keep)
+        return solve(part, constraints, given, keep)
 
     def _join(self) -> None:
         """Close each path, and cut it open where, and run it whichever way, suits all best."""

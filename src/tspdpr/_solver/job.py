@@ -5,7 +5,7 @@ from collections.abc import Callable
 from concurrent.futures import Executor
 
 from tspdpr._kernels.base.arrays import Indices
-from tspdpr._kernels.base.stop_token import StopToken
+from tspdpr._kernels.base.stop_token import Expired, StopToken
 from tspdpr._solver.budget import Budget
 from tspdpr._solver.chains import Chains
 from tspdpr._solver.forced_edges import with_forced_edges, with_smaller_extremes
@@ -22,7 +22,7 @@ from tspdpr._solver.two_nodes import MatrixNodes, StrokeNodes, two_nodes
 from tspdpr._solver.workers import Workers
 
 # Of a budget, for the tour that ignores direction.
-_TWO_WAY_SHARE = 0.3
+_TWO_WAY_BUDGET = 0.3
 # Against prohibitive arcs: the first round's kicks, those of all rounds, and the rounds in vain.
 _LEAST_KICKS, _MOST_KICKS, _IDLE_ROUNDS = 500, 40_000, 3
 _FEW = 8
@@ -57,6 +57,9 @@ class Job:
         self._search(stops, constraints, given)
         if prohibitive < math.inf and not self.search.is_exact:
             self._persist(stops, constraints, prohibitive)
+        # Between searches, an abort looks like any other reason to wind up.
+        if (error := self.budget.token.error) is not None and not isinstance(error, Expired):
+            raise error
 
     def _search(self, stops: Stops, constraints: Constraints, given: Indices | None) -> None:
         search, metric, most = self.search, stops.metric, self._tuning.exact_points
@@ -75,22 +78,21 @@ class Job:
             return self._search_groups(stops, constraints, given)
         else:
             nodes = two_nodes(chains, self.budget)
-        self.route = lambda: None if (order := search.rows()) is None else nodes.route_of(order)
+        earlier = self.route
+        self.route = lambda: earlier() if (rows := search.rows()) is None else nodes.route_of(rows)
         order = None if given is None else nodes.order_of(given)
         search.run(nodes.metric, nodes.constraints, order)
         self._has_run_out = search.is_optimal
         search.is_optimal &= nodes.is_exact
 
     def _search_groups(self, stops: Stops, constraints: Constraints, given: Indices | None) -> None:
-        budget, groups = self.budget, Groups(stops, constraints, given)
+        budget, groups = self.budget, Groups(stops, constraints, given, self.budget.token)
         self.route = groups.route
-        groups.search(budget, self.solve_part)
-        self._has_run_out &= budget.is_limited and not budget.is_spent
-        if self._has_run_out:
+        self._has_run_out = groups.search(budget, self.solve_part) and not budget.is_spent
+        if self._has_run_out and budget.is_limited:
             seconds = min(SHARE_OF_BUDGET * budget.token.time_limit, budget.seconds_left)
             token = StopToken(seconds, budget.token)
             self.search.is_optimal = meets_bound(stops, constraints, groups.route(), token)
-            budget.token.raise_if_over()
 
     def _two_way_route(
         self, stops: Stops, constraints: Constraints, prohibitive: float
@@ -99,17 +101,21 @@ class Job:
         if (symmetric := two_way(stops, prohibitive)) is None:
             return None
         budget = self.budget
-        found: list[Indices] = []
-        self.solve_part(
-            symmetric,
-            constraints._replace(directed=False),
-            None,
-            found.append,
-            _TWO_WAY_SHARE * budget.kick_limit,
-            _TWO_WAY_SHARE * budget.seconds_left,
+        part = self._part(
+            _TWO_WAY_BUDGET * budget.kick_limit, _TWO_WAY_BUDGET * budget.seconds_left
         )
-        ways = [in_turn(stops, constraints, way.copy()) for way in (found[0], found[0][::-1])]
-        return min(ways, key=lambda way: stops.length(way, constraints.closed))
+
+        def better_way() -> Indices | None:
+            if (route := part.route()) is None:
+                return None
+            ways = [in_turn(stops, constraints, way.copy()) for way in (route, route[::-1])]
+            return min(ways, key=lambda way: stops.length(way, constraints.closed))
+
+        self.route = better_way
+        self._run_part(part, symmetric, constraints._replace(directed=False), None)
+        best = better_way()
+        self.route = lambda: best
+        return best
 
     def _persist(self, stops: Stops, constraints: Constraints, prohibitive: float) -> None:
         """With no budget, go on in ever longer rounds while they get rid of prohibitive arcs."""
@@ -128,7 +134,8 @@ class Job:
             is_near = 0 < count <= max(stops.size // 4, _FEW)
             if not is_near or idle == _IDLE_ROUNDS or budget.kicks > _MOST_KICKS:
                 return
-            self.solve_part(stops, constraints, route, keep, min(kicks, _MOST_KICKS // 2))
+            most = min(kicks, _MOST_KICKS // 2)
+            self._has_run_out = self.solve_part(stops, constraints, route, keep, most)
             kicks *= 3
 
     def solve_part(
@@ -139,20 +146,30 @@ class Job:
         keep: Callable[[Indices], object],
         kicks: float = math.inf,
         seconds: float = math.inf,
-    ) -> None:
-        """With a part of the budget. `keep` gets the route if it is better, even after Ctrl-C."""
-        budget, closed = self.budget, constraints.closed
-        own = Budget(StopToken(seconds, budget.token), budget.new_seed(), kicks)
-        part = Job(own, self._threads, self._executor, self._tuning)
+    ) -> bool:
+        """With a part of the budget. Return whether it converged.
+
+        `keep` gets the route if it is better, even after Ctrl-C.
+        """
+        part, closed = self._part(kicks, seconds), constraints.closed
         try:
-            part.run(stops, constraints, given)
+            self._run_part(part, stops, constraints, given)
         finally:
-            budget.spend(own.kicks)
-            self._has_run_out = part.has_converged
-            self.search.used_eax |= part.search.used_eax
             if (route := part.route()) is not None and (
                 given is None or stops.length(route, closed) < stops.length(given, closed)
             ):
                 keep(route)
-        if budget.token.error is not None:
-            raise budget.token.error
+        return part.has_converged
+
+    def _part(self, kicks: float, seconds: float) -> "Job":
+        own = Budget(StopToken(seconds, self.budget.token), self.budget.new_seed(), kicks)
+        return Job(own, self._threads, self._executor, self._tuning)
+
+    def _run_part(
+        self, part: "Job", stops: Stops, constraints: Constraints, given: Indices | None
+    ) -> None:
+        try:
+            part.run(stops, constraints, given)
+        finally:
+            self.budget.spend(part.budget.kicks)
+            self.search.used_eax |= part.search.used_eax

@@ -23,7 +23,7 @@ class Constraints(NamedTuple):
     """What a tour or path must satisfy, in the caller's rows."""
 
     closed: bool = True
-    start: int | None = None  # of a closed tour, it only rotates the order
+    start: int | None = None  # of a closed tour without groups, it only rotates the order
     end: int | None = None
     fixed: Indices = NO_EDGES
     directed: bool = False  # then a fixed edge leads from its first row to its second

@@ -19,10 +19,13 @@ def optimal_entries(costs, far_ends):
     return far_ends[optimal_options(costs[far_ends], items, far_ends[0])]
 
 
-def optimal_options(const double[:, ::1] into, const index_t[::1] items, index_t first):
+def optimal_options(
+    const double[:, ::1] into, const index_t[::1] items, index_t first, groups=None
+):
     """An option of each item, in the order of the shortest closed tour from the option `first`.
 
     `into[a, b]` is the cost of option a after option b. Items are numbered below the options.
+    If `into` lets the options' `groups` come only in turn, passing them saves time.
     """
     cdef index_t size = <index_t>into.shape[0], option, count = 1, place, before, other
     # Each item but the first has a bit.
@@ -32,7 +35,11 @@ def optimal_options(const double[:, ::1] into, const index_t[::1] items, index_t
             item_bits[items[option]] = 1 << (count - 1)
             count += 1
         bits[option] = item_bits[items[option]]
-    cdef int visited, everyone = (1 << (count - 1)) - 1
+    # For each option, the items that must come before it.
+    cdef int[::1] earlier = np.zeros(size, np.intc)
+    if groups is not None:
+        earlier = np.bitwise_or.reduce(np.asarray(bits) * (groups < groups[:, None]), axis=1)
+    cdef int needed, visited, everyone = (1 << (count - 1)) - 1
     # [visited, option]: the shortest way from the first through those, which ends with `option`.
     cdef double[:, ::1] shortest = np.full((everyone + 1, size), INFINITY)
     options = np.full(count, first, np.int32)
@@ -40,6 +47,11 @@ def optimal_options(const double[:, ::1] into, const index_t[::1] items, index_t
     with nogil:
         shortest[0, first] = 0
         for visited in range(1, everyone + 1):
+            needed = 0
+            for option in range(size):
+                needed |= earlier[option] if visited & bits[option] else 0
+            if needed & ~visited:
+                continue
             for option in range(size):
                 if visited & bits[option]:
                     shortest[visited, option] = cheapest_way(
