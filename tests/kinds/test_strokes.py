@@ -29,6 +29,20 @@ def test_hatching_is_drawn_to_and_fro():
     assert path.method.startswith("nearest-neighbour")
 
 
+def test_cross_hatching_ends_no_longer_than_from_a_greedy_tour_alone(monkeypatch):
+    # Both diagonals of a rectangle, twice as wide as it is high.
+    steps = np.linspace(0, 3, 702)[1:-1]
+    starts = np.column_stack([steps.clip(0, 2), (steps - 2).clip(0)])
+    ends = np.column_stack([(steps - 1).clip(0), steps.clip(0, 1)])
+    strokes = Problem.from_strokes(
+        *(np.vstack([each, each * (-1, 1) + (2, 0)]) for each in (starts, ends))
+    )
+    path = solve(strokes, closed=False, kicks=50)
+    shuffled = np.random.default_rng(0).permutation(2800).astype(np.int32)
+    monkeypatch.setattr("tspdpr._solver.first_tour.nearest_path_tour", lambda *_: shuffled)
+    assert path.length <= 1.02 * solve(strokes, closed=False, kicks=50).length
+
+
 def test_nearest_neighbour_goes_on_to_the_nearest_end_of_any_stroke():
     places, strokes = np.random.default_rng(0).random((120, 2)), np.arange(120, dtype=np.int32)
     order = nearest_path_tour(

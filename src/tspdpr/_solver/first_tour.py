@@ -29,6 +29,7 @@ class FirstTour(NamedTuple):
     method: str
     relocations: int
     nearest: Indices  # each point's nearest neighbours, found on the way
+    greedy: Indices | None = None  # the greedy tour, if it lost: it may yet end shorter
 
 
 def exact_order(problem: Reduction) -> Indices:
@@ -58,7 +59,7 @@ def first_tour(
     With `sample_tour(metric, fixed)`, that subtour has an even sample of the points too.
     """
     metric, dummy = problem.metric, problem.metric.size
-    is_path, fixed = problem.size > dummy, problem.fixed
+    is_path, fixed, greedy = problem.size > dummy, problem.fixed, None
     if problem.successors is not None:
         order = nodes_along(patched(metric.values, problem.successors, workers.token))
         return FirstTour(order, "patching", 0, nearest_neighbours(metric, _NEAREST, workers))
@@ -77,6 +78,7 @@ def first_tour(
             other = nearest_path_tour(metric, fixed[:-1] if is_free else fixed, workers)
             closing = metric.length(fixed[-1], False) if is_free else 0
             if metric.length(other, not is_free) < metric.length(order) - closing:
+                greedy = _with_dummy(order, first, last) if is_path else order
                 order, method = other, "nearest-neighbour"
                 if is_free:
                     first, last = order[0], order[-1]
@@ -93,14 +95,18 @@ def first_tour(
             metric, subtour, workers, _MAX_FRAGMENT, fixed, meanwhile=meanwhile
         )
     if is_path:
-        order = starting_at(order, first)
-        order = np.insert(order, 1 if order[1] == last else 0, dummy)
-    return FirstTour(order, method, relocations, nearest)
+        order = _with_dummy(order, first, last)
+    return FirstTour(order, method, relocations, nearest, greedy)
 
 
 def takes_a_sample(problem: Reduction) -> bool:
     """Whether insertion builds the first tour, from a sample much smaller than the problem."""
     return problem.metric.ports is None and len(problem.fixed) * _SAMPLE_STRIDE < problem.size
+
+
+def _with_dummy(order: Indices, first: int, last: int) -> Indices:
+    order = starting_at(order, first)
+    return np.insert(order, 1 if order[1] == last else 0, len(order))
 
 
 def _subtour_of_paths(metric: Metric, fixed: Indices, workers: Workers) -> Indices:

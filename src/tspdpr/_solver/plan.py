@@ -2,6 +2,7 @@
 
 import math
 from contextlib import suppress
+from dataclasses import replace
 
 from tspdpr._kernels.base.arrays import Indices
 from tspdpr._kernels.base.metric import Metric
@@ -35,6 +36,7 @@ class Search:
         self.is_exact = self.is_optimal = self.used_eax = False
         self._most_initial_tours = 0
         self._regions: Regions | None = None
+        self._greedy: Indices | None = None
 
     def run(self, metric: Metric, constraints: Constraints, given: Indices | None) -> None:
         budget, workers, tuning = self.budget, self._workers, self._tuning
@@ -54,7 +56,9 @@ class Search:
             is_large = whole.size > tuning.most_default_mating_points
             restart = is_large and self.relocations is not None and not long.are_between_clusters
             kicks, tours = (0, 0) if budget.is_limited else _default(whole.size, long, tuning)
-            self._first_pass(whole, kicks, restart)
+            self._first_pass(whole, kicks, restart and self._greedy is None)
+            if self._greedy is not None:
+                self._try_greedy(problem, whole, self._greedy, kicks)
             if tours:
                 self._improve(whole, kicks_for(tours, whole.size, tuning))
             proof = Proof(metric, constraints, problem, budget)
@@ -88,7 +92,7 @@ class Search:
         # Against the clock there may be no time to make up any ground.
         ratio = 1 if budget.is_timed else tuning.hopeless_ratio
         if self.order is None or problem.cost(self.order) > ratio * problem.cost(built.order):
-            self.order, self.construction, self.relocations, _ = built
+            self.order, self.construction, self.relocations, _, self._greedy = built
         budget.token.has_result = True
         if not tables:
             choose_candidates(built.nearest)
@@ -136,6 +140,16 @@ class Search:
             # Against the clock, no region is kicked until each has reached a local optimum.
             regions = Regions(subproblem, budget, self._workers, tuning)
             regions.lin_kernighan(method, 0 if budget.is_timed else kicks)
+
+    def _try_greedy(
+        self, problem: Reduction, whole: Subproblem, order: Indices, kicks: int
+    ) -> None:
+        """On cross-hatching, the shorter first tour often leads to the longer local optimum."""
+        other = replace(whole, order=order, active=order.copy())
+        self._order_clusters(problem, other, long_edges(other, self._tuning))
+        self._first_pass(other, kicks)
+        if problem.cost(other.order) < problem.cost(whole.order):
+            whole.order[:], whole.active, self.construction = other.order, other.active, "greedy"
 
     def _next_round(self, whole: Subproblem) -> float:
         """Its kicks. Each round is several times the one before, and the last ends on time."""
