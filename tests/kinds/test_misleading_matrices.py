@@ -48,6 +48,12 @@ def test_plain_distances_are_searched_as_they_are():
     assert not needs_levelling(TRAVEL)
 
 
+@pytest.mark.parametrize(("longest", "is_needed"), [(0.025, False), (0.2, True)])
+def test_service_times_well_below_a_leg_are_not_worth_levelling(longest, is_needed):
+    times = longest * SHARES
+    assert needs_levelling(Problem.from_matrix(TRAVEL + times[:, None] + times).matrix) == is_needed
+
+
 @pytest.mark.parametrize("bonus", [1e4, 1e18])
 @pytest.mark.parametrize("trouble", ["none", "a branch", "missing arcs", "prohibitive arcs"])
 @pytest.mark.parametrize("travel", [TRAVEL, ONE_WAY], ids=["symmetric", "one-way"])

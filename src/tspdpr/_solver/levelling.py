@@ -15,7 +15,9 @@ from tspdpr._solver.reductions import Constraints
 # Stops that are looked at to see whether levelling is needed. It is if a visit's price varies by
 # this share of the nearest costs' range, or if most of them are near to one and the same stop.
 _SAMPLE = 24
-_UNEVEN = 0.12
+_UNEVEN = 0.14
+# The kicks that a small problem gets make up for more: this over its size, up to a limit.
+_SMALL_ALLOWANCE, _MOST_UNEVEN = 30, 0.5
 
 
 def needs_levelling(costs: Floats) -> bool:
@@ -28,7 +30,7 @@ def needs_levelling(costs: Floats) -> bool:
         return True
     ranges, spread = nearest[:, -1] - nearest[:, 0], np.abs(prices - median(prices))
     shares = spread / np.maximum(np.maximum(ranges, spread), sys.float_info.min)
-    if shares.sum() <= _UNEVEN * len(shares):
+    if shares.sum() <= min(_UNEVEN + _SMALL_ALLOWANCE / len(costs), _MOST_UNEVEN) * len(shares):
         return False
     # Where hardly any edge is allowed, all that are become candidates in any case.
     return bool(2 * median(ranges) <= costs[::stride].max() - median(nearest[:, 0]))
