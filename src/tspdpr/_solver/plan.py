@@ -39,6 +39,8 @@ class Search:
         self._greedy: Indices | None = None
 
     def run(self, metric: Metric, constraints: Constraints, given: Indices | None) -> None:
+        if metric.ports is not None and metric.name == "matrix":
+            self._tuning = self._tuning.for_one_way_matrices()
         budget, workers, tuning = self.budget, self._workers, self._tuning
         is_small = metric.size - len(constraints.fixed) <= tuning.exact_points
         budget.token.time_limit -= _WIND_UP_SECONDS_A_POINT * metric.size
