@@ -7,6 +7,7 @@ subtours that this leaves merged.
 Nagata and Kobayashi keep one offspring a mating: the best of 30 by its gain for the entropy that
 the population's edges lose. Here every AB-cycle is tried, and each is kept at once if that ratio
 is above a *temperature*. So the number of generations does not grow with the number of points.
+Single AB-cycles stall just short of the optimum, so parents that differ little also try pairs.
 """
 
 cimport cython
@@ -29,6 +30,7 @@ import numpy as np
 cdef enum:
     MOTHER = 0
     FATHER = 1
+    MOST_PAIRED = 60    # AB-cycles of one mating
 
 # Merging subtours can gain, and can add entropy. At most this much of each is hoped for: a share of
 # the AB-cycle's mean edge, and an amount of entropy.
@@ -52,6 +54,7 @@ cdef class Crossover:
     cdef index_t[:, ::1] visits
     # AB-cycle i is cycles[bounds[i]:bounds[i + 1]], and begins with one of the mother's edges.
     cdef index_t[::1] cycles, bounds
+    cdef double[::1] savings            # by each that was tried, or -inf once it has been kept
 
     def __init__(self, Graph graph, Population population, StopToken token):
         self.graph, self.population, self.token = graph, population, token
@@ -59,6 +62,7 @@ cdef class Crossover:
         self.unshared = np.empty((graph.size, 2, 2), np.int32)
         self.starts, self.bounds = np.zeros((2, graph.size + 1), np.int32)
         self.trail, self.cycles = np.empty((2, 2 * graph.size + 2), np.int32)
+        self.savings = np.empty(graph.size)
         self.visits = np.full((graph.size, 2), NOBODY, np.int32)
 
     def mate(
@@ -90,6 +94,9 @@ cdef class Crossover:
                 unshared += self.bounds[count] // 2
                 for cycle in range(count):
                     gains[mother] += self.try_cycle(cycle, temperature)
+                for cycle in range(count if count <= MOST_PAIRED else 0):
+                    if self.savings[cycle] > 0:
+                        gains[mother] += self.try_pairs(cycle, count, temperature)
         return unshared
 
     def adopt(self, const index_t[:, ::1] father):
@@ -199,11 +206,12 @@ cdef class Crossover:
         return self.child.exchange(&self.cycles[first], self.bounds[cycle + 1] - first)
 
     cdef double try_cycle(self, index_t cycle, double temperature) noexcept nogil:
-        """Keep the offspring of this AB-cycle if it is worth its entropy, and return its gain."""
+        """Return the gain, if the offspring of this AB-cycle is kept."""
         cdef double removed = 0, gain = self.saving(cycle, &removed)
         # Prices scale with the edges at stake, so that dense and sparse parts converge together.
         cdef double edge = 2 * removed / (self.bounds[cycle + 1] - self.bounds[cycle])
         cdef double leeway = HOPED_GAIN * edge, price = temperature * edge, least = 0
+        self.savings[cycle] = gain
         if gain < -leeway:
             return 0
         if price:
@@ -211,12 +219,45 @@ cdef class Crossover:
         if gain < least - leeway or not self.exchange(cycle):
             return 0
         gain -= self.child.merge_subtours(gain - least, leeway)
+        return gain if self.keeps(cycle, cycle, gain, removed, price) else 0
+
+    cdef double try_pairs(self, index_t cycle, index_t count, double temperature) noexcept nogil:
+        """If this AB-cycle leaves subtours, add one that saves less and has edges in several."""
+        cdef index_t others[MOST_PAIRED]
+        cdef index_t other, first, found = 0
+        cdef double removed = 0, also_removed = 0, gain
+        cdef double saved = self.saving(cycle, &removed)
+        cdef double edge = 2 * removed / (self.bounds[cycle + 1] - self.bounds[cycle])
+        if not self.exchange(cycle):
+            return 0
+        for other in range(count if self.child.count_subtours() > 1 else 0):
+            first = self.bounds[other]
+            if other != cycle and -saved < self.savings[other] <= saved:
+                others[found] = other
+                found += self.child.spans_subtours(
+                    &self.cycles[first], self.bounds[other + 1] - first
+                )
+        self.child.revert()
+        for other in others[:found]:
+            if self.exchange(cycle) and self.exchange(other):
+                gain = saved + self.saving(other, &also_removed)
+                gain -= self.child.merge_subtours(gain, 0)
+                if self.keeps(cycle, other, gain, removed + also_removed, temperature * edge):
+                    return gain
+            self.child.revert()
+        return 0
+
+    cdef inline bint keeps(
+        self, index_t cycle, index_t other, double gain, double removed, double price
+    ) noexcept nogil:
+        """Keep the offspring of these AB-cycles if it is worth its entropy, or else revert it."""
         if exceeds_tolerance(gain, removed) and (not price or gain > price * self.entropy_loss()):
             assert self.gains_as_claimed(gain), "an offspring must gain what was computed"
             self.child.keep()
-            return gain
+            self.savings[cycle] = self.savings[other] = -INFINITY
+            return True
         self.child.revert()
-        return 0
+        return False
 
     cdef inline double cycle_entropy(self, index_t cycle) noexcept nogil:
         cdef index_t step, previous = self.cycles[self.bounds[cycle + 1] - 1]

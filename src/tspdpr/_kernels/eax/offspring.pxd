@@ -44,5 +44,8 @@ cdef class Offspring:
     # Returns what that cost; infinity once it is clear that it would cost more than `allowance`,
     # which the merges before the last may overdraw by `leeway`.
     cdef double merge_subtours(self, double allowance, double leeway) noexcept nogil
+    cdef index_t count_subtours(self) noexcept nogil
+    # After that: whether an AB-cycle would remove edges from several of them.
+    cdef bint spans_subtours(self, const index_t* points, index_t count) noexcept nogil
     cdef void keep(self) noexcept nogil
     cdef void revert(self) noexcept nogil

@@ -73,6 +73,16 @@ cdef class Offspring:
             total += merge.cost
         return total
 
+    cdef index_t count_subtours(self) noexcept nogil:
+        return find_subtours(self)
+
+    cdef bint spans_subtours(self, const index_t* points, index_t count) noexcept nogil:
+        cdef index_t step, first = leader_of(self, segment_of(self, points[0]))
+        for step in range(2, count, 2):
+            if leader_of(self, segment_of(self, points[step])) != first:
+                return True
+        return False
+
     cdef void keep(self) noexcept nogil:
         cdef index_t point
         cdef Links* links = self.parent.links
