@@ -93,6 +93,18 @@ def test_offspring_are_tours_that_gain_what_they_report_and_keep_fixed_edges(
             assert 0 <= gain == pytest.approx(saved, abs=1e-7)
 
 
+def test_a_double_bridge_is_undone_by_two_ab_cycles_that_each_leave_subtours():
+    angles, father = np.arange(20) * np.pi / 10, np.arange(20, dtype=np.int32)
+    metric = metric_of(Problem(np.column_stack([np.cos(angles), np.sin(angles)])))
+    mother = father.reshape(4, 5)[[0, 3, 2, 1]].ravel()
+    population, gains = Population(np.array([mother, father])), np.zeros(2)
+    # With no candidates, subtours cannot be merged.
+    graph = Graph(metric, np.full((20, 1), -1, np.int32), NO_EDGES)
+    Crossover(graph, population, StopToken()).mate(father[:1], father[1:2], 0, 0, gains)
+    assert edge_set(population.orders[0]) == edge_set(father)
+    assert gains[0] == pytest.approx(metric.length(mother) - metric.length(father))
+
+
 def test_a_father_of_several_subtours_is_adopted_and_merged():
     # Two rows of points. The mother zigzags, and the father is a loop round each half.
     points = np.array([(x, y) for x in range(10) for y in range(2)], float)
