@@ -94,7 +94,11 @@ def test_labels_read_as_a_file_would_show_them(ids, labels):
 
 
 def test_an_unused_column_may_hold_anything():
-    odd = {"call": [lambda: 0] * 2, "grid": [np.eye(2), np.eye(3)], "huge": [10**400, 1j]}
+    odd = {
+        "call": [lambda: 0] * 2,
+        "grid": [np.eye(2), np.eye(3)],
+    }
+    odd["huge"] = pd.Series([10**400, 1j], dtype=object)
     frame = pd.DataFrame({**XY, **odd, "name": ["a", "b"]})
     problem = pickle.loads(pickle.dumps(tspdpr.Problem(frame)))
     assert (problem.points.tolist(), problem.labels) == ([[1.5, 3], [2, 4]], ("a", "b"))

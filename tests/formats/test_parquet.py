@@ -50,6 +50,7 @@ def test_rows_move_with_their_types_metadata_and_compression(solve):
     assert pq.read_metadata("b.parquet").row_group(0).column(0).compression == "ZSTD"
 
 
+@pytest.mark.filterwarnings("ignore:Passing a BlockManager")  # the oldest PyArrow's, to pandas
 @pytest.mark.parametrize("index", [pd.RangeIndex(3, name="id"), pd.RangeIndex(10, 40, 10)])
 def test_an_index_that_pandas_stores_as_a_range_moves_with_its_rows(read, written, index):
     frame = pd.DataFrame({"a": [2, 0, 1], "b": [5, 6, 7]}, index=index)
@@ -58,6 +59,7 @@ def test_an_index_that_pandas_stores_as_a_range_moves_with_its_rows(read, writte
     assert read(data).points.tolist() == [[1, 7], [2, 5], [0, 6]]
 
 
+@pytest.mark.skipif(not hasattr(pa, "string_view"), reason="this PyArrow has no views")
 def test_text_that_arrow_holds_as_views_moves_too(read, written):
     table = pa.table({"name": pa.array(["a", "b"], pa.string_view()), "x": [1, 2], "y": [3, 4]})
     assert read(written(read(saved(table)), [1, 0], "parquet")).labels == ("b", "a")

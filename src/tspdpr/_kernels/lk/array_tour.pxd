@@ -49,7 +49,7 @@ cdef class ArrayTour:
     cdef Flip[::1] history
     cdef index_t history_count  # -1 until the first `remember`
 
-    cdef bint trials_gain(self, double gain) noexcept nogil     # for assertions
+    cdef bint trials_gain(self, double gain, double magnitude) noexcept nogil     # for assertions
     cdef void commit(self) noexcept nogil
     cdef void discard(self) noexcept nogil
     cdef void remember(self) noexcept nogil

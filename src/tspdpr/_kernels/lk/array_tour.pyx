@@ -1,4 +1,4 @@
-"""The tour under search. tour.pxd describes it, and holds what must be inlined."""
+"""The tour under search. array_tour.pxd describes it, and holds what must be inlined."""
 
 cimport cython
 from libc.math cimport INFINITY, fabs
@@ -44,7 +44,7 @@ cdef class ArrayTour:
     def order(self):
         return np.right_shift(self.entries, 1)
 
-    cdef bint trials_gain(self, double gain) noexcept nogil:
+    cdef bint trials_gain(self, double gain, double magnitude) noexcept nogil:
         cdef double removed = 0, added = 0
         cdef Flip* flip
         cdef int trial
@@ -54,7 +54,7 @@ cdef class ArrayTour:
             removed += max(flip.ab, 0.0) + max(flip.cd, 0.0)
             added += new_length(self, trial, flip.a, flip.c)
             added += new_length(self, trial, flip.b, flip.d)
-        return fabs(removed - added - gain) <= 1e-9 * (removed + added)
+        return fabs(removed - added - gain) <= 1e-13 * (removed + added + magnitude)
 
     cdef void commit(self) noexcept nogil:
         cdef Flip* flip

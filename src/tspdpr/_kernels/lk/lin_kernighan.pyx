@@ -88,7 +88,6 @@ cdef class LinKernighan:
                     continue
                 gain = try_chain(self.tour, self.graph, point, side, self.most_steps)
                 if gain > 0:
-                    assert self.tour.trials_gain(gain), "a chain must gain what was computed"
                     total += gain
                     self.accept()
                     giving_up = not self.tour.can_remember_more()
@@ -139,6 +138,7 @@ cdef inline double try_chain(
             break
         take_step(tour, t1, t2, &step)
         if succeeds:
+            assert tour.trials_gain(step.gain, step.magnitude), "a chain must gain what it computed"
             return step.gain
         t2 = step.t6
     if tour.trial_count:
@@ -189,7 +189,9 @@ cdef inline bint find_step(
             if not onward and gain4 > least_closing:
                 closing = cost(graph, t4, t1)
                 if exceeds_tolerance(gain4 - closing, magnitude4):
-                    best[0] = ThreeOpt(ONE_FLIP, t3, t4, NOBODY, NOBODY, gain4 - closing, 0)
+                    best[0] = ThreeOpt(
+                        ONE_FLIP, t3, t4, NOBODY, NOBODY, gain4 - closing, magnitude4
+                    )
                     return True
 
             node4 = &tour.nodes[t4]
@@ -216,7 +218,9 @@ cdef inline bint find_step(
                     closing = cost(graph, t6, t1)
                     shape = <Shape>(TWO_FLIPS + onward + choice)
                     if exceeds_tolerance(gain6 - closing, magnitude4 + gain6):
-                        best[0] = ThreeOpt(shape, t3, t4, t5, t6, gain6 - closing, 0)
+                        best[0] = ThreeOpt(
+                            shape, t3, t4, t5, t6, gain6 - closing, magnitude4 + gain6
+                        )
                         return True
                     promise = gain6 - CLOSING_WEIGHT * closing
                     if promise > most_promise:
