@@ -198,4 +198,4 @@ def _default(size: int, long: LongEdges, tuning: Tuning) -> tuple[int, int]:
         return min(size, 90, 30_000 // size), 0
     if size <= tuning.most_default_mating_points:
         return 0, 1 + (long.are_between_clusters and size >= tuning.sizable_points)
-    return min(long.number, size // 40), 0
+    return min(long.number, size // 40) * (long.share > tuning.least_long_share), 0

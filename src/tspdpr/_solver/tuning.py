@@ -45,7 +45,7 @@ class Tuning:
     sweep_growth: float = 3
 
     # With fewer initial tours times points than this, kicks are the better buy.
-    least_population_points: int = 500
+    least_population_points: int = 400
     most_members: int = 300
     # Of a population's budget, for its initial tours, and the noise in the costs that make them.
     initial_share: float = 0.6
