@@ -7,7 +7,7 @@ from support.distances import KINDS, random_problem
 from support.validity import assert_valid, each_kind_of_ends
 from tspdpr import construct, improve, solve, tour_length
 
-POINTS = np.random.default_rng(0).random((400, 2))
+POINTS = np.random.default_rng(0).random((380, 2))
 
 
 @given(
