@@ -36,14 +36,14 @@ def test_the_search_starts_from_the_given_tour_and_says_so():
 
 
 def test_a_hopeless_tour_is_replaced_by_a_fresh_one():
-    improved = improve(POINTS, range(400))
+    improved = improve(POINTS, range(380))
     assert improved.method == "multilevel+point+lk"
     assert improved.length == solve(POINTS).length
 
 
 def test_with_no_time_the_given_tour_comes_back():
-    tour = improve(POINTS, range(400), time_limit=0)
-    assert (tour.order.tolist(), tour.stop_reason) == (list(range(400)), "time_limit")
+    tour = improve(POINTS, range(380), time_limit=0)
+    assert (tour.order.tolist(), tour.stop_reason) == (list(range(380)), "time_limit")
 
 
 @each_kind_of_ends
@@ -68,8 +68,8 @@ def test_duplicates_that_the_tour_visits_apart_are_all_kept():
 
 
 def test_a_non_permutation_is_refused():
-    with pytest.raises(ValueError, match="repeats row 0 and leaves out row 399"):
-        improve(POINTS, [0, *range(399)])
+    with pytest.raises(ValueError, match="repeats row 0 and leaves out row 379"):
+        improve(POINTS, [0, *range(379)])
 
 
 def test_against_the_clock_the_search_starts_from_the_shorter_tour():
