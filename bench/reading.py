@@ -32,7 +32,7 @@ def tables(count: int) -> dict[str, tuple[str, str]]:
 
     plain = {
         "TSPLIB, whole numbers": (tsplib, numbered * (1, 1000, 1000), "%d %d %d\n", "EOF\n"),
-        "TSPLIB, decimals": (tsplib, numbered, "%d %.6f %.6f\n", "EOF\n"),
+        "TSPLIB, decimals": (tsplib, numbered * (1, 1000, 1000), "%d %.3f %.3f\n", "EOF\n"),
         "CSV: x, y": ("x,y\n", points, "%.6f,%.6f\n", ""),
         "CSV: id, x, y": ("id,x,y\n", numbered, "%d,%.6f,%.6f\n", ""),
         "plain columns, 18 digits": ("", points, "%.18e %.18e\n", ""),
