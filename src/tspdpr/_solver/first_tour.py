@@ -20,6 +20,8 @@ from tspdpr._solver.workers import Workers
 # Moving longer runs makes a shorter first tour, but no shorter a tour after Lin-Kernighan.
 _MAX_FRAGMENT = 1
 _NEAREST = 8
+# Moves that reverse nothing are few, and need more candidates to choose from.
+_ONE_WAY_NEAREST = 12
 _SAMPLE_STRIDE = 16
 _FIRST_POINT = np.zeros(1, np.int32)
 
@@ -62,7 +64,8 @@ def first_tour(
     is_path, fixed, greedy = problem.size > dummy, problem.fixed, None
     if problem.successors is not None:
         order = nodes_along(patched(metric.values, problem.successors, workers.token))
-        return FirstTour(order, "patching", 0, nearest_neighbours(metric, _NEAREST, workers))
+        nearest = nearest_neighbours(metric, _ONE_WAY_NEAREST, workers)
+        return FirstTour(order, "patching", 0, nearest)
     if is_path:
         # A fixed edge between the ends stands in for the dummy node.
         ends = fixed[fixed[:, 1] == dummy, 0].tolist()

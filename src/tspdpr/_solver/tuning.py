@@ -63,7 +63,9 @@ class Tuning:
 
     def for_one_way_matrices(self) -> "Tuning":
         """Their local optima are poorer, so a population takes longer and needs more diversity."""
-        return replace(self, growth=16, initial_share=0.3, temperature=0.3, warm_share=0.85)
+        return replace(
+            self, growth=16, initial_share=0.3, initial_noise=1, temperature=0.3, warm_share=0.85
+        )
 
 
 DEFAULT = Tuning()
