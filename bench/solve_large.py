@@ -1,4 +1,4 @@
-"""`solve` on a long time budget, beside LKH and linkern if they are on PATH. About 25 minutes."""
+"""`solve` on a long time budget, beside LKH and linkern if they are on PATH. About 15 minutes."""
 
 from functools import partial
 from statistics import mean
@@ -9,7 +9,7 @@ from bench.curves import Curves, draw
 from bench.harness import in_own_process, parser, report, uniform, yardstick
 from bench.instances import Instance, named, uniform_instance
 
-HEADER = ["input", "tspdpr", "", "LKH, one trial", "tspdpr in a third of that"]
+HEADER = ["input", "shorter budget", "longer budget", "LKH, one trial", "tspdpr in a third of that"]
 BESIDE_LKH = ["E31k.0", "E100k.0", "C100k.0", "pla33810"]
 PLOTTED = ["E100k.0", "C100k.0"]
 SEEDS = range(5)
@@ -51,8 +51,8 @@ def in_a_minute(instance: Instance, seeds: range) -> list[object]:
 
     solving = partial(tspdpr.solve, instance.problem, time_limit=60, progress=is_optimal)
     excesses = [instance.excess(solving(seed=seed).length) for seed in seeds]
-    optimal = f"optimal with {excesses.count(0)} of {len(seeds)} seeds" if len(seeds) > 1 else ""
-    return [instance.name, optimal, f"{mean(excesses):.3f}% in 60 s", "", ""]
+    optimal = f", optimal with {excesses.count(0)} of {len(seeds)} seeds" if len(seeds) > 1 else ""
+    return [instance.name, "", f"{mean(excesses):.3f}% in 60 s{optimal}", "", ""]
 
 
 def main() -> None:
