@@ -10,7 +10,9 @@ from support.validity import assert_valid
 from tspdpr import improve, solve, solve_many
 from tspdpr._cli.main import main
 from tspdpr._kernels.base.stop_token import Expired, StopToken
+from tspdpr._solver import plan
 from tspdpr._solver.budget import Budget
+from tspdpr._solver.tuning import Tuning
 
 POINTS = np.random.default_rng(0).random((700, 2))
 
@@ -36,6 +38,23 @@ def test_a_time_limit_is_used_up_and_not_overrun(clock, request, in_regions, lim
     assert_valid(POINTS, tour)
     assert tour.stop_reason == "time_limit"
     assert 0.95 * limit < clock.elapsed < limit + 0.5
+
+
+@pytest.mark.parametrize(("limit", "restarts"), [(3, 0), (6, 1)])
+def test_only_with_time_to_finish_does_the_search_restart(
+    search_with, monkeypatch, limit, restarts
+):
+    search_with(clock=(clock := Clock()), tuning=Tuning(most_default_mating_points=0))
+    calls, first_tour = [], plan.first_tour
+
+    def slow_first_tour(*arguments):
+        clock.now += 1
+        return first_tour(*arguments)
+
+    monkeypatch.setattr(plan, "first_tour", slow_first_tour)
+    monkeypatch.setattr(plan, "restarted_lk", lambda *arguments: calls.append(arguments))
+    solve(POINTS, time_limit=limit, kicks=0)
+    assert len(calls) == restarts
 
 
 def test_improve_keeps_its_time_limit(clock):

@@ -55,10 +55,8 @@ class Search:
             whole = self._first_subproblem(problem, given)
             long = long_edges(whole, tuning)
             self._order_clusters(problem, whole, long)
-            is_large = whole.size > tuning.most_default_mating_points
-            restart = is_large and self.relocations is not None and not long.are_between_clusters
             kicks, tours = (0, 0) if budget.is_limited else _default(whole.size, long, tuning)
-            self._first_pass(whole, kicks, restart and self._greedy is None)
+            self._first_pass(whole, kicks, self._should_restart(whole, long))
             if self._greedy is not None:
                 self._try_greedy(problem, whole, self._greedy, kicks)
             if tours:
@@ -130,6 +128,16 @@ class Search:
         rows = search.rows()
         assert rows is not None
         return rows
+
+    def _should_restart(self, whole: Subproblem, long: LongEdges) -> bool:
+        """From a greedy tour, which takes about three times as long as the work so far."""
+        budget, tuning = self.budget, self._tuning
+        is_fresh = self.relocations is not None and self._greedy is None
+        # A region that is cut short has nothing to show.
+        region_share = min(1, tuning.whole_points / whole.size)
+        has_time = budget.seconds_left > 4 * region_share * budget.token.elapsed
+        is_large = whole.size > tuning.most_default_mating_points
+        return is_large and is_fresh and has_time and not long.are_between_clusters
 
     def _first_pass(self, subproblem: Subproblem, kicks: int = 0, restart: bool = False) -> None:
         """From the active points to a local optimum, and then some kicks."""
