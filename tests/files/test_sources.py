@@ -56,6 +56,7 @@ def test_an_npy_file_takes_columns_or_holds_a_matrix():
         (npy(POINTS).replace(b"(3, 2), }" + b" " * 9, b"(1000000000, 2), }"), "claims shape"),
         (npy(POINTS.astype(object)), "expected a table of real numbers"),
     ],
+    ids=["gzip", "header", "shape", "objects"],
 )
 def test_damaged_binary_files_are_refused(data, message):
     with pytest.raises(ValueError, match=message):
