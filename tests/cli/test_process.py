@@ -70,3 +70,23 @@ def test_a_closed_pipe_ends_quietly_and_the_file_is_still_written():
 def test_no_optional_library_is_imported_unasked():
     code = "import sys, tspdpr._cli.main; print({'matplotlib', 'pandas', 'tqdm'} & {*sys.modules})"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
+FIRST_CALLS = """
+import sys, numpy as np, tspdpr
+rng = np.random.default_rng(0)
+points, costs = rng.random((20_000, 2)), rng.random((50, 50))
+clusters = points[rng.integers(20, size=2000)] + rng.normal(0, 1e-3, (2000, 2))
+costs = costs + costs.T
+costs[0, 1] = costs[1, 0] = -1e12
+costs[2, 3] = costs[3, 2] = np.inf
+before = {*sys.modules}
+strokes = tspdpr.Problem.from_strokes(points[:50], points[50:100])
+for problem in points, clusters, strokes, tspdpr.Problem.from_matrix(costs):
+    tspdpr.solve(problem, kicks=100)
+print(sorted({*sys.modules} - before))
+"""
+
+
+def test_a_first_call_spends_none_of_its_time_on_imports():
+    assert subprocess.check_output([sys.executable, "-c", FIRST_CALLS], text=True) == "[]\n"

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tspdpr._kernels.base.arrays import NOBODY, Indices, nodes_along, starting_at
+from tspdpr._kernels.base.arrays import NOBODY, Indices, nodes_along, starting_at, unique
 from tspdpr._kernels.base.links import along_paths, far_ends, links_of
 from tspdpr._kernels.base.metric import Metric
 from tspdpr._kernels.candidates.assignment import patched
@@ -89,7 +89,8 @@ def first_tour(
     else:
         method = "multilevel+point"
         if sample_tour is not None:
-            sample = np.union1d(np.arange(0, metric.size, _SAMPLE_STRIDE, dtype=np.int32), fixed)
+            sample = np.arange(0, metric.size, _SAMPLE_STRIDE, dtype=np.int32)
+            sample = unique(np.append(sample, fixed))
             own = sample.searchsorted(fixed).astype(np.int32)
             subtour = sample[sample_tour(metric.take(sample), own)]
         else:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tspdpr._kernels.base.arrays import NO_EDGES, Floats, Indices, median
+from tspdpr._kernels.base.arrays import NO_EDGES, Floats, Indices, median, unique
 from tspdpr._kernels.base.links import along_paths, links_of
 from tspdpr._kernels.base.metric import Metric
 from tspdpr._solver.reductions import Constraints
@@ -77,4 +77,4 @@ def _on_paths(edges: Indices, fixed: Indices, size: int, directed: bool) -> Indi
 
 
 def _distinct(edges: Indices, directed: bool) -> Indices:
-    return np.unique(edges if directed else np.sort(edges, axis=1), axis=0)
+    return unique(edges if directed else np.sort(edges, axis=1))

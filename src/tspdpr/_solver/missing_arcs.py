@@ -72,7 +72,7 @@ def obstacle(stops: Stops, constraints: Constraints) -> str | None:
         if not degrees.all():
             return f"row {degrees.argmin()} has no way in or out"
         ends = [] if closed else [row for row in (start, end) if row is not None]
-        dead_ends = np.setdiff1d(np.flatnonzero(degrees == 1), ends)
+        dead_ends = np.setdiff1d(np.flatnonzero(degrees == 1), ends, assume_unique=True)
         if stops.size > 2 and len(dead_ends) > (0 if closed else 2 - len(ends)):
             return f"row {dead_ends[0]} is a dead end" + (
                 "" if closed else ", and a path has two ends"

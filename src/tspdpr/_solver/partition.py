@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tspdpr._kernels.base.arrays import NOBODY, Flags, Floats, Indices, edges_of, inverse
+from tspdpr._kernels.base.arrays import NOBODY, Flags, Floats, Indices, edges_of, inverse, unique
 from tspdpr._kernels.base.links import links_of, order_of
 from tspdpr._kernels.base.metric import Metric
 from tspdpr._kernels.base.stop_token import StopToken
@@ -100,7 +100,7 @@ class Partition:
         # The ends of a run outside the batch stand for all of it.
         lasts = np.flatnonzero(np.diff(own, append=own[0] + len(tour)) > 1)
         ends = np.concatenate([own[lasts] + 1, own[(lasts + 1) % size] - 1])
-        ends = np.unique(ends % len(tour))
+        ends = unique(ends % len(tour))
         self._batch_positions = np.insert(own, own.searchsorted(ends), ends)
         self._batch_tour = tour[self._batch_positions]
 

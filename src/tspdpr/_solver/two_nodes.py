@@ -7,7 +7,14 @@ steps are then the segment swaps that reverse nothing, and EAX is directed EAX.
 
 import numpy as np
 
-from tspdpr._kernels.base.arrays import NOBODY, Indices, nodes_along, starting_at, stops_along
+from tspdpr._kernels.base.arrays import (
+    NOBODY,
+    Indices,
+    nodes_along,
+    starting_at,
+    stops_along,
+    unique,
+)
 from tspdpr._kernels.base.metric import Metric
 from tspdpr._solver.budget import Budget
 from tspdpr._solver.chains import Chains
@@ -42,7 +49,7 @@ class StrokeNodes:
         if stops.can_flip and not closed:
             is_held[chains.chain_of[[row for row in (start, end) if row is not None]]] = True
         held, values = np.append(chains.heads[is_held], chains.tails[is_held]), stops.metric.values
-        self.held = np.unique(held[(values[held] != values[held ^ 1]).any(axis=1)] >> 1)
+        self.held = unique(held[(values[held] != values[held ^ 1]).any(axis=1)] >> 1)
 
     @property
     def is_exact(self) -> bool:

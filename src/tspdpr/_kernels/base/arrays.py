@@ -48,3 +48,8 @@ def median(values: Floats) -> float:
     middle = (values.size - 1) // 2, values.size // 2
     values = np.partition(values, middle, axis=None)
     return float(values[middle[0]] + values[middle[1]]) / 2
+
+
+def unique(values: Indices) -> Indices:
+    """Of the items or rows. Without counts NumPy imports `numpy.ma`, which can take 0.1 s."""
+    return np.unique(values, return_counts=True, axis=0 if values.ndim > 1 else None)[0]

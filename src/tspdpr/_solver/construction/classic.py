@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tspdpr._kernels.base.arrays import Floats, Indices
+from tspdpr._kernels.base.arrays import Floats, Indices, unique
 from tspdpr._kernels.base.metric import Metric
 from tspdpr._kernels.base.stop_token import StopToken
 from tspdpr._kernels.candidates.spanning_tree import minimum_spanning_tree
@@ -80,7 +80,7 @@ def _karp(metric: Metric, workers: Workers) -> Indices:
     cells = karp_cells(metric.values, KARP_CELL_POINTS, workers.token)
     sizes = (cells >= 0).sum(axis=1)
     edges = []
-    for size in np.unique(sizes):
+    for size in unique(sizes):
         alike = cells[sizes == size, :size]
         for batch in np.array_split(alike, len(alike) // 4096 + 1):
             tours = _optimal_tours(metric, batch)
