@@ -33,8 +33,9 @@ def tours() -> Iterator[tuple[str, Tour]]:
     yield "one-way costs", solve(Problem.from_matrix(costs), kicks=300)
     yield "strokes", solve(Problem.from_strokes(points[:300], points[300:]), kicks=300)
     yield "groups", solve(Problem(points, groups=np.arange(600) % 3))
-    # Not by cosine: NumPy scales those vectors, and on 32-bit x86 it rounds twice.
-    yield "vectors", solve(Problem(rng.random((300, 8)), "euclidean"))
+    vectors = rng.random((300, 8))
+    for metric in "euclidean", "cosine":
+        yield f"{metric} vectors", solve(Problem(vectors, metric))
     yield "proof", solve(points[:30], kicks=2000)
     for metric in "euclidean", "manhattan", "chebyshev", "EUC_3D":
         yield f"{metric} in space", solve(Problem(1000 * space, metric))

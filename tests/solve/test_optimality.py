@@ -45,8 +45,8 @@ def test_twelve_points_are_solved_exactly_and_thirteen_by_search():
 @each_kind_of_ends
 def test_the_search_finds_the_optimum_of_fourteen_points(kind, ends):
     problem = random_problem(kind, 14, seed=len(kind) + len(ends))
-    searched = solve(problem, kicks=300, **ends)
+    searched = solve(problem, kicks=200, **ends)
     exact = find_tour(problem, tuning=Tuning(exact_points=14), **ends)
-    assert ("+lk" in searched.method, exact.method) == (True, "held-karp")
+    assert (searched.method, exact.method) == ("multilevel+point+lk", "held-karp")
     assert_valid(problem, searched, **ends)
     assert searched.length == pytest.approx(exact.length, rel=1e-11)
