@@ -16,8 +16,8 @@ import tspdpr
 from bench.harness import parser
 from tspdpr._solver.construction.recipe import INSERTION_METHODS, METHODS, RELOCATIONS, SUBTOURS
 
-MOST_OVER_SHUFFLED = 2
-MOST_EXPONENT = 1.4  # n log n has 1.1 here, and the cache adds to that
+MAX_OVER_SHUFFLED = 2
+MAX_EXPONENT = 1.4  # n log n has 1.1 here, and the cache adds to that
 SHORTEST_JUDGED = 0.05  # seconds
 LONGEST_AT_A_TENTH = 2  # seconds; a slower call is listed without its larger runs
 
@@ -94,7 +94,7 @@ def measure(call: Call, small: np.ndarray, large: np.ndarray) -> tuple[float, fl
 
 
 def is_slow(seconds: float, ratio: float, exponent: float) -> bool:
-    return seconds > SHORTEST_JUDGED and (ratio > MOST_OVER_SHUFFLED or exponent > MOST_EXPONENT)
+    return seconds > SHORTEST_JUDGED and (ratio > MAX_OVER_SHUFFLED or exponent > MAX_EXPONENT)
 
 
 def main() -> None:

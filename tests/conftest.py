@@ -2,10 +2,14 @@ import csv
 import gc
 import os
 import signal
+from functools import partial
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from support.subproblems import SMALL_REGIONS
+from tspdpr._api.search import find_tour
 
 settings.register_profile(
     "seeded",
@@ -62,3 +66,20 @@ def interruptible():
     yield
     gc.enable()
     signal.signal(signal.SIGINT, previous)
+
+
+@pytest.fixture
+def search_with(monkeypatch):
+    """Give `solve`, and all that calls it, the private options `clock` and `tuning`."""
+    private = {}
+
+    def add(**options):
+        private.update(options)
+        monkeypatch.setattr("tspdpr._api.solve.find_tour", partial(find_tour, **private))
+
+    return add
+
+
+@pytest.fixture
+def small_regions(search_with):
+    search_with(tuning=SMALL_REGIONS)

@@ -42,8 +42,8 @@ def check_nogil(options: Options) -> None:
     package = str(build("nogil", python))
     still_free = "import sys, tspdpr._cli.main; sys.exit(sys._is_gil_enabled())"
     run(python, "-c", still_free, PYTHONPATH=package)
-    tests = "tests/package/test_threads_and_leaks.py", "tests/solve", "tests/kernels"
-    without_dask = "--ignore=tests/solve/test_dask.py"
+    tests = "tests/package/test_threads_and_leaks.py", "tests/solver", "tests/kernels"
+    without_dask = "--ignore=tests/solver/runtime/test_dask.py"
     run(python, "-m", "pytest", *tests, without_dask, *options.pytest, PYTHONPATH=package)
 
 

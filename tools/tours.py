@@ -32,6 +32,20 @@ def tours() -> Iterator[tuple[str, Tour]]:
     yield "matrix", solve(Problem.from_matrix(costs + costs.T), kicks=1000)
     yield "one-way costs", solve(Problem.from_matrix(costs), kicks=300)
     yield "strokes", solve(Problem.from_strokes(points[:300], points[300:]), kicks=300)
+    for reversible in True, False:
+        for count in 9, 60, 1200:
+            starts, ends = np.random.default_rng(count).random((2, count, 2))
+            strokes = Problem.from_strokes(starts, starts + ends / 9, reversible=reversible)
+            yield f"path of {count} strokes, {reversible=}", solve(strokes, closed=False)
+    for size in 10, 200:
+        for name, matrix in ("directed", costs), ("symmetric", costs + costs.T):
+            fixed = Problem.from_matrix(matrix[:size, :size], fixed_edges=[(3, 8), (8, 5)])
+            yield f"{name} path of {size}", solve(fixed, closed=False, start=1, end=2)
+    service = 5 * np.random.default_rng(1).random(200)
+    with_service = Problem.from_matrix(costs + costs.T + service + service[:, None])
+    yield "service times", solve(with_service, closed=False)
+    yield "negative costs", solve(Problem.from_matrix(costs + costs.T - 3), kicks=200)
+    yield "duplicates", solve(np.repeat(points[:150], 2, axis=0), closed=False, end=7)
     yield "groups", solve(Problem(points, groups=np.arange(600) % 3))
     vectors = rng.random((300, 8))
     for metric in "euclidean", "cosine":

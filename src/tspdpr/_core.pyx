@@ -10,7 +10,7 @@ from libc.string cimport memmove
 
 from tspdpr._kernels.base.metric cimport Metric, distance
 from tspdpr._kernels.base.stop_token cimport StopToken
-from tspdpr._kernels.base.typedefs cimport NOBODY, index_t
+from tspdpr._kernels.base.typedefs cimport NO_NODE, index_t
 from tspdpr._kernels.construct.rules cimport (
     COSINE, COST, RATIO, Key, insertion_cost, key_of, worth_moving
 )
@@ -187,7 +187,7 @@ cdef struct Triplet:
     # An outside point and its cheapest edge. Gale finds every triplet afresh for each insertion,
     # which takes cubic time in all. Keeping them takes quadratic time in practice.
     index_t point
-    index_t start       # of the edge; NOBODY if it has to be found again
+    index_t start       # of the edge; NO_NODE if it has to be found again
     double cost
     double key
 
@@ -237,13 +237,13 @@ cdef class _ArrayTour:
         self.matrix, self.key, self.steps = matrix, key, steps
         self.order = np.empty(count, np.int32)
         self.edge = np.empty(count)
-        self.position = np.full(count, NOBODY, np.int32)
+        self.position = np.full(count, NO_NODE, np.int32)
         self.outside = np.empty(count, "i4, i4, f8, f8")
         for point in subtour:
             self.put(point, self.size)
         for point in range(count):
-            if self.position[point] == NOBODY:
-                self.outside[self.outside_count] = Triplet(point, NOBODY, 0, 0)
+            if self.position[point] == NO_NODE:
+                self.outside[self.outside_count] = Triplet(point, NO_NODE, 0, 0)
                 self.outside_count += 1
 
     cdef index_t insert_best(self, StopToken token) except -1 nogil:
@@ -251,7 +251,7 @@ cdef class _ArrayTour:
         cdef index_t place, best = 0
         cdef double least = INFINITY
         for place in range(self.outside_count):
-            if self.outside[place].start == NOBODY:
+            if self.outside[place].start == NO_NODE:
                 token.check()
                 self.find_cheapest_edge(&self.outside[place])
             if self.outside[place].key < least:
@@ -306,8 +306,8 @@ cdef class _ArrayTour:
             if triplet.start == start:
                 # The new edges stand where the old one stood, so they still win if they cost no
                 # more than it did.
-                triplet.start = NOBODY
-            elif triplet.start == NOBODY:
+                triplet.start = NO_NODE
+            elif triplet.start == NO_NODE:
                 continue
             self.consider(triplet, first)
             self.consider(triplet, second)
@@ -328,8 +328,8 @@ cdef class _ArrayTour:
         for place in range(self.outside_count):
             triplet = &self.outside[place]
             if triplet.start == start or triplet.start == point:
-                triplet.start = NOBODY
-            elif triplet.start != NOBODY:
+                triplet.start = NO_NODE
+            elif triplet.start != NO_NODE:
                 self.consider(triplet, bridge)
 
     cdef void put(self, index_t point, index_t target) noexcept nogil:
@@ -361,7 +361,7 @@ cdef class _ArrayTour:
         cdef index_t start = edge.start
         if cost < triplet.cost or (
             cost == triplet.cost
-            and (triplet.start == NOBODY or self.position[start] < self.position[triplet.start])
+            and (triplet.start == NO_NODE or self.position[start] < self.position[triplet.start])
         ):
             triplet.start, triplet.cost = start, cost
             triplet.key = key_of(self.key, to_start, to_end, edge.length)

@@ -17,7 +17,7 @@ from tspdpr._api.tour import Tour
 from tspdpr._kernels.base.arrays import Floats
 
 # Without a time limit. On strokes, more search gains a per cent or two in several times as long.
-_LEAST_KICKS, _LINES_A_KICK = 50, 30
+_MIN_KICKS, _LINES_A_KICK = 50, 30
 
 
 @click.command()
@@ -85,5 +85,5 @@ def _sort(
 def _short_path(places: Floats, reversible: bool, seconds: float | None) -> Tour:
     """`places` has each line's start and end."""
     strokes = Problem.from_strokes(places[:, 0], places[:, 1], reversible=reversible)
-    kicks = None if seconds else _LEAST_KICKS + len(places) // _LINES_A_KICK
+    kicks = None if seconds else _MIN_KICKS + len(places) // _LINES_A_KICK
     return solve(strokes, closed=False, time_limit=seconds, kicks=kicks)

@@ -22,7 +22,7 @@ import tspdpr
 from tspdpr._api.search import find_tour
 from tspdpr._kernels.base.metric import DIMENSIONS
 from tspdpr._solver.construction.recipe import CLASSIC_METHODS, METHODS, THESIS_METHODS
-from tspdpr._solver.tuning import DEFAULT, Tuning
+from tspdpr._solver.search.tuning import DEFAULT, Tuning
 
 HANG_SECONDS = 60
 # Takes small inputs down the path of large ones.

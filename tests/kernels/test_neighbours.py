@@ -10,7 +10,7 @@ from tspdpr._kernels.base.metric import Metric
 from tspdpr._kernels.base.stop_token import StopToken
 from tspdpr._kernels.geometry.kdorder import kd_order
 from tspdpr._kernels.geometry.neighbours import nearest_neighbours
-from tspdpr._solver.workers import Workers
+from tspdpr._solver.runtime.workers import Workers
 
 ALONE = Workers(StopToken())
 

@@ -9,9 +9,9 @@ from support.distances import KINDS, random_problem
 from support.layouts import layouts
 from tspdpr._kernels.base.metric import Metric, metric_for
 from tspdpr._kernels.base.stop_token import StopToken
-from tspdpr._kernels.candidates.spanning_tree import minimum_spanning_tree
+from tspdpr._kernels.exact.spanning_tree import minimum_spanning_tree
 from tspdpr._kernels.geometry.kdorder import renumbered
-from tspdpr._solver.workers import Workers
+from tspdpr._solver.runtime.workers import Workers
 
 
 def kruskal(size, pairs):

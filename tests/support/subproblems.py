@@ -8,10 +8,10 @@ from tspdpr._api.problem import metric_of
 from tspdpr._kernels.base.stop_token import StopToken
 from tspdpr._kernels.candidates.table import candidate_table
 from tspdpr._kernels.geometry.neighbours import nearest_neighbours
-from tspdpr._solver.reductions import Constraints, Reduction
-from tspdpr._solver.subproblem import Subproblem
-from tspdpr._solver.tuning import Tuning
-from tspdpr._solver.workers import Workers
+from tspdpr._solver.reduce.reductions import Constraints, Reduction
+from tspdpr._solver.runtime.workers import Workers
+from tspdpr._solver.search.subproblem import Subproblem
+from tspdpr._solver.search.tuning import Tuning
 
 # Takes small inputs down the path of large ones.
 SMALL_REGIONS = Tuning(whole_points=300, region_points=200, matrix_whole_points=300)

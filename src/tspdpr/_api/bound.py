@@ -8,7 +8,7 @@ from tspdpr._api.checks import check_amount
 from tspdpr._api.constraints import checked_constraints
 from tspdpr._api.problem import ProblemLike, as_problem, stops_of
 from tspdpr._kernels.base.stop_token import StopToken
-from tspdpr._solver.lower_bound import BoundLimits, lower_bound_of
+from tspdpr._solver.exact.lower_bound import BoundLimits, lower_bound_of
 
 
 def lower_bound(

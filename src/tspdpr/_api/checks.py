@@ -8,7 +8,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from tspdpr._solver.cores import usable_cores
+from tspdpr._solver.runtime.cores import usable_cores
 
 Choice = TypeVar("Choice")
 

@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tspdpr._api.checks import check_flag, check_integer
-from tspdpr._kernels.base.arrays import NO_EDGES, NOBODY, Indices
+from tspdpr._kernels.base.arrays import NO_EDGES, NO_NODE, Indices
 from tspdpr._kernels.base.links import along_paths, far_ends, links_of
-from tspdpr._solver.reductions import Constraints
+from tspdpr._solver.reduce.reductions import Constraints
 from tspdpr._solver.stops import Stops
 
-_MOST_LISTED = 8
+_MAX_LISTED = 8
 
 
 def checked_constraints(
@@ -105,7 +105,7 @@ def _check_one_way(size: int, fixed: Indices) -> None:
             raise ValueError(
                 f"fixed edges lead {words.format(counts.argmax(), others)}, and direction counts"
             )
-    successors = np.full(size, NOBODY)
+    successors = np.full(size, NO_NODE)
     successors[fixed[:, 0]] = fixed[:, 1]
     if size > 2 and len(pairs := fixed[successors[fixed[:, 1]] == fixed[:, 0]]):
         raise ValueError(
@@ -145,7 +145,7 @@ def _check_path_can_hold(size: int, fixed: Indices, start: int | None, end: int 
     partners = links_of(fixed, size)
     far = far_ends(partners)
     for name, row in ("start", start), ("end", end):
-        if row is not None and far[row] == NOBODY:
+        if row is not None and far[row] == NO_NODE:
             raise ValueError(
                 f"{name} is row {row}, but it has fixed edges to rows "
                 f"{_listed(sorted(partners[row].tolist()))}, and a path has only one edge there"
@@ -171,6 +171,6 @@ def _numbering(size: int) -> str:
 
 
 def _listed(rows: list[int]) -> str:
-    if len(rows) > _MOST_LISTED:
-        return f"{', '.join(map(str, rows[:_MOST_LISTED]))} and {len(rows) - _MOST_LISTED:,} more"
+    if len(rows) > _MAX_LISTED:
+        return f"{', '.join(map(str, rows[:_MAX_LISTED]))} and {len(rows) - _MAX_LISTED:,} more"
     return f"{', '.join(map(str, rows[:-1]))} and {rows[-1]}"

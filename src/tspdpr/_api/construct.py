@@ -21,7 +21,7 @@ from tspdpr._solver.construction.recipe import (
 
 _SPATIAL_BYTES_A_POINT = 250
 # Points times the longest run. This many take some minutes.
-_MOST_FRAGMENT_WORK = 10**9
+_MAX_FRAGMENT_WORK = 10**9
 
 
 def construct(
@@ -95,7 +95,7 @@ def _check_kind(problem: Problem, recipe: Recipe) -> None:
 
 
 def _check_size(count: int, recipe: Recipe) -> None:
-    most = max(_MOST_FRAGMENT_WORK // max(count, 1), 50)
+    most = max(_MAX_FRAGMENT_WORK // max(count, 1), 50)
     if min(recipe.max_fragment, count) > most:
         raise ValueError(
             f"{count:,} points are too many for runs of {recipe.max_fragment:,}: lower "

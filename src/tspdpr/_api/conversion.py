@@ -10,10 +10,10 @@ from tspdpr._kernels.base.arrays import Floats, Indices
 from tspdpr._kernels.base.metric import DIMENSIONS, FOR_VECTORS
 
 # Kernels number points in 32 bits, and double those numbers in places.
-MOST_POINTS = 2**30 - 1
+MAX_POINTS = 2**30 - 1
 # Between these, sums and products of squared distances neither overflow nor vanish.
 LARGEST_VALUE = 1e150
-_LEAST_SPREAD = 1e-140
+_MIN_SPREAD = 1e-140
 
 
 def as_coordinates(
@@ -32,11 +32,11 @@ def as_coordinates(
     are_vectors = any_width and metric in FOR_VECTORS and array.ndim == 2 and array.shape[1] > 0
     if array.ndim != 2 or not (are_vectors or array.shape[1] in widths):
         raise ValueError(_shape_complaint(array.shape, metric))
-    if len(array) > MOST_POINTS:
-        raise ValueError(f"{len(array):,} points are too many: the limit is {MOST_POINTS:,}")
+    if len(array) > MAX_POINTS:
+        raise ValueError(f"{len(array):,} points are too many: the limit is {MAX_POINTS:,}")
     if len(array):
         largest = check_magnitudes(array, what)
-        if 0 < largest < _LEAST_SPREAD:
+        if 0 < largest < _MIN_SPREAD:
             raise ValueError(
                 f"no coordinate is above {largest:g}, so their squares underflow: scale them up"
             )
@@ -54,8 +54,8 @@ def as_strokes(starts: ArrayLike, ends: ArrayLike, metric: str, any_width: bool)
     last = as_coordinates(ends, metric, any_width, "ends")
     if first.shape != last.shape:
         raise ValueError(f"starts has shape {first.shape}, but ends has shape {last.shape}")
-    if 2 * len(first) > MOST_POINTS:
-        raise ValueError(f"{len(first):,} strokes are too many: the limit is {MOST_POINTS // 2:,}")
+    if 2 * len(first) > MAX_POINTS:
+        raise ValueError(f"{len(first):,} strokes are too many: the limit is {MAX_POINTS // 2:,}")
     rows = np.stack([first, last], axis=1).reshape(-1, first.shape[1])
     rows.flags.writeable = False
     return rows

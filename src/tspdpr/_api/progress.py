@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from tspdpr._solver.budget import Budget
+from tspdpr._solver.runtime.budget import Budget
 
 _REPORT_SECONDS = 0.19  # every second poll of the token
 # Between measurements of the tour, so that they take a few percent of the time at most.

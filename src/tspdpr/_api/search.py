@@ -22,18 +22,18 @@ from tspdpr._api.progress import ProgressCallback, Reporter
 from tspdpr._api.tour import NoTourError, StopReason, Tour
 from tspdpr._kernels.base.arrays import Indices, starting_at
 from tspdpr._kernels.base.stop_token import StopToken
-from tspdpr._solver.budget import Budget
-from tspdpr._solver.groups import in_turn
+from tspdpr._solver.decompose.groups import in_turn
 from tspdpr._solver.job import Job
-from tspdpr._solver.missing_arcs import obstacle
-from tspdpr._solver.plan import Search
-from tspdpr._solver.reductions import Constraints
+from tspdpr._solver.reduce.missing_arcs import obstacle
+from tspdpr._solver.reduce.reductions import Constraints
+from tspdpr._solver.runtime.budget import Budget
+from tspdpr._solver.runtime.workers import ExecutorError
+from tspdpr._solver.search.plan import Search
+from tspdpr._solver.search.tuning import DEFAULT, Tuning
 from tspdpr._solver.stops import Stops
-from tspdpr._solver.tuning import DEFAULT, Tuning
-from tspdpr._solver.workers import ExecutorError
 
 SOLVING = object()  # in place of a tour to improve
-_MOST_LEGS = 5  # that a message lists
+_MAX_LEGS = 5  # that a message lists
 
 
 def find_tour(
@@ -144,8 +144,8 @@ def _best_tour(
 def _no_tour_message(stops: Stops, best: Tour, proof: str | None, has_converged: bool) -> str:
     rows = best.order.astype(np.int32)
     places = np.flatnonzero(stops.legs(rows, best.closed) == math.inf)
-    legs = ", ".join(f"{rows[at]} to {rows[(at + 1) % len(rows)]}" for at in places[:_MOST_LEGS])
-    more = f" and {len(places) - _MOST_LEGS:,} more" if len(places) > _MOST_LEGS else ""
+    legs = ", ".join(f"{rows[at]} to {rows[(at + 1) % len(rows)]}" for at in places[:_MAX_LEGS])
+    more = f" and {len(places) - _MAX_LEGS:,} more" if len(places) > _MAX_LEGS else ""
     noun = "tour" if best.closed else "path"
     if proof is not None or best.stop_reason == "optimal":
         verdict = f"no {noun} exists: {proof or 'every order takes a missing arc'}"

@@ -10,7 +10,7 @@ from enum import IntEnum
 from typing import Any, NoReturn
 
 from tspdpr._api.presenting import printable
-from tspdpr._solver.workers import ExecutorError
+from tspdpr._solver.runtime.workers import ExecutorError
 
 EXPECTED_ERRORS = (ValueError, TypeError, OSError, MemoryError, ImportError, ExecutorError)
 

@@ -20,7 +20,7 @@ from tspdpr._kernels.base.metric import SPHERICAL
 from tspdpr._plots.canvas import IMAGE_FORMATS, require_matplotlib
 from tspdpr._plots.plot import save_plot
 
-_MOST_SHOWN = 24
+_MAX_SHOWN = 24
 _LENGTH_UNITS = {"haversine": "km", "GEO": "whole km", "GEOM": "whole metres"}
 
 
@@ -147,7 +147,7 @@ def _summary(problem: Problem, tour: Tour, seconds: float, bound: float | None) 
     effort = [tour.method, f"{tour.relocations:,} relocations"]
     if tour.stop_reason is not None:
         effort += [f"{tour.kicks:,} kicks", f"stopped: {tour.stop_reason}"]
-    shown = tour.order.tolist() if len(tour) <= _MOST_SHOWN else tour.order[:8].tolist()
+    shown = tour.order.tolist() if len(tour) <= _MAX_SHOWN else tour.order[:8].tolist()
     stops = [problem.labels[row] or f"row {row}" if problem.labels else str(row) for row in shown]
     if len(shown) < len(tour):
         stops.append("... (all of it: --output or --json)")

@@ -23,7 +23,7 @@ from tspdpr._extras import require
 from tspdpr._files.document import document_of
 from tspdpr._files.read_tour import read_tour
 from tspdpr._files.text import excerpt
-from tspdpr._solver.workers import ExecutorError
+from tspdpr._solver.runtime.workers import ExecutorError
 
 SUMMARY = "find a short tour or path, or shorten a given one"
 EXAMPLES = """\

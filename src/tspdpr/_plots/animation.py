@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 # Replaying a trace takes quadratic time, and with more points no single move could be seen.
-MOST_POINTS = 20_000
+MAX_POINTS = 20_000
 DEFAULT_FRAMES = 150
 _FRAME_MS = 100
 _RELOCATION_MS = 600
@@ -76,9 +76,9 @@ def _duration(frame: Still) -> int:
 
 
 def check_size(problem: Problem) -> None:
-    if len(problem) > MOST_POINTS:
+    if len(problem) > MAX_POINTS:
         raise ValueError(
-            f"an animation shows at most {MOST_POINTS:,} points, not {len(problem):,}; "
+            f"an animation shows at most {MAX_POINTS:,} points, not {len(problem):,}; "
             "a plot has no limit"
         )
 

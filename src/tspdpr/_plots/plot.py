@@ -20,13 +20,13 @@ from tspdpr._solver.stops import Stops
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MOST_LABELS = 50
-_MOST_DOTS = 5_000
+_MAX_LABELS = 50
+_MAX_DOTS = 5_000
 # More than this becomes a bitmap inside an SVG or PDF, which would otherwise be too big to open.
-_MOST_VECTOR_POINTS = 50_000
+_MAX_VECTOR_POINTS = 50_000
 # The renderer fails on a single path that covers too many pixels.
 _PIECE = 5_000
-_MOST_ARROWS = 150
+_MAX_ARROWS = 150
 # A head with no shaft, a tenth of an inch long.
 _ARROW_HEAD: dict[str, Any] = {
     **{"angles": "xy", "pivot": "middle", "units": "inches", "scale": 10, "width": 0.02},
@@ -57,7 +57,7 @@ def plot(
         _draw_lines(ax, projection.segments(starts, starts + 1), stops.size, canvas.POINT_COLOUR)
     if tour is not None:
         _draw_tour(ax, projection, stops, tour)
-    if (tour is None or len(problem) <= _MOST_DOTS) and not stops.are_strokes:
+    if (tour is None or len(problem) <= _MAX_DOTS) and not stops.are_strokes:
         ax.plot(
             *projection.positions.T,
             linestyle="none",
@@ -65,9 +65,9 @@ def plot(
             markersize=max(canvas.dot_size(len(problem)), 0.4),
             markeredgewidth=0,
             color=canvas.POINT_COLOUR,
-            rasterized=len(problem) > _MOST_DOTS,
+            rasterized=len(problem) > _MAX_DOTS,
         )
-    if problem.labels and len(problem) <= _MOST_LABELS and ax.name != "3d":
+    if problem.labels and len(problem) <= _MAX_LABELS and ax.name != "3d":
         _draw_labels(ax, projection, problem.labels)
     canvas.frame(ax, projection)
     ax.set_title("", fontsize=10).set(**canvas.literal(_title(problem, tour)))
@@ -91,14 +91,14 @@ def _draw_lines(ax: Axes, vertices: Floats, size: int, colour: str, weight: floa
             color=colour,
             linewidth=weight * canvas.line_width(size),
             solid_joinstyle="round",
-            rasterized=size > _MOST_VECTOR_POINTS,
+            rasterized=size > _MAX_VECTOR_POINTS,
         )
 
 
 def _draw_arrows(ax: Axes, legs: Floats) -> None:
     """A head in the middle of each leg, or of evenly chosen ones if there are many."""
     legs = legs[(legs[:, 0] != legs[:, 1]).any(axis=1)]
-    legs = legs[:: len(legs) // _MOST_ARROWS + 1]
+    legs = legs[:: len(legs) // _MAX_ARROWS + 1]
     steps = legs[:, 1] - legs[:, 0]
     if len(legs):
         ax.quiver(

@@ -11,8 +11,8 @@ from tspdpr._kernels.base.arrays import Indices
 from tspdpr._kernels.base.metric import SPHERICAL, Metric, in_degrees
 
 _LANDMARKS = 200
-_LEAST_LANDMARKS = 10
-_MOST_PAIRS = 4_000_000
+_MIN_LANDMARKS = 10
+_MAX_PAIRS = 4_000_000
 _DETOUR_SWEEPS = 20
 
 
@@ -82,7 +82,7 @@ def _embed(metric: Metric) -> NDArray[np.float64]:
     size = metric.size
     if size < 2:
         return np.zeros((size, 2))
-    count = min(size, _LANDMARKS, max(_MOST_PAIRS // size, _LEAST_LANDMARKS))
+    count = min(size, _LANDMARKS, max(_MAX_PAIRS // size, _MIN_LANDMARKS))
     landmarks = np.linspace(0, size - 1, count).astype(np.int32)
     if metric.name == "matrix":
         rows = np.minimum(metric.values[landmarks], metric.values[:, landmarks].T)

@@ -6,25 +6,25 @@ from concurrent.futures import Executor
 
 from tspdpr._kernels.base.arrays import Indices
 from tspdpr._kernels.base.stop_token import Expired, StopToken
-from tspdpr._solver.budget import Budget
-from tspdpr._solver.chains import Chains
-from tspdpr._solver.forced_edges import with_forced_edges, with_smaller_extremes
-from tspdpr._solver.groups import Groups, in_turn
-from tspdpr._solver.levelling import LevelledNodes, needs_levelling
-from tspdpr._solver.lower_bound import meets_bound
-from tspdpr._solver.missing_arcs import prohibitive_cost, two_way, with_penalties
-from tspdpr._solver.plan import Search
-from tspdpr._solver.proof import SHARE_OF_BUDGET
-from tspdpr._solver.reductions import Constraints
+from tspdpr._solver.decompose.groups import Groups, in_turn
+from tspdpr._solver.exact.lower_bound import meets_bound
+from tspdpr._solver.exact.proof import SHARE_OF_BUDGET
+from tspdpr._solver.reduce.big_m import with_forced_edges, with_smaller_extremes
+from tspdpr._solver.reduce.contraction import Chains
+from tspdpr._solver.reduce.levelling import LevelledNodes, needs_levelling
+from tspdpr._solver.reduce.missing_arcs import prohibitive_cost, two_way, with_penalties
+from tspdpr._solver.reduce.node_doubling import MatrixNodes, StrokeNodes, two_nodes
+from tspdpr._solver.reduce.reductions import Constraints
+from tspdpr._solver.runtime.budget import Budget
+from tspdpr._solver.runtime.workers import Workers
+from tspdpr._solver.search.plan import Search
+from tspdpr._solver.search.tuning import Tuning
 from tspdpr._solver.stops import Stops
-from tspdpr._solver.tuning import Tuning
-from tspdpr._solver.two_nodes import MatrixNodes, StrokeNodes, two_nodes
-from tspdpr._solver.workers import Workers
 
 # Of a budget, for the tour that ignores direction.
 _TWO_WAY_BUDGET = 0.3
 # Against prohibitive arcs: the first round's kicks, those of all rounds, and the rounds in vain.
-_LEAST_KICKS, _MOST_KICKS, _IDLE_ROUNDS = 500, 40_000, 3
+_MIN_KICKS, _MAX_KICKS, _IDLE_ROUNDS = 500, 40_000, 3
 _FEW = 8
 
 
@@ -120,7 +120,7 @@ class Job:
     def _persist(self, stops: Stops, constraints: Constraints, prohibitive: float) -> None:
         """With no budget, go on in ever longer rounds while they get rid of prohibitive arcs."""
         budget, idle, before = self.budget, 0, math.inf
-        kicks = max(stops.size, _LEAST_KICKS)
+        kicks = max(stops.size, _MIN_KICKS)
 
         def keep(route: Indices) -> None:
             self.route = lambda: route
@@ -132,9 +132,9 @@ class Job:
             idle, before = (idle + 1 if count >= before else 0), count
             # A tour that is full of them is not a few moves away from having none.
             is_near = 0 < count <= max(stops.size // 4, _FEW)
-            if not is_near or idle == _IDLE_ROUNDS or budget.kicks > _MOST_KICKS:
+            if not is_near or idle == _IDLE_ROUNDS or budget.kicks > _MAX_KICKS:
                 return
-            most = min(kicks, _MOST_KICKS // 2)
+            most = min(kicks, _MAX_KICKS // 2)
             self._has_run_out = self.solve_part(stops, constraints, route, keep, most)
             kicks *= 3
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from tspdpr._kernels.base.arrays import Flags, Floats, Indices
 from tspdpr._kernels.base.metric import Metric
-from tspdpr._kernels.construct.exact import optimal_turns
+from tspdpr._kernels.exact.dynamic_programme import optimal_turns
 
 
 @dataclass(frozen=True)

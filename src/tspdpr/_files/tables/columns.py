@@ -29,7 +29,7 @@ from tspdpr._kernels.base.metric import DIMENSIONS, FOR_VECTORS, SPHERICAL
 
 ColumnKey: TypeAlias = str | int
 
-_MOST_LISTED = 12
+_MAX_LISTED = 12
 # A list of pairs may give one origin for thousands of rows before a destination comes up as one.
 _PAIR_ROWS = 20_000
 # Degrees that are rounded to three decimals still name the same place.
@@ -162,9 +162,9 @@ def title_of(table: Sequence[Column], position: int) -> str:
 def listing(table: Sequence[Column]) -> str:
     listed = [
         f"{position} {column.name[:30]!r}" if column.name else str(position)
-        for position, column in enumerate(table[:_MOST_LISTED])
+        for position, column in enumerate(table[:_MAX_LISTED])
     ]
-    return f" (the columns are {', '.join(listed)}{', ...' if len(table) > _MOST_LISTED else ''})"
+    return f" (the columns are {', '.join(listed)}{', ...' if len(table) > _MAX_LISTED else ''})"
 
 
 def _only_reading(
@@ -375,7 +375,7 @@ def _either_way(cell: str) -> float | None:
 
 
 def _titles(table: Sequence[Column], positions: Sequence[int]) -> str:
-    return " and ".join(title_of(table, at) for at in positions[:_MOST_LISTED])
+    return " and ".join(title_of(table, at) for at in positions[:_MAX_LISTED])
 
 
 def _unsettled(table: Sequence[Column], cause: str) -> ValueError:

@@ -8,7 +8,7 @@ from tspdpr._files.tables.records import join_words
 
 # A row's pattern has a letter for each cell.
 _TEXT, _WHOLE, _DECIMAL, _EITHER = "twdn"
-_MOST_PATTERNS = 8
+_MAX_PATTERNS = 8
 
 
 def usual_pattern(rows: list[list[str]], width: int | None = None) -> str:
@@ -22,7 +22,7 @@ def usual_pattern(rows: list[list[str]], width: int | None = None) -> str:
         alike[tuple(kind == _TEXT for kind in own)].append(own)
     candidates = [
         "".join(kinds[0] if len(set(kinds)) == 1 else _EITHER for kinds in zip(*group, strict=True))
-        for group in sorted(alike.values(), key=len, reverse=True)[: 1 if even else _MOST_PATTERNS]
+        for group in sorted(alike.values(), key=len, reverse=True)[: 1 if even else _MAX_PATTERNS]
     ]
     return max(candidates, key=lambda own: sum(len(fit(row, own)) == len(own) for row in rows))
 

@@ -7,7 +7,7 @@ Floats = NDArray[np.float64]
 Indices = NDArray[np.int32]
 Flags = NDArray[np.bool_]
 
-NOBODY = -1  # in place of an index, as in typedefs.pxd
+NO_NODE = -1  # in place of an index, as in typedefs.pxd
 # Edges are rows of two points.
 NO_EDGES: Indices = np.empty((0, 2), np.int32)
 NO_EDGES.flags.writeable = False

@@ -2,7 +2,7 @@ from tspdpr._kernels.base.typedefs cimport index_t
 
 
 # A point's neighbours in a tour, or its partners in fixed edges. A row of an (n, 2) array.
-# At rest the greater comes first, so that equal pairs have equal bits and NOBODY comes last.
+# At rest the greater comes first, so that equal pairs have equal bits and NO_NODE comes last.
 cdef struct Links:
     index_t to[2]
 

@@ -1,13 +1,13 @@
 """Between edges, links and orders. A tour and a set of fixed edges are both held as links."""
 
-from tspdpr._kernels.base.typedefs cimport NOBODY, index_t
+from tspdpr._kernels.base.typedefs cimport NO_NODE, index_t
 
 import numpy as np
 
 
 def links_of(const index_t[:, ::1] edges, index_t size):
     """Each point's neighbours by these edges, of which it may have two at most."""
-    table = np.full((size, 2), NOBODY, np.int32)
+    table = np.full((size, 2), NO_NODE, np.int32)
     cdef Links* links = as_links(table)
     cdef Py_ssize_t edge
     cdef index_t a, b
@@ -34,15 +34,15 @@ def order_of(table):
 
 
 def far_ends(partners):
-    """The other end of each point's path of fixed edges: itself if it is free, NOBODY inside."""
-    ends = np.full(len(partners), NOBODY, np.int32)
+    """The other end of each point's path of fixed edges: itself if it is free, NO_NODE inside."""
+    ends = np.full(len(partners), NO_NODE, np.int32)
     cdef index_t[::1] out = ends
     cdef const Links* links = as_links(partners)
     cdef index_t first, point, previous
     for first in range(out.shape[0]):
-        if links[first].to[1] == NOBODY and out[first] == NOBODY:
-            point, previous = first, NOBODY
-            while other_than(links[point], previous) != NOBODY:
+        if links[first].to[1] == NO_NODE and out[first] == NO_NODE:
+            point, previous = first, NO_NODE
+            while other_than(links[point], previous) != NO_NODE:
                 point, previous = other_than(links[point], previous), point
             out[first], out[point] = point, first
     return ends
@@ -56,10 +56,10 @@ def along_paths(const index_t[::1] points, partners):
     cdef const Links* links = as_links(partners)
     cdef index_t place, point, previous, count = 0
     for place in range(points.shape[0]):
-        point, previous = points[place], NOBODY
-        if is_taken[point] or links[point].to[1] != NOBODY:
+        point, previous = points[place], NO_NODE
+        if is_taken[point] or links[point].to[1] != NO_NODE:
             continue
-        while point != NOBODY:
+        while point != NO_NODE:
             out[count], is_taken[point] = point, True
             count += 1
             point, previous = other_than(links[point], previous), point

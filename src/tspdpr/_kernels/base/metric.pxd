@@ -7,8 +7,8 @@ from tspdpr._kernels.base.typedefs cimport index_t
 
 cdef enum Formula:
     STRAIGHT_LINE
-    CITY_BLOCK
-    LONGEST_AXIS
+    MANHATTAN
+    CHEBYSHEV
     PSEUDO_EUCLIDEAN
     GREAT_CIRCLE
     TSPLIB_GEO
@@ -65,9 +65,9 @@ cdef inline double distance(Metric metric, index_t a, index_t b) noexcept nogil:
             dz = metric.data[a, 2] - metric.data[b, 2]
         if metric.formula == STRAIGHT_LINE:
             length = sqrt(dx * dx + dy * dy + dz * dz)
-        elif metric.formula == CITY_BLOCK:
+        elif metric.formula == MANHATTAN:
             length = fabs(dx) + fabs(dy) + fabs(dz)
-        elif metric.formula == LONGEST_AXIS:
+        elif metric.formula == CHEBYSHEV:
             length = max(fabs(dx), fabs(dy), fabs(dz))
         else:
             length = sqrt((dx * dx + dy * dy) / 10.0)

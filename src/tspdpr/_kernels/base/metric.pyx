@@ -16,17 +16,17 @@ cdef double FORBIDDEN = 1e200
 # name: (formula, rounding, the numbers of coordinates that it takes)
 cdef dict DEFINITIONS = {
     "euclidean": (STRAIGHT_LINE, UNROUNDED, (2, 3)),
-    "manhattan": (CITY_BLOCK, UNROUNDED, (2, 3)),
-    "chebyshev": (LONGEST_AXIS, UNROUNDED, (2, 3)),
+    "manhattan": (MANHATTAN, UNROUNDED, (2, 3)),
+    "chebyshev": (CHEBYSHEV, UNROUNDED, (2, 3)),
     "cosine": (COSINE, UNROUNDED, (2, 3)),
     "haversine": (GREAT_CIRCLE, UNROUNDED, (2,)),
     "EUC_2D": (STRAIGHT_LINE, NEAREST, (2,)),
     "EUC_3D": (STRAIGHT_LINE, NEAREST, (3,)),
     "CEIL_2D": (STRAIGHT_LINE, UPWARDS, (2,)),
-    "MAN_2D": (CITY_BLOCK, NEAREST, (2,)),
-    "MAN_3D": (CITY_BLOCK, NEAREST, (3,)),
-    "MAX_2D": (LONGEST_AXIS, NEAREST, (2,)),
-    "MAX_3D": (LONGEST_AXIS, NEAREST, (3,)),
+    "MAN_2D": (MANHATTAN, NEAREST, (2,)),
+    "MAN_3D": (MANHATTAN, NEAREST, (3,)),
+    "MAX_2D": (CHEBYSHEV, NEAREST, (2,)),
+    "MAX_3D": (CHEBYSHEV, NEAREST, (3,)),
     "ATT": (PSEUDO_EUCLIDEAN, UPWARDS, (2,)),
     "GEO": (TSPLIB_GEO, UNROUNDED, (2,)),
     "GEOM": (TSPLIB_GEO, UNROUNDED, (2,)),
@@ -188,10 +188,10 @@ cdef inline double between_vectors(
     const double* a, const double* b, Py_ssize_t size, Formula norm
 ) noexcept nogil:
     # Constant arguments let the compiler make a tight copy for each case.
-    if norm == CITY_BLOCK:
-        return folded(a, b, size, CITY_BLOCK)
-    if norm == LONGEST_AXIS:
-        return folded(a, b, size, LONGEST_AXIS)
+    if norm == MANHATTAN:
+        return folded(a, b, size, MANHATTAN)
+    if norm == CHEBYSHEV:
+        return folded(a, b, size, CHEBYSHEV)
     cdef double square = folded(a, b, size, STRAIGHT_LINE)
     # Between unit vectors, half the square is one less the cosine, with no cancellation.
     return square / 2 if norm == COSINE else sqrt(square)
@@ -212,14 +212,14 @@ cdef inline double folded(
     for lane in range(size & ~7, size):
         total = fold(total, a[lane] - b[lane], norm)
     for lane in range(8):
-        total = max(total, lanes[lane]) if norm == LONGEST_AXIS else total + lanes[lane]
+        total = max(total, lanes[lane]) if norm == CHEBYSHEV else total + lanes[lane]
     return total
 
 
 cdef inline double fold(double total, double step, Formula norm) noexcept nogil:
-    if norm == LONGEST_AXIS:
+    if norm == CHEBYSHEV:
         return max(total, fabs(step))
-    return total + (fabs(step) if norm == CITY_BLOCK else step * step)
+    return total + (fabs(step) if norm == MANHATTAN else step * step)
 
 
 cdef inline double angle_between(const double* a, const double* b) noexcept nogil:

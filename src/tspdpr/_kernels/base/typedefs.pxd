@@ -6,4 +6,4 @@ ctypedef int32_t index_t
 
 
 cdef enum:
-    NOBODY = -1     # in place of an index
+    NO_NODE = -1     # in place of an index

@@ -2,7 +2,7 @@ cimport cython
 
 from tspdpr._kernels.base.links cimport Links, leads_to
 from tspdpr._kernels.base.metric cimport Metric, distance
-from tspdpr._kernels.base.typedefs cimport NOBODY, index_t
+from tspdpr._kernels.base.typedefs cimport NO_NODE, index_t
 
 
 cdef struct Candidate:
@@ -39,4 +39,4 @@ cdef inline bint is_fixed(Graph graph, index_t a, index_t b) noexcept nogil:
 
 
 cdef inline bint has_free_edge(Graph graph, index_t point) noexcept nogil:
-    return graph.fixed[point].to[1] == NOBODY
+    return graph.fixed[point].to[1] == NO_NODE

@@ -5,7 +5,7 @@ from libc.math cimport INFINITY
 
 from tspdpr._kernels.base.links cimport Links
 from tspdpr._kernels.base.metric cimport Metric
-from tspdpr._kernels.base.typedefs cimport NOBODY, index_t
+from tspdpr._kernels.base.typedefs cimport NO_NODE, index_t
 
 import numpy as np
 
@@ -42,10 +42,10 @@ cdef class Graph:
                     count = add_candidate(self, point, 0, self.dummy if point < self.dummy else 0)
                 for column in range(width if has_free_edge(self, point) else 0):
                     other = table[point, column]
-                    if other != NOBODY and is_open(self, point, other):
+                    if other != NO_NODE and is_open(self, point, other):
                         count = add_candidate(self, point, count, other)
                 for column in range(count, self.candidates.shape[1]):
-                    self.candidates[point, column] = Candidate(INFINITY, NOBODY)
+                    self.candidates[point, column] = Candidate(INFINITY, NO_NODE)
 
 
 def free_lengths(Metric metric, const index_t[::1] order, partners):

@@ -1,6 +1,6 @@
 from tspdpr._kernels.base.arrays import Indices
 from tspdpr._kernels.base.metric import Metric
-from tspdpr._solver.workers import Workers
+from tspdpr._solver.runtime.workers import Workers
 
 def candidate_table(
     metric: Metric, nearest: Indices, near_count: int, workers: Workers, spare_rows: int = 0

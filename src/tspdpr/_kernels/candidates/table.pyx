@@ -9,7 +9,7 @@ from libc.math cimport INFINITY
 
 from tspdpr._kernels.base.metric cimport ONE_WAY_LOOKUP, ONE_WAY_POINTS, VECTORS, Metric
 from tspdpr._kernels.base.stop_token cimport StopToken
-from tspdpr._kernels.base.typedefs cimport NOBODY, index_t
+from tspdpr._kernels.base.typedefs cimport NO_NODE, index_t
 from tspdpr._kernels.geometry.kdtree cimport KdTree, orthant_of
 
 import numpy as np
@@ -64,7 +64,7 @@ cdef class _Chooser:
             self.directions = 1 << self.tree.dimensions
         width = self.near_count + self.directions + REVERSE_ROOM
         self.rows = self.table = np.empty((metric.size + spare_rows, width), np.int32)
-        self.table[metric.size:] = NOBODY
+        self.table[metric.size:] = NO_NODE
 
     def fill(self, index_t begin, index_t end):
         cdef index_t[::1] lit = np.empty(self.metric.size if self.tree is None else 1, np.int32)
@@ -76,7 +76,7 @@ cdef class _Chooser:
                     self.token.check()
                 for column in range(self.rows.shape[1]):
                     self.rows[point, column] = (
-                        self.nearest[point, column] if column < self.near_count else NOBODY
+                        self.nearest[point, column] if column < self.near_count else NO_NODE
                     )
                 if not self.directions:
                     continue
@@ -93,7 +93,7 @@ cdef class _Chooser:
                 if point % 4096 == 0:
                     self.token.check()
                 for column in range(self.rows.shape[1]):
-                    if self.rows[point, column] == NOBODY:
+                    if self.rows[point, column] == NO_NODE:
                         break
                     self.add(self.rows[point, column], point)
 
@@ -101,7 +101,7 @@ cdef class _Chooser:
         """Unless it is there already, or the row is full."""
         cdef int column
         for column in range(self.rows.shape[1]):
-            if self.rows[point, column] == NOBODY or self.rows[point, column] == other:
+            if self.rows[point, column] == NO_NODE or self.rows[point, column] == other:
                 self.rows[point, column] = other
                 return
 

@@ -11,7 +11,7 @@ from libc.stdint cimport uint64_t
 from tspdpr._kernels.base.metric cimport Metric, distance
 from tspdpr._kernels.base.rng cimport random_bits
 from tspdpr._kernels.base.stop_token cimport StopToken
-from tspdpr._kernels.base.typedefs cimport NOBODY, index_t
+from tspdpr._kernels.base.typedefs cimport NO_NODE, index_t
 
 import numpy as np
 
@@ -64,8 +64,8 @@ def candidate_matching(
                 height -= 1
                 other = chain[height - 1].point if height else point
                 first, last = far[point], far[other]
-                if height and first != NOBODY and last != NOBODY and first != other:
-                    far[point] = far[other] = NOBODY
+                if height and first != NO_NODE and last != NO_NODE and first != other:
+                    far[point] = far[other] = NO_NODE
                     far[first], far[last] = last, first
                     out[count, 0], out[count, 1] = point, other
                     count += 1
@@ -83,14 +83,14 @@ cdef class _Matcher:
 
     cdef inline HalfEdge cheapest(self, index_t point) noexcept nogil:
         """Of the edges that the point may still take."""
-        cdef HalfEdge best = HalfEdge(NOBODY, INFINITY)
+        cdef HalfEdge best = HalfEdge(NO_NODE, INFINITY)
         cdef index_t other
         cdef uint64_t state
         cdef double cost
         cdef int column
-        for column in range(0 if self.far[point] == NOBODY else self.table.shape[1]):
+        for column in range(0 if self.far[point] == NO_NODE else self.table.shape[1]):
             other = self.table[point, column]
-            if other != NOBODY and self.far[other] != NOBODY and other != self.far[point]:
+            if other != NO_NODE and self.far[other] != NO_NODE and other != self.far[point]:
                 # The same noise from both ends.
                 state = self.seed + (<uint64_t>min(point, other) << 32) + max(point, other)
                 cost = distance(self.metric, point, other)

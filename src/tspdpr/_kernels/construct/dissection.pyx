@@ -5,7 +5,7 @@ from libc.stdint cimport int64_t, uint64_t
 
 from tspdpr._kernels.base.rng cimport random_below
 from tspdpr._kernels.base.stop_token cimport StopToken
-from tspdpr._kernels.base.typedefs cimport NOBODY, index_t
+from tspdpr._kernels.base.typedefs cimport NO_NODE, index_t
 
 import numpy as np
 
@@ -69,7 +69,7 @@ cdef class _Cutter:
     def __init__(self, points, int most, StopToken token):
         self.points, self.token = points, token
         self.rows = np.arange(len(points), dtype=np.int32)
-        self.cells = np.full((len(points) // (most // 2) + 1, most), NOBODY, np.int32)
+        self.cells = np.full((len(points) // (most // 2) + 1, most), NO_NODE, np.int32)
 
     cdef int cut(self, index_t begin, index_t end) except -1 nogil:
         cdef index_t place, middle = begin + (end - begin) // 2, median

@@ -4,7 +4,7 @@ from libc.math cimport INFINITY
 
 from tspdpr._kernels.base.metric cimport Metric, distance
 from tspdpr._kernels.base.stop_token cimport StopToken
-from tspdpr._kernels.base.typedefs cimport NOBODY, index_t
+from tspdpr._kernels.base.typedefs cimport NO_NODE, index_t
 
 import numpy as np
 
@@ -20,7 +20,7 @@ def euler_circuit(const index_t[:, ::1] edges, const index_t[::1] ranks, StopTok
     """
     # Edge e is the arcs 2e and 2e + 1, each listed at its tail. `tails[arc ^ 1]` is an arc's head.
     cdef const index_t[::1] tails = np.asarray(edges).ravel()
-    cdef index_t[::1] first_arc = np.full(ranks.shape[0], NOBODY, np.int32)
+    cdef index_t[::1] first_arc = np.full(ranks.shape[0], NO_NODE, np.int32)
     cdef index_t[::1] next_arc = np.empty(tails.shape[0], np.int32)
     cdef unsigned char[::1] is_used = np.zeros(edges.shape[0], np.uint8)
     # The open walk grows from the front of the array, and the finished circuit from its back.
@@ -34,14 +34,14 @@ def euler_circuit(const index_t[:, ::1] edges, const index_t[::1] ranks, StopTok
             steps += 1
             if steps % CHECK_EVERY == 0:
                 token.check()
-            arc, best = first_arc[walk[height - 1]], NOBODY
-            while arc != NOBODY:
+            arc, best = first_arc[walk[height - 1]], NO_NODE
+            while arc != NO_NODE:
                 if not is_used[arc >> 1] and (
-                    best == NOBODY or ranks[tails[arc ^ 1]] < ranks[tails[best ^ 1]]
+                    best == NO_NODE or ranks[tails[arc ^ 1]] < ranks[tails[best ^ 1]]
                 ):
                     best = arc
                 arc = next_arc[arc]
-            if best == NOBODY:
+            if best == NO_NODE:
                 height, finished = height - 1, finished - 1
                 walk[finished] = walk[height]
             else:
@@ -71,7 +71,7 @@ def greedy_shortcuts(Metric metric, const index_t[::1] circuit, StopToken token)
     cdef index_t[::1] before = np.roll(visits, 1), after = np.roll(visits, -1)
     cdef const index_t[::1] points = first_visits(circuit, metric.size)
     # Each point's visits, as a list in the circuit's order.
-    cdef index_t[::1] first = np.full(metric.size, NOBODY, np.int32), again = np.empty_like(visits)
+    cdef index_t[::1] first = np.full(metric.size, NO_NODE, np.int32), again = np.empty_like(visits)
     kept = np.ones(count, np.bool_)
     cdef unsigned char[::1] is_kept = kept.view(np.uint8)
     cdef double saving, most
@@ -84,8 +84,8 @@ def greedy_shortcuts(Metric metric, const index_t[::1] circuit, StopToken token)
                 token.check()
             point = points[place]
             while True:
-                visit, best, most, left = first[point], NOBODY, -INFINITY, 0
-                while visit != NOBODY:
+                visit, best, most, left = first[point], NO_NODE, -INFINITY, 0
+                while visit != NO_NODE:
                     if is_kept[visit]:
                         saving = detour(
                             metric, circuit[before[visit]], point, circuit[after[visit]]

@@ -11,10 +11,10 @@ from libc.stdint cimport INT32_MAX
 
 from tspdpr._kernels.base.metric cimport Metric, distance
 from tspdpr._kernels.base.stop_token cimport StopToken
-from tspdpr._kernels.base.typedefs cimport NOBODY, index_t
+from tspdpr._kernels.base.typedefs cimport NO_NODE, index_t
 from tspdpr._kernels.construct.box_distance cimport least_into, least_out_of
 from tspdpr._kernels.geometry.kdtree cimport (
-    LEAF_SIZE, MOST_NODES, ROOT, KdTree, first_in, leaf_of
+    LEAF_SIZE, MAX_NODES, ROOT, KdTree, first_in, leaf_of
 )
 
 import numpy as np
@@ -50,7 +50,7 @@ def nearest_neighbour_tour(Metric metric, ranks, StopToken token, far=None):
             if last != out[place - 1]:
                 left.remove(out[place - 1])
             left.remove(last)
-            out[place] = left.nearest(last, NOBODY).end
+            out[place] = left.nearest(last, NO_NODE).end
     return order
 
 
@@ -126,9 +126,9 @@ cdef class _PointSet:
 
     def __init__(self, Metric metric, ranks, bint is_exact):
         self.metric, self.ranks = metric, ranks
-        self.most_nodes = INT32_MAX if is_exact else MOST_NODES
+        self.most_nodes = INT32_MAX if is_exact else MAX_NODES
         self.is_member = np.ones(metric.size, np.uint8)
-        self.latest = np.full(metric.size, NOBODY, np.int32)
+        self.latest = np.full(metric.size, NO_NODE, np.int32)
         if metric.places() is None:
             return
         self.tree = KdTree(metric.places())
@@ -164,24 +164,24 @@ cdef class _PointSet:
     cdef GreedyEdge nearest(self, index_t point, index_t barred) noexcept nogil:
         """The edge to the nearest other member. One that is barred for a point must stay so."""
         cdef index_t end = self.latest[point]
-        if end == NOBODY or end == barred or not self.is_member[end]:
+        if end == NO_NODE or end == barred or not self.is_member[end]:
             end = self.latest[point] = self.search(point, barred).end
         return GreedyEdge(point, end, distance(self.metric, point, end))
 
     cdef inline double floor_at(self, index_t point) noexcept nogil:
         """`nearest` gives no shorter an edge."""
         cdef index_t end = self.latest[point]
-        return -INFINITY if end == NOBODY else distance(self.metric, point, end)
+        return -INFINITY if end == NO_NODE else distance(self.metric, point, end)
 
     cdef GreedyEdge search(self, index_t point, index_t barred) noexcept nogil:
-        cdef GreedyEdge best = GreedyEdge(point, NOBODY, INFINITY)
+        cdef GreedyEdge best = GreedyEdge(point, NO_NODE, INFINITY)
         if self.tree is None:
             self.scan(0, self.metric.size, barred, &best)
             return best
         # An exit joins an entry and the reverse, unless none is left.
         self.side = self.least_rank.shape[0] - 1 - self.sides[point]
         self.climb(barred, &best)
-        if best.end == NOBODY:
+        if best.end == NO_NODE:
             self.side = self.sides[point]
             self.climb(barred, &best)
         return best
@@ -200,7 +200,7 @@ cdef class _PointSet:
         cdef index_t rank = self.least_rank[self.side, node], first
         if gap > best.length or rank == NO_RANK:
             return
-        if best.end != NOBODY and (
+        if best.end != NO_NODE and (
             self.nodes_left <= 0 or (gap == best.length and rank >= self.ranks[best.end])
         ):
             return

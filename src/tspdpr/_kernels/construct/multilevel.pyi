@@ -3,7 +3,7 @@ from collections.abc import Callable
 from tspdpr._kernels.base.arrays import Indices
 from tspdpr._kernels.base.metric import Metric
 from tspdpr._kernels.construct.linked_tour import _Steps
-from tspdpr._solver.workers import Workers
+from tspdpr._solver.runtime.workers import Workers
 
 def multilevel(
     metric: Metric,

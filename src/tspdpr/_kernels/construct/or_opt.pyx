@@ -15,7 +15,7 @@ from libc.math cimport INFINITY, fabs
 from tspdpr._kernels.base.metric cimport Metric, distance
 from tspdpr._kernels.base.stop_token cimport StopToken
 from tspdpr._kernels.base.tolerance cimport exceeds_tolerance
-from tspdpr._kernels.base.typedefs cimport NOBODY, index_t
+from tspdpr._kernels.base.typedefs cimport NO_NODE, index_t
 from tspdpr._kernels.construct.box_distance cimport least_into, least_out_of
 from tspdpr._kernels.construct.linked_tour cimport (
     Link, LinkedTour, Move, cosine_in_edge, cosine_in_place, relocate
@@ -119,7 +119,7 @@ cdef class _OrOpt:
         cdef Link link = self.tour.links[point]
         cdef index_t node
         self.centre, self.best_key = point, INFINITY
-        self.most_saving = self.try_runs(point, NOBODY, 0, False)
+        self.most_saving = self.try_runs(point, NO_NODE, 0, False)
         self.longer_edge = max(link.length, self.tour.links[link.previous].length)
         self.radius = max(self.most_saving, self.longer_edge)
         if self.tree is None:
@@ -182,7 +182,9 @@ cdef class _OrOpt:
                 bridge = distance(self.tour.metric, behind, beyond)
                 saving = (cut + far_cut) - bridge
                 most = max(most, saving)
-                for leftwards in range(0 if anchor == NOBODY or by_saving and saving <= tie else 2):
+                for leftwards in range(
+                    0 if anchor == NO_NODE or by_saving and saving <= tie else 2
+                ):
                     side = links[anchor].previous if leftwards else links[anchor].next
                     start = side if leftwards else anchor
                     edge = links[start].length

@@ -19,7 +19,7 @@ from tspdpr._kernels.base.links cimport Links, leads_to
 from tspdpr._kernels.base.rng cimport random_bits
 from tspdpr._kernels.base.stop_token cimport StopToken
 from tspdpr._kernels.base.tolerance cimport exceeds_tolerance
-from tspdpr._kernels.base.typedefs cimport NOBODY, index_t
+from tspdpr._kernels.base.typedefs cimport NO_NODE, index_t
 from tspdpr._kernels.candidates.graph cimport Graph, cost, is_fixed
 from tspdpr._kernels.eax.offspring cimport Change, Offspring
 from tspdpr._kernels.eax.population cimport Population, holders, member_at
@@ -30,7 +30,7 @@ import numpy as np
 cdef enum:
     MOTHER = 0
     FATHER = 1
-    MOST_PAIRED = 60    # AB-cycles of one mating
+    MAX_PAIRED = 60    # AB-cycles of one mating
 
 # Merging subtours can gain, and can add entropy. At most this much of each is hoped for: a share of
 # the AB-cycle's mean edge, and an amount of entropy.
@@ -49,7 +49,7 @@ cdef class Crossover:
     cdef index_t[::1] starts            # the points that had such links
     cdef index_t start_count
     # The walk along unshared edges, which leaves its even steps by the mother's. It has been at a
-    # point at the step [point, parity], or NOBODY.
+    # point at the step [point, parity], or NO_NODE.
     cdef index_t[::1] trail
     cdef index_t[:, ::1] visits
     # AB-cycle i is cycles[bounds[i]:bounds[i + 1]], and begins with one of the mother's edges.
@@ -63,7 +63,7 @@ cdef class Crossover:
         self.starts, self.bounds = np.zeros((2, graph.size + 1), np.int32)
         self.trail, self.cycles = np.empty((2, 2 * graph.size + 2), np.int32)
         self.savings = np.empty(graph.size)
-        self.visits = np.full((graph.size, 2), NOBODY, np.int32)
+        self.visits = np.full((graph.size, 2), NO_NODE, np.int32)
 
     def mate(
         self,
@@ -94,7 +94,7 @@ cdef class Crossover:
                 unshared += self.bounds[count] // 2
                 for cycle in range(count):
                     gains[mother] += self.try_cycle(cycle, temperature)
-                for cycle in range(count if count <= MOST_PAIRED else 0):
+                for cycle in range(count if count <= MAX_PAIRED else 0):
                     if self.savings[cycle] > 0:
                         gains[mother] += self.try_pairs(cycle, count, temperature)
         return unshared
@@ -127,23 +127,23 @@ cdef class Crossover:
     cdef index_t find_cycles(self, const Links* father, uint64_t seed) noexcept nogil:
         """Walk at random, cutting off an AB-cycle whenever the trail meets itself in step."""
         cdef uint64_t state = random_bits(&seed)
-        cdef index_t step = 0, point = NOBODY, earlier, place, count = 0, filled = 0
+        cdef index_t step = 0, point = NO_NODE, earlier, place, count = 0, filled = 0
         cdef index_t* trail = &self.trail[0]
         cdef index_t* visits = &self.visits[0, 0]
         self.list_unshared(self.child.parent.links, father)
         while True:
             if step == 0:
                 point = self.take_start(&state)
-                if point == NOBODY:
+                if point == NO_NODE:
                     return count
             trail[step], visits[2 * point + (step & 1)] = point, step
             point = self.take_edge(point, step & 1, &state)
             step += 1
             earlier = visits[2 * point + (step & 1)]
-            if earlier != NOBODY:
+            if earlier != NO_NODE:
                 trail[step] = point
                 for place in range(earlier, step):
-                    visits[2 * trail[place] + (place & 1)] = NOBODY
+                    visits[2 * trail[place] + (place & 1)] = NO_NODE
                     self.cycles[filled] = trail[place + (earlier & 1)]
                     filled += 1
                 count += 1
@@ -176,18 +176,18 @@ cdef class Crossover:
         cdef index_t point
         while self.start_count:
             point = self.starts[self.start_count - 1]
-            if max(self.unshared[point, MOTHER, 0], self.unshared[point, MOTHER, 1]) != NOBODY:
+            if max(self.unshared[point, MOTHER, 0], self.unshared[point, MOTHER, 1]) != NO_NODE:
                 return point
             self.start_count -= 1
-        return NOBODY
+        return NO_NODE
 
     cdef inline index_t take_edge(self, index_t point, int parent, uint64_t* state) noexcept nogil:
         cdef index_t* links = &self.unshared[point, parent, 0]
         state[0] = state[0] * 6364136223846793005ULL + 1442695040888963407ULL
-        cdef int side = (links[0] == NOBODY) | ((links[1] != NOBODY) & <int>(state[0] >> 63))
+        cdef int side = (links[0] == NO_NODE) | ((links[1] != NO_NODE) & <int>(state[0] >> 63))
         cdef index_t other = links[side]
-        links[side] = NOBODY
-        self.unshared[other, parent, self.unshared[other, parent, 1] == point] = NOBODY
+        links[side] = NO_NODE
+        self.unshared[other, parent, self.unshared[other, parent, 1] == point] = NO_NODE
         return other
 
     cdef inline double saving(self, index_t cycle, double* removed) noexcept nogil:
@@ -223,7 +223,7 @@ cdef class Crossover:
 
     cdef double try_pairs(self, index_t cycle, index_t count, double temperature) noexcept nogil:
         """If this AB-cycle leaves subtours, add one that saves less and has edges in several."""
-        cdef index_t others[MOST_PAIRED]
+        cdef index_t others[MAX_PAIRED]
         cdef index_t other, first, found = 0
         cdef double removed = 0, also_removed = 0, gain
         cdef double saved = self.saving(cycle, &removed)

@@ -5,7 +5,7 @@ from libc.math cimport INFINITY
 
 from tspdpr._kernels.base.links cimport Links, at_rest, leads_to, other_than
 from tspdpr._kernels.base.metric cimport ONE_WAY_POINTS
-from tspdpr._kernels.base.typedefs cimport NOBODY, index_t
+from tspdpr._kernels.base.typedefs cimport NO_NODE, index_t
 from tspdpr._kernels.candidates.graph cimport Candidate, Graph, cost, is_fixed
 
 import numpy as np
@@ -21,7 +21,7 @@ cdef enum:
     ENOUGH_CHOICE = 4
     # Subtours of one-way strokes can lie on top of each other, so that every point is on their
     # border. Only this many are tried, from the cuts on.
-    MOST_BORDER = 128
+    MAX_BORDER = 128
 
 
 #   inner - inner_next      inner   inner_next
@@ -63,7 +63,7 @@ cdef class Offspring:
             merge = cheapest_merge(
                 self, smallest_subtour(self), allowance - total + (leeway if subtours > 2 else 0)
             )
-            if merge.inner == NOBODY:
+            if merge.inner == NO_NODE:
                 return INFINITY
             relink(self, merge.inner, merge.inner_next, merge.outer)
             relink(self, merge.inner_next, merge.inner, merge.outer_next)
@@ -244,8 +244,8 @@ cdef index_t smallest_subtour(Offspring child) noexcept nogil:
 
 
 cdef Merge cheapest_merge(Offspring child, index_t count, double allowance) noexcept nogil:
-    """Of the listed subtour with any other. Its `inner` is NOBODY if all cost too much."""
-    cdef Merge best = Merge(NOBODY, NOBODY, NOBODY, NOBODY, allowance)
+    """Of the listed subtour with any other. Its `inner` is NO_NODE if all cost too much."""
+    cdef Merge best = Merge(NO_NODE, NO_NODE, NO_NODE, NO_NODE, allowance)
     cdef int width = <int>child.graph.candidates.shape[1]
     cdef index_t index
     for index in range(count):
@@ -267,14 +267,14 @@ cdef inline index_t scan_merges(
     cdef double savings[2]
     cdef bint is_priced
     cdef int column
-    cdef index_t most = MOST_BORDER if child.graph.metric.formula == ONE_WAY_POINTS else count
+    cdef index_t most = MAX_BORDER if child.graph.metric.formula == ONE_WAY_POINTS else count
     for index in range(count):
         if bordering == most:
             break
         inner, is_priced = child.points[index], False
         row = &child.graph.candidates[inner, 0]
         for column in range(width):
-            if row[column].point == NOBODY:
+            if row[column].point == NO_NODE:
                 break
             if not is_inside[row[column].point]:
                 if not is_priced:

@@ -5,7 +5,7 @@ from libc.math cimport log
 from libc.string cimport memcmp
 
 from tspdpr._kernels.base.links cimport Links, at_rest, leads_to
-from tspdpr._kernels.base.typedefs cimport NOBODY, index_t
+from tspdpr._kernels.base.typedefs cimport NO_NODE, index_t
 from tspdpr._kernels.eax.offspring cimport Member
 
 import numpy as np
@@ -21,7 +21,7 @@ cdef class Population:
         self.size = orders.shape[1]
         self.position = np.empty_like(orders)
         self.links = np.empty((members, self.size, 2), np.int32)
-        self.counted = np.full((members, self.size, 2), NOBODY, np.int32)
+        self.counted = np.full((members, self.size, 2), NO_NODE, np.int32)
         self.count_memory = np.zeros((self.size + 1) * sizeof(EdgeCounts), np.uint8)
         self.counts = <EdgeCounts*>&self.count_memory[(-<size_t>&self.count_memory[0]) % 64]
         self.crowding = np.zeros(members + 2)

@@ -1,6 +1,6 @@
 from tspdpr._kernels.base.arrays import Floats, Indices
 from tspdpr._kernels.base.metric import Metric
-from tspdpr._solver.workers import Workers
+from tspdpr._solver.runtime.workers import Workers
 
 def kd_order(places: Floats, workers: Workers) -> Indices: ...
 def renumbered(metric: Metric, workers: Workers) -> tuple[Indices, Metric]: ...

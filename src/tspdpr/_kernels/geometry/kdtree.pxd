@@ -10,7 +10,7 @@ cdef enum:
     ANY_ORTHANT = -1
     # After so many, a search that need not be exact makes do with what it has. From the centre of
     # a circle it would visit them all.
-    MOST_NODES = 192
+    MAX_NODES = 192
 
 
 # An implicit tree over points in k-d order. Node i has the children 2i and 2i + 1, and point p
@@ -26,11 +26,11 @@ cdef class KdTree:
     cdef double[:, ::1] box
 
     # Writes up to `wanted` other points, nearest first, and their squared distances; returns how
-    # many. With an orthant, only those that `orthant_of` puts there, found within MOST_NODES.
+    # many. With an orthant, only those that `orthant_of` puts there, found within MAX_NODES.
     cdef int nearest(
         self, index_t point, int wanted, int orthant, index_t* found, double* squares
     ) noexcept nogil
-    # The same around any place, within MOST_NODES from the point `hint`, which had best be near.
+    # The same around any place, within MAX_NODES from the point `hint`, which had best be near.
     cdef int nearest_to(
         self, const double* place, index_t hint, int wanted, index_t* found, double* squares
     ) noexcept nogil

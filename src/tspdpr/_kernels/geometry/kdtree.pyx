@@ -4,13 +4,13 @@ cimport cython
 from libc.math cimport INFINITY
 
 from tspdpr._kernels.base.shortlist cimport keep_least
-from tspdpr._kernels.base.typedefs cimport NOBODY, index_t
+from tspdpr._kernels.base.typedefs cimport NO_NODE, index_t
 
 import numpy as np
 
 
 cdef struct Query:
-    index_t point       # never found, and NOBODY for none
+    index_t point       # never found, and NO_NODE for none
     index_t leaf        # where the search starts
     double centre[3]
     int orthant
@@ -59,7 +59,7 @@ cdef class KdTree:
     ) noexcept nogil:
         cdef Query query
         cdef int axis
-        query.point, query.wanted, query.orthant = NOBODY, wanted, ANY_ORTHANT
+        query.point, query.wanted, query.orthant = NO_NODE, wanted, ANY_ORTHANT
         query.found, query.squares, query.leaf = found, squares, leaf_of(self, hint)
         query.count, query.reach = 0, INFINITY
         for axis in range(self.dimensions):
@@ -109,7 +109,7 @@ cdef inline void search_upwards(
                 continue
             if may_give_up and query.count == query.wanted:
                 visited += 1
-                if visited > MOST_NODES:
+                if visited > MAX_NODES:
                     return
             if node >= tree.first_leaf:
                 scan_leaf(tree, query, node, dimensions, in_orthant)

@@ -13,7 +13,7 @@ from tspdpr._kernels.geometry.kdtree cimport ANY_ORTHANT, LEAF_SIZE, KdTree, lea
 
 import numpy as np
 
-from tspdpr._kernels.candidates.assignment import cheapest_arcs
+from tspdpr._kernels.exact.assignment import cheapest_arcs
 from tspdpr._kernels.geometry.kdorder import kd_order
 from tspdpr._kernels.geometry.vector_neighbours import straight_line_neighbours
 
@@ -25,7 +25,7 @@ cdef enum:
     BY_PRODUCTS = 100   # vectors, above which matrix products are quicker than a scan
     # Other metrics scan up to this many coordinates. Beyond that, they choose among this many
     # times as many neighbours by a straight line.
-    MOST_SCANNED = 1_000_000_000
+    MAX_SCANNED = 1_000_000_000
     STRAIGHT_LINES_TRIED = 4
 
 
@@ -42,7 +42,7 @@ def nearest_neighbours(Metric metric, int wanted, workers, index_t stride=1):
         sample = metric.values[::stride]
         is_straight = metric.name in ("euclidean", "cosine")
         if len(sample) > max(BY_PRODUCTS, STRAIGHT_LINES_TRIED * wanted) and (
-            is_straight or len(sample) * sample.size > MOST_SCANNED
+            is_straight or len(sample) * sample.size > MAX_SCANNED
         ):
             tried = wanted if is_straight else STRAIGHT_LINES_TRIED * wanted
             table = stride * straight_line_neighbours(sample, tried, workers.token)

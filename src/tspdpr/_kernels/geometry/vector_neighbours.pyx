@@ -8,7 +8,7 @@ cimport cython
 from libc.math cimport INFINITY
 
 from tspdpr._kernels.base.shortlist cimport keep_least
-from tspdpr._kernels.base.typedefs cimport NOBODY, index_t
+from tspdpr._kernels.base.typedefs cimport NO_NODE, index_t
 
 import random
 
@@ -19,8 +19,8 @@ cdef enum:
     BLOCK = 512
     TREES = 6
     LEAF_A_DIMENSION = 48
-    LEAST_LEAF = 256
-    MOST_LEAF = 4096
+    MIN_LEAF = 256
+    MAX_LEAF = 4096
 
 # Vectors of whole numbers up to this length have exact products, in whatever order they are
 # summed. So the neighbours do not depend on the BLAS, or on its threads.
@@ -31,7 +31,7 @@ def straight_line_neighbours(vectors, int wanted, token):
     """A row of `wanted` other vectors for each, nearest first. There must be that many."""
     lists = _Lists(vectors, wanted, token)
     everyone = np.arange(len(vectors), dtype=np.int32)
-    leaf = min(max(LEAF_A_DIMENSION * vectors.shape[1], LEAST_LEAF), MOST_LEAF)
+    leaf = min(max(LEAF_A_DIMENSION * vectors.shape[1], MIN_LEAF), MAX_LEAF)
     if len(vectors) <= TREES * leaf:
         lists.compare(everyone)
         return lists.table
@@ -62,7 +62,7 @@ cdef class _Lists:
         self.whole /= max(self.whole.max(), -self.whole.min()) or 1
         self.whole *= LONGEST / (np.sqrt(np.einsum("ij,ij->i", self.whole, self.whole).max()) or 1)
         np.rint(self.whole, out=self.whole)
-        self.found = self.table = np.full((len(vectors), wanted), NOBODY, np.int32)
+        self.found = self.table = np.full((len(vectors), wanted), NO_NODE, np.int32)
         self.keys = np.full((len(vectors), wanted), INFINITY)
 
     def compare(self, rows):

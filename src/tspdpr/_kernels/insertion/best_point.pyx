@@ -3,7 +3,7 @@
 cimport cython
 from libc.math cimport INFINITY
 
-from tspdpr._kernels.base.typedefs cimport NOBODY, index_t
+from tspdpr._kernels.base.typedefs cimport NO_NODE, index_t
 from tspdpr._kernels.construct.rules cimport NEARNESS, Key, key_of, least_key
 from tspdpr._kernels.geometry.kdtree cimport LEAF_SIZE, ROOT, first_in, leaf_of
 from tspdpr._kernels.insertion.deferred_points cimport DeferredPoints
@@ -35,7 +35,7 @@ cdef struct EdgeQuery:
 @cython.final
 cdef class BestPointSearch:
     def __init__(self, Subtour tour, Key key, DeferredPoints deferred):
-        cdef index_t rank, point, latest = NOBODY
+        cdef index_t rank, point, latest = NO_NODE
         self.tour, self.key, self.deferred, self.other_edge = tour, key, deferred, tour.linked.head
         self.error = error_within(&tour.boxes[ROOT])
         self.candidates = np.zeros(tour.boxes.shape[0], np.uint8)
@@ -48,7 +48,7 @@ cdef class BestPointSearch:
                     tour.token.check()
                 point = tour.by_rank[rank]
                 if is_outside(tour, point):
-                    if latest == NOBODY or not coincide(tour.points[point], tour.points[latest]):
+                    if latest == NO_NODE or not coincide(tour.points[point], tour.points[latest]):
                         toggle_candidate(self, point)
                     latest = point
 
@@ -74,7 +74,7 @@ cdef class BestPointSearch:
                 node >>= 1
         elif item < 0:
             copy = first_outside_copy(self.tour, ~item, self.tour.ranks[~item])
-            if copy != NOBODY:
+            if copy != NO_NODE:
                 try_point(self, &query, copy)
         elif remoteness_of(self, &query, item) <= 1:
             descend(self, &query, item)
@@ -84,7 +84,7 @@ cdef class BestPointSearch:
     cdef void remove(self, index_t point) noexcept nogil:
         cdef index_t copy = first_outside_copy(self.tour, point, self.tour.ranks[point] + 1)
         toggle_candidate(self, point)
-        if copy != NOBODY:
+        if copy != NO_NODE:
             toggle_candidate(self, copy)
 
 
@@ -219,7 +219,7 @@ cdef inline index_t first_outside_copy(Subtour tour, index_t point, index_t rank
         if is_outside(tour, tour.by_rank[rank]):
             return tour.by_rank[rank]
         rank += 1
-    return NOBODY
+    return NO_NODE
 
 
 cdef void toggle_candidate(BestPointSearch search, index_t point) noexcept nogil:

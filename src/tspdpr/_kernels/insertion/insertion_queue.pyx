@@ -8,7 +8,7 @@ searches no further than a *cutoff*; if it finds no point there, its entry is th
 cimport cython
 from libc.math cimport INFINITY
 
-from tspdpr._kernels.base.typedefs cimport NOBODY, index_t
+from tspdpr._kernels.base.typedefs cimport NO_NODE, index_t
 from tspdpr._kernels.construct.rules cimport COSINE, COST, NEARNESS, RATIO, Key
 from tspdpr._kernels.geometry.kdtree cimport LEAF_SIZE, ROOT, first_in, leaf_of
 from tspdpr._kernels.insertion.best_point cimport BestPointSearch
@@ -31,7 +31,7 @@ cdef dict RULES = {
     "greatest-angle": (COSINE, False),
     "nearest": (NEARNESS, False),
 }
-cdef Entry NO_ENTRY = Entry(INFINITY, LAST_RANK, NOBODY)
+cdef Entry NO_ENTRY = Entry(INFINITY, LAST_RANK, NO_NODE)
 cdef object ENTRY = np.dtype("f8, i4, i4")
 
 
@@ -63,8 +63,8 @@ cdef class InsertionQueue(SelectionRule):
         self.take_in_changes()
         while True:
             top = self.winners[ROOT]
-            point = NOBODY if top.rank == LAST_RANK else self.tour.by_rank[top.rank]
-            if point != NOBODY and is_outside(self.tour, point):
+            point = NO_NODE if top.rank == LAST_RANK else self.tour.by_rank[top.rank]
+            if point != NO_NODE and is_outside(self.tour, point):
                 if self.deferred is None or (
                     self.tour.cheapest_edge(point, top.owner).start == top.owner
                 ):

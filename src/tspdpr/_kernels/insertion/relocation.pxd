@@ -11,7 +11,7 @@ cdef class RelocationRule:
     cdef EdgeFrame frames[2]
     cdef Box edge_box
     cdef double longer
-    cdef Move best          # its `first` is NOBODY until there is one
+    cdef Move best          # its `first` is NO_NODE until there is one
 
     # Makes the rule's moves into the edges at a point that has just been inserted.
     cdef int relocate_towards(self, index_t new) except -1 nogil

@@ -4,7 +4,7 @@ cimport cython
 from libc.math cimport INFINITY
 
 from tspdpr._kernels.base.tolerance cimport exceeds_tolerance
-from tspdpr._kernels.base.typedefs cimport NOBODY, index_t
+from tspdpr._kernels.base.typedefs cimport NO_NODE, index_t
 from tspdpr._kernels.construct.linked_tour cimport Link, Move, cosine_in_edge, cosine_in_place
 from tspdpr._kernels.construct.rules cimport insertion_cost, worth_moving
 from tspdpr._kernels.geometry.kdtree cimport LEAF_SIZE, ROOT, first_in, leaf_of
@@ -41,13 +41,13 @@ cdef class RelocationRule:
         self.frames[1] = frame_of(middle, right, link.length)
         self.edge_box = merged(box_of(left, middle), box_of(middle, right))
         self.longer = max(self.frames[0].length, link.length)
-        self.best.first = NOBODY
+        self.best.first = NO_NODE
         search(self, node)
         while node != ROOT:
             if may_hold_a_move(self, node ^ 1):
                 search(self, node ^ 1)
             node >>= 1
-        return self.best.first != NOBODY
+        return self.best.first != NO_NODE
 
     cdef int consider(self, index_t point, const double* costs) except -1 nogil:
         with gil:
@@ -115,11 +115,11 @@ cdef inline double gain_of(Subtour tour, index_t point, index_t start, double co
 cdef class Points(RelocationRule):
     """The thesis's DPR: one walk over the tour array, which skips the points that cannot move."""
 
-    cdef index_t walked     # the point at the walk's place in the array; NOBODY at first
+    cdef index_t walked     # the point at the walk's place in the array; NO_NODE at first
 
     cdef int relocate_towards(self, index_t new) except -1 nogil:
         cdef index_t point
-        self.walked = NOBODY
+        self.walked = NO_NODE
         while self.find_move(new):
             # The array shifts into the place that the point leaves, from its target's side.
             point = self.best.first
@@ -132,9 +132,9 @@ cdef class Points(RelocationRule):
         return 0
 
     cdef int consider(self, index_t point, const double* costs) except -1 nogil:
-        if self.walked != NOBODY and not stands_before(self.tour, self.walked, point):
+        if self.walked != NO_NODE and not stands_before(self.tour, self.walked, point):
             return 0
-        if self.best.first != NOBODY and stands_before(self.tour, self.best.first, point):
+        if self.best.first != NO_NODE and stands_before(self.tour, self.best.first, point):
             return 0
         cdef int side = costs[1] < costs[0]
         cdef double gain = gain_of(self.tour, point, self.starts[side], costs[side])
@@ -158,7 +158,7 @@ cdef class Angles(RelocationRule):
                 continue
             cosine = cosine_in_edge(self.tour.linked, point, self.starts[side])
             if cosine < cosine_in_place(self.tour.linked, point) and (
-                self.best.first == NOBODY
+                self.best.first == NO_NODE
                 or cosine < self.least_cosine
                 or cosine == self.least_cosine and stands_before(self.tour, point, self.best.first)
             ):
@@ -285,8 +285,8 @@ cdef class Fragments(RelocationRule):
     cdef void keep_better(self, index_t size, Move move) noexcept nogil:
         """A tie goes to the earlier run, the shorter, the edge into the new point, the unturned."""
         cdef bint is_better
-        if self.best.first == NOBODY or move.gain != self.best.gain:
-            is_better = self.best.first == NOBODY or move.gain > self.best.gain
+        if self.best.first == NO_NODE or move.gain != self.best.gain:
+            is_better = self.best.first == NO_NODE or move.gain > self.best.gain
         elif move.first != self.best.first:
             is_better = stands_before(self.tour, move.first, self.best.first)
         elif size != self.best_size:

@@ -5,14 +5,14 @@ from libc.math cimport INFINITY, sqrt
 from libc.stdint cimport uint64_t
 
 from tspdpr._kernels.base.rng cimport random_below
-from tspdpr._kernels.base.typedefs cimport NOBODY, index_t
+from tspdpr._kernels.base.typedefs cimport NO_NODE, index_t
 from tspdpr._kernels.geometry.kdtree cimport LEAF_SIZE, ROOT, first_in
 from tspdpr._kernels.insertion.pruning_bounds cimport Box, apart, box_of, squared_gap
 from tspdpr._kernels.insertion.subtour cimport Subtour, is_outside
 
 import numpy as np
 
-cdef Entry NO_ENTRY = Entry(INFINITY, LAST_RANK, NOBODY)
+cdef Entry NO_ENTRY = Entry(INFINITY, LAST_RANK, NO_NODE)
 
 
 cdef class SelectionRule:
@@ -47,7 +47,7 @@ cdef class InOrder(SelectionRule):
         while not is_outside(self.tour, self.tour.by_rank[self.queue[self.served]]):
             self.served += 1
         choice.point = self.tour.by_rank[self.queue[self.served]]
-        choice.after = self.tour.cheapest_edge(choice.point, NOBODY).start
+        choice.after = self.tour.cheapest_edge(choice.point, NO_NODE).start
         return 0
 
 
@@ -75,7 +75,7 @@ cdef class Farthest(SelectionRule):
 
     cdef int choose(self, Choice* choice) except -1 nogil:
         choice.point = self.winners[ROOT].owner
-        choice.after = self.tour.cheapest_edge(choice.point, NOBODY).start
+        choice.after = self.tour.cheapest_edge(choice.point, NO_NODE).start
         self.admit(choice.point)
         return 0
 

@@ -6,7 +6,7 @@ from libc.stdint cimport uint64_t
 
 from tspdpr._kernels.base.stop_token cimport StopToken
 from tspdpr._kernels.base.tolerance cimport exceeds_tolerance
-from tspdpr._kernels.base.typedefs cimport NOBODY, index_t
+from tspdpr._kernels.base.typedefs cimport NO_NODE, index_t
 from tspdpr._kernels.construct.linked_tour cimport Link, Move, LinkedTour
 from tspdpr._kernels.geometry.kdtree cimport LEAF_SIZE, ROOT, KdTree, first_in, leaf_of
 from tspdpr._kernels.construct cimport linked_tour as moves
@@ -69,10 +69,10 @@ cdef class Subtour:
         return 0
 
     cdef Placement cheapest_edge(self, index_t point, index_t guess) noexcept nogil:
-        cdef Placement best = Placement(NOBODY, INFINITY)
+        cdef Placement best = Placement(NO_NODE, INFINITY)
         cdef Box place = box_of(self.points[point], self.points[point])
         cdef index_t node = leaf_of(self.tree, point)
-        if guess != NOBODY:
+        if guess != NO_NODE:
             best = placement_in(self, point, guess)
         search_edges(self, node, point, &place, &best)
         while node != ROOT:

@@ -11,7 +11,7 @@ from tspdpr._kernels.candidates.graph cimport Graph
 
 
 cdef enum:
-    MOST_TRIALS = 75
+    MAX_TRIALS = 75
 
 
 cdef struct Node:
@@ -42,8 +42,8 @@ cdef class ArrayTour:
     cdef Node[::1] nodes
     cdef index_t[::1] entries    # by place: twice the point, plus the side that leads on
     cdef int trial_count
-    cdef Flip trials[MOST_TRIALS]
-    cdef Range ranges[MOST_TRIALS]
+    cdef Flip trials[MAX_TRIALS]
+    cdef Range ranges[MAX_TRIALS]
     # Each point's links at `remember`, and the flips committed since.
     cdef index_t[:, ::1] remembered
     cdef Flip[::1] history

@@ -87,7 +87,7 @@ cdef class ArrayTour:
         self.history_count = 0
 
     cdef bint can_remember_more(self) noexcept nogil:
-        return self.history_count + MOST_TRIALS <= HISTORY_FLIPS
+        return self.history_count + MAX_TRIALS <= HISTORY_FLIPS
 
     cdef void roll_back(self) noexcept nogil:
         """Go back to the tour as it was at `remember`."""

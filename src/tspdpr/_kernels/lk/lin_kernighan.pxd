@@ -16,7 +16,7 @@ cdef class LinKernighan:
     cdef unsigned char[::1] is_queued
     cdef index_t queue_head, queue_count
     cdef unsigned int searches
-    cdef int most_steps
+    cdef int max_steps
 
     # Searches from the queued points until none is left or the token expires; returns the gain.
     cdef double settle(self) noexcept nogil

@@ -11,10 +11,10 @@ from libc.math cimport INFINITY
 from tspdpr._kernels.base.metric cimport ONE_WAY_POINTS, VECTORS, Metric
 from tspdpr._kernels.base.stop_token cimport StopToken
 from tspdpr._kernels.base.tolerance cimport exceeds_tolerance
-from tspdpr._kernels.base.typedefs cimport NOBODY, index_t
+from tspdpr._kernels.base.typedefs cimport NO_NODE, index_t
 from tspdpr._kernels.candidates.graph cimport Candidate, Graph, cost
 from tspdpr._kernels.lk.array_tour cimport (
-    MOST_TRIALS, ArrayTour, Flip, Node, position_of, try_flip, were_linked
+    MAX_TRIALS, ArrayTour, Flip, Node, position_of, try_flip, were_linked
 )
 
 import numpy as np
@@ -25,7 +25,7 @@ cdef double CLOSING_WEIGHT = 0.22
 
 
 cdef enum:
-    MOST_STEPS = MOST_TRIALS // 3   # a step is up to three flips
+    MAX_STEPS = MAX_TRIALS // 3   # a step is up to three flips
     # Where most edges are little longer than the shortest, or must be far longer, an open gain
     # never runs out. Long chains then take most of the time, and seldom close.
     MANY_DIMENSIONS = 32
@@ -54,7 +54,7 @@ cdef class LinKernighan:
 
     def __init__(self, ArrayTour tour, StopToken token):
         self.tour, self.graph, self.token = tour, tour.graph, token
-        self.most_steps = most_steps_for(self.graph.metric)
+        self.max_steps = max_steps_for(self.graph.metric)
         self.queue = np.empty(tour.size, np.int32)
         self.is_queued = np.zeros(tour.size, np.uint8)
 
@@ -86,7 +86,7 @@ cdef class LinKernighan:
                 # An edge from before the kick was searched from then, and seldom pays again.
                 if were_linked(self.tour, point, self.tour.nodes[point].link[side]):
                     continue
-                gain = try_chain(self.tour, self.graph, point, side, self.most_steps)
+                gain = try_chain(self.tour, self.graph, point, side, self.max_steps)
                 if gain > 0:
                     total += gain
                     self.accept()
@@ -106,10 +106,10 @@ cdef class LinKernighan:
         self.tour.commit()
 
 
-cdef int most_steps_for(Metric metric):
+cdef int max_steps_for(Metric metric):
     if metric.formula == VECTORS and metric.data.shape[1] >= MANY_DIMENSIONS:
         return STEPS_IN_MANY_DIMENSIONS
-    return STEPS_AMONG_ONE_WAY_STROKES if metric.formula == ONE_WAY_POINTS else MOST_STEPS
+    return STEPS_AMONG_ONE_WAY_STROKES if metric.formula == ONE_WAY_POINTS else MAX_STEPS
 
 
 cdef inline void enqueue(LinKernighan search, index_t point) noexcept nogil:
@@ -121,7 +121,7 @@ cdef inline void enqueue(LinKernighan search, index_t point) noexcept nogil:
 
 
 cdef inline double try_chain(
-    ArrayTour tour, Graph graph, index_t t2, int side, int most_steps
+    ArrayTour tour, Graph graph, index_t t2, int side, int max_steps
 ) noexcept nogil:
     """Look for a chain that starts by removing one edge at t2.
 
@@ -132,9 +132,9 @@ cdef inline double try_chain(
     cdef ThreeOpt step = ThreeOpt(ONE_FLIP, 0, 0, 0, 0, first_gain, first_gain)
     cdef int _depth
     cdef bint succeeds
-    for _depth in range(most_steps):
+    for _depth in range(max_steps):
         succeeds = find_step(tour, graph, t1, t2, step.gain, step.magnitude, &step)
-        if step.t3 == NOBODY:
+        if step.t3 == NO_NODE:
             break
         take_step(tour, t1, t2, &step)
         if succeeds:
@@ -162,7 +162,7 @@ cdef inline bint find_step(
     cdef int onward, side3, side5, choice
     cdef bint inside
     cdef Shape shape
-    best.t3, best.gain = NOBODY, 0
+    best.t3, best.gain = NO_NODE, 0
     if second.cost >= gain:
         return False
 
@@ -190,7 +190,7 @@ cdef inline bint find_step(
                 closing = cost(graph, t4, t1)
                 if exceeds_tolerance(gain4 - closing, magnitude4):
                     best[0] = ThreeOpt(
-                        ONE_FLIP, t3, t4, NOBODY, NOBODY, gain4 - closing, magnitude4
+                        ONE_FLIP, t3, t4, NO_NODE, NO_NODE, gain4 - closing, magnitude4
                     )
                     return True
 

@@ -5,7 +5,7 @@ A region keeps its points in their order. Each run of the tour outside it become
 
 from libc.string cimport memcpy
 
-from tspdpr._kernels.base.typedefs cimport NOBODY, index_t
+from tspdpr._kernels.base.typedefs cimport NO_NODE, index_t
 
 import numpy as np
 
@@ -40,7 +40,7 @@ def table_within(
             for column in range(table.shape[1]):
                 other = table[points[own], column]
                 out[own, column] = (
-                    numbers[other] if other != NOBODY and labels[other] == label else NOBODY
+                    numbers[other] if other != NO_NODE and labels[other] == label else NO_NODE
                 )
     return rows
 
@@ -53,9 +53,9 @@ def on_boundary(const index_t[:, ::1] table, const index_t[::1] labels):
     cdef int column
     with nogil:
         for point in range(table.shape[0]):
-            for column in range(table.shape[1] if labels[point] != NOBODY else 0):
+            for column in range(table.shape[1] if labels[point] != NO_NODE else 0):
                 other = table[point, column]
-                if other != NOBODY and labels[other] != labels[point] and labels[other] != NOBODY:
+                if other != NO_NODE and labels[other] != labels[point] and labels[other] != NO_NODE:
                     out[point] = True
     return flags
 

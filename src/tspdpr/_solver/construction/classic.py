@@ -7,15 +7,15 @@ import numpy as np
 from tspdpr._kernels.base.arrays import Floats, Indices, unique
 from tspdpr._kernels.base.metric import Metric
 from tspdpr._kernels.base.stop_token import StopToken
-from tspdpr._kernels.candidates.spanning_tree import minimum_spanning_tree
 from tspdpr._kernels.construct.dissection import karp_cells, sierpinski_positions
 from tspdpr._kernels.construct.euler import euler_circuit, first_visits, greedy_shortcuts
-from tspdpr._kernels.construct.exact import optimal_entries
 from tspdpr._kernels.construct.greedy import greedy_edges, nearest_neighbour_tour
+from tspdpr._kernels.exact.dynamic_programme import optimal_entries
+from tspdpr._kernels.exact.spanning_tree import minimum_spanning_tree
 from tspdpr._kernels.geometry.duplicates import first_duplicates, with_duplicates
 from tspdpr._kernels.geometry.kdorder import renumbered
 from tspdpr._solver.construction.matching import perfect_matching
-from tspdpr._solver.workers import Workers
+from tspdpr._solver.runtime.workers import Workers
 
 KARP_CELL_POINTS = 10
 

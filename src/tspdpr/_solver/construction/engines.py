@@ -16,14 +16,14 @@ from tspdpr._kernels.insertion.selection import shuffled
 from tspdpr._solver.construction.classic import classic_tour
 from tspdpr._solver.construction.geometry import closest_pair, farthest_pair, polar_scan
 from tspdpr._solver.construction.recipe import CLASSIC_METHODS, Recipe
-from tspdpr._solver.workers import Workers
+from tspdpr._solver.runtime.workers import Workers
 
 # An entry a step: whether it is a move, the points placed, and the point that they follow.
 Log: TypeAlias = list[tuple[bool, list[int], int]]
 
 # The most points for which the matrix engine is the faster: `python -m bench.construct` shows it.
 _MATRIX_ENGINE_POINTS = 300
-_MOST_MATRIX_POINTS = 10_000  # 0.8 GB
+_MAX_MATRIX_POINTS = 10_000  # 0.8 GB
 
 
 class Built(NamedTuple):
@@ -51,7 +51,7 @@ def build(metric: Metric, recipe: Recipe, log: Log | None = None) -> Built:
 
 
 def _matrix_is_faster(metric: Metric, recipe: Recipe) -> bool:
-    if not recipe.suits_matrix_engine or metric.size > _MOST_MATRIX_POINTS:
+    if not recipe.suits_matrix_engine or metric.size > _MAX_MATRIX_POINTS:
         return False
     return metric.size <= _MATRIX_ENGINE_POINTS or _has_absurd_outlier(metric.values)
 

@@ -7,7 +7,7 @@ from tspdpr._kernels.base.arrays import Floats, Indices
 from tspdpr._kernels.base.metric import Metric
 from tspdpr._kernels.base.stop_token import StopToken
 from tspdpr._kernels.geometry.neighbours import nearest_neighbours
-from tspdpr._solver.workers import Workers
+from tspdpr._solver.runtime.workers import Workers
 
 
 def polar_scan(points: Floats, tolerance: float, token: StopToken) -> tuple[Indices, Indices]:

@@ -14,13 +14,13 @@ from tspdpr._kernels.base.arrays import Floats, Indices
 from tspdpr._kernels.base.metric import Metric
 from tspdpr._kernels.geometry.kdorder import renumbered
 from tspdpr._kernels.geometry.neighbours import nearest_neighbours
-from tspdpr._solver.workers import Workers
+from tspdpr._solver.runtime.workers import Workers
 
 EXACT_POINTS = 500
 _BLOCK_POINTS = 4096  # each takes about 0.1 s at most
 _NEIGHBOURS = 12
 # The longest edge in a graph, over the least reach of a point's neighbours.
-_MOST_SPREAD = 2.0**20
+_MAX_SPREAD = 2.0**20
 
 
 def require_matcher() -> ModuleType:
@@ -56,14 +56,14 @@ def _match_block(metric: Metric, is_all: bool, workers: Workers) -> Indices:
     if is_all and metric.size <= EXACT_POINTS:
         firsts, seconds = (ends.astype(np.int32) for ends in np.triu_indices(metric.size, 1))
         weights = metric.between(firsts, seconds) - floor
-        if weights.max() <= _MOST_SPREAD * unit:
+        if weights.max() <= _MAX_SPREAD * unit:
             return _blossom(firsts, seconds, weights / unit, np.empty(0))
 
     # To wait costs a point as much as its farthest neighbour would.
-    is_close = reach <= _MOST_SPREAD * unit
+    is_close = reach <= _MAX_SPREAD * unit
     firsts, seconds = points[is_close].repeat(near.shape[1]), near[is_close].ravel()
     weights = (lengths[is_close].ravel() - floor) / unit
-    return _blossom(firsts, seconds, weights, reach.clip(unit, _MOST_SPREAD * unit) / unit)
+    return _blossom(firsts, seconds, weights, reach.clip(unit, _MAX_SPREAD * unit) / unit)
 
 
 def _blossom(firsts: Indices, seconds: Indices, weights: Floats, waits: Floats) -> Indices:

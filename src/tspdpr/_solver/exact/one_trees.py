@@ -1,0 +1,95 @@
+"""The 1-tree relaxation of a tour, over all pairs and with room for rounding."""
+
+import math
+import sys
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from tspdpr._kernels.base.arrays import NO_EDGES, Floats, Indices
+from tspdpr._kernels.base.metric import Metric
+from tspdpr._kernels.base.stop_token import StopToken
+from tspdpr._kernels.exact.spanning_tree import minimum_spanning_tree
+from tspdpr._solver.reduce.reductions import Reduction
+
+# A penalty that makes a node a leaf of the spanning tree, and still leaves every sum finite.
+_PROHIBITIVE = sys.float_info.max / 8
+_BLOCK_VALUES = 1 << 18
+
+
+def has_integer_costs(metric: Metric) -> bool:
+    if metric.name in ("matrix", "manhattan", "chebyshev"):
+        blocks = np.array_split(metric.values, metric.values.size // _BLOCK_VALUES + 1)
+        return all(np.array_equal(block, np.rint(block)) for block in blocks)
+    return metric.name.isupper()  # TSPLIB's
+
+
+class OneTree(NamedTuple):
+    edges: Indices  # but for the fixed ones
+    bound: float  # no tour is shorter; infinite if there is none
+
+
+class Relaxation:
+    """Closed tours of a metric's points, in k-d order, and of the dummy node if `size` has room.
+
+    Every tour holds the `fixed` edges, which count as zero. The last node is the 1-trees' special
+    one. There must be three nodes or more, and no negative length.
+    """
+
+    def __init__(self, metric: Metric, fixed: Indices = NO_EDGES, size: int | None = None) -> None:
+        self.metric = metric
+        self.size = metric.size if size is None else size
+        self.special = self.size - 1
+        # The penalties that an ascent starts from, and the metric with them added.
+        self.potentials, self.reduced = np.zeros(self.size), metric
+        self.fixed = np.sort(fixed, axis=1)
+        self.free_degrees = (2 - np.bincount(fixed.ravel(), minlength=self.size)).astype(np.int32)
+        is_special = self.fixed[:, 1] == self.special
+        self._inner_fixed = self.fixed[~is_special]
+        # The nodes that the special one may still be joined to.
+        is_open = self.free_degrees > 0
+        is_open[[self.special, *self.fixed[is_special, 0]]] = False
+        ends = np.flatnonzero(is_open & (self.free_degrees[-1] > 0)).astype(np.int32)
+        self.special_edges = np.column_stack([ends, np.full_like(ends, self.special)])
+        self._special_lengths = self.lengths(self.special_edges)
+
+    @classmethod
+    def of(cls, problem: Reduction) -> Self:
+        """Reduced costs have been rounded, so a proof needs the costs as they were."""
+        relaxation = cls(problem.unreduced, problem.fixed, problem.size)
+        if problem.potentials is not None:
+            relaxation.potentials, relaxation.reduced = problem.potentials, problem.metric
+        return relaxation
+
+    def lengths(self, edges: Indices) -> Floats:
+        """Of edges that are not fixed, each with its lower end first."""
+        lows, highs = edges.T.copy()
+        is_free = highs == self.metric.size
+        highs[is_free] = 0
+        lengths = self.metric.between(lows, highs)
+        if (ports := self.metric.ports) is not None:
+            lengths[(ports[lows] ^ ports[highs]) & 1 == 0] = math.inf
+        lengths[is_free] = 0
+        return lengths
+
+    def least_tree(self, penalties: Floats, token: StopToken) -> OneTree:
+        barring = np.where(self.free_degrees > 0, penalties, _PROHIBITIVE)
+        barring[self.special] = 2 * _PROHIBITIVE
+        edges = minimum_spanning_tree(
+            self.metric, token, barring[: self.metric.size], self._inner_fixed
+        )
+        edges = np.column_stack([np.minimum(*edges.T), np.maximum(*edges.T)])
+        costs = self._special_lengths + penalties[self.special_edges[:, 0]]
+        parts = [edges[edges[:, 1] != self.special]]
+        for _ in range(self.free_degrees[-1]):
+            parts.append(self.special_edges[[cheapest := costs.argmin()]])
+            costs[cheapest] = math.inf
+        edges = np.concatenate(parts)
+        lengths = self.lengths(edges)
+        if len(edges) + len(self.fixed) != self.size or np.isinf(lengths).any():
+            return OneTree(edges, math.inf)
+        excess = np.bincount(edges.ravel(), minlength=self.size) - self.free_degrees
+        terms = np.concatenate([lengths, (penalties * excess)[excess != 0]])
+        # The tree is the least by rounded costs, each wrong by at most an epsilon of its terms.
+        magnitude = np.abs(terms).sum() + 2 * self.size * np.abs(penalties).max()
+        return OneTree(edges, math.fsum(terms.data) - 4 * sys.float_info.epsilon * float(magnitude))

@@ -1,0 +1,1 @@
+"""Reductions, each of which turns a model into a simpler one."""

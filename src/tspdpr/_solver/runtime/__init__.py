@@ -1,0 +1,1 @@
+"""Budgets, threads and executors."""

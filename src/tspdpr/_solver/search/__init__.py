@@ -1,0 +1,1 @@
+"""Heuristic searches, which shorten a tour and prove nothing."""

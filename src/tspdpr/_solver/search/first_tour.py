@@ -1,0 +1,142 @@
+"""A tour from nothing: the optimum of a few points, or multilevel insertion's for more."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from tspdpr._kernels.base.arrays import NO_NODE, Indices, nodes_along, starting_at, unique
+from tspdpr._kernels.base.links import along_paths, far_ends, links_of
+from tspdpr._kernels.base.metric import Metric
+from tspdpr._kernels.construct.multilevel import multilevel
+from tspdpr._kernels.exact.assignment import patched
+from tspdpr._kernels.exact.dynamic_programme import optimal_entries
+from tspdpr._kernels.geometry.kdorder import renumbered
+from tspdpr._kernels.geometry.neighbours import nearest_neighbours
+from tspdpr._solver.reduce.reductions import Reduction, tour_along_paths
+from tspdpr._solver.runtime.workers import Workers
+from tspdpr._solver.search.greedy_lk import greedy_tour, nearest_path_tour
+
+# Moving longer runs makes a shorter first tour, but no shorter a tour after Lin-Kernighan.
+_MAX_FRAGMENT = 1
+_NEAREST = 8
+# Moves that reverse nothing are few, and need more candidates to choose from.
+_ONE_WAY_NEAREST = 12
+_SAMPLE_STRIDE = 16
+_FIRST_POINT = np.zeros(1, np.int32)
+
+
+class FirstTour(NamedTuple):
+    order: Indices
+    method: str
+    relocations: int
+    nearest: Indices  # each point's nearest neighbours, found on the way
+    greedy: Indices | None = None  # the greedy tour, if it lost: it may yet end shorter
+
+
+def exact_order(problem: Reduction) -> Indices:
+    partners = links_of(problem.fixed, problem.size)
+    far = far_ends(partners)
+    ends = np.flatnonzero(far != NO_NODE).astype(np.int32)
+    if len(ends):
+        real = ends[ends < problem.metric.size]
+        count = len(real)
+        costs = np.zeros((len(ends), len(ends)))
+        between = problem.unreduced.between(np.repeat(real, count), np.tile(real, count))
+        costs[:count, :count] = between.reshape(count, count)
+        if (ports := problem.metric.ports) is not None:
+            costs[:count, :count][(ports[real, None] ^ ports[real]) & 1 == 0] = np.inf
+        ends = ends[optimal_entries(costs, np.searchsorted(ends, far[ends]).astype(np.int32))]
+    return tour_along_paths(ends, partners)
+
+
+def first_tour(
+    problem: Reduction,
+    workers: Workers,
+    meanwhile: Callable[[Indices], object] | None = None,
+    sample_tour: Callable[[Metric, Indices], Indices] | None = None,
+) -> FirstTour:
+    """The paths of fixed edges are the first subtour, and insertion adds the other points.
+
+    With `sample_tour(metric, fixed)`, that subtour has an even sample of the points too.
+    """
+    metric, dummy = problem.metric, problem.metric.size
+    is_path, fixed, greedy = problem.size > dummy, problem.fixed, None
+    if problem.successors is not None:
+        order = nodes_along(patched(metric.values, problem.successors, workers.token))
+        nearest = nearest_neighbours(metric, _ONE_WAY_NEAREST, workers)
+        return FirstTour(order, "patching", 0, nearest)
+    if is_path:
+        # A fixed edge between the ends stands in for the dummy node.
+        ends = fixed[fixed[:, 1] == dummy, 0].tolist()
+        fixed = fixed[fixed[:, 1] != dummy]
+        first, last = _path_ends(metric, fixed, ends)
+        fixed = np.concatenate([fixed, np.array([(first, last)], np.int32)])
+    if metric.ports is not None or 4 * len(fixed) > metric.size:
+        order, method, relocations = greedy_tour(metric, fixed, workers), "greedy", 0
+        if metric.ports is None and metric.places() is not None:
+            # Hatching is best drawn to and fro. The greedy rule joins both sides at once, and
+            # where they are out of step, no local move can mend it.
+            is_free = is_path and not ends
+            other = nearest_path_tour(metric, fixed[:-1] if is_free else fixed, workers)
+            closing = metric.length(fixed[-1], False) if is_free else 0
+            if metric.length(other, not is_free) < metric.length(order) - closing:
+                greedy = _with_dummy(order, first, last) if is_path else order
+                order, method = other, "nearest-neighbour"
+                if is_free:
+                    first, last = order[0], order[-1]
+        nearest = nearest_neighbours(metric, _NEAREST, workers)
+    else:
+        method = "multilevel+point"
+        if sample_tour is not None:
+            sample = np.arange(0, metric.size, _SAMPLE_STRIDE, dtype=np.int32)
+            sample = unique(np.append(sample, fixed))
+            own = sample.searchsorted(fixed).astype(np.int32)
+            subtour = sample[sample_tour(metric.take(sample), own)]
+        else:
+            subtour = _subtour_of_paths(metric, fixed, workers) if len(fixed) else _FIRST_POINT
+        order, relocations, nearest = multilevel(
+            metric, subtour, workers, _MAX_FRAGMENT, fixed, meanwhile=meanwhile
+        )
+    if is_path:
+        order = _with_dummy(order, first, last)
+    return FirstTour(order, method, relocations, nearest, greedy)
+
+
+def takes_a_sample(problem: Reduction) -> bool:
+    """Whether insertion builds the first tour, from a sample much smaller than the problem."""
+    return problem.metric.ports is None and len(problem.fixed) * _SAMPLE_STRIDE < problem.size
+
+
+def _with_dummy(order: Indices, first: int, last: int) -> Indices:
+    order = starting_at(order, first)
+    return np.insert(order, 1 if order[1] == last else 0, len(order))
+
+
+def _subtour_of_paths(metric: Metric, fixed: Indices, workers: Workers) -> Indices:
+    partners = links_of(fixed, metric.size)
+    ends = np.flatnonzero((partners[:, 0] != NO_NODE) & (partners[:, 1] == NO_NODE)).astype(
+        np.int32
+    )
+    if len(ends) > 2:
+        rows, among_ends = renumbered(metric.take(ends), workers)
+        ends = ends[rows[multilevel(among_ends, _FIRST_POINT, workers, _MAX_FRAGMENT)[0]]]
+    return along_paths(ends, partners)
+
+
+def _path_ends(metric: Metric, fixed: Indices, ends: list[int]) -> list[int]:
+    """Free ends start out far apart: a tour cut open can be twice as long as a good path."""
+    if len(ends) == 2:
+        return ends
+    far = far_ends(links_of(fixed, metric.size))
+    everyone = np.arange(metric.size, dtype=np.int32)
+
+    def farthest_from(point: int) -> int:
+        distances = metric.between(np.full_like(everyone, point), everyone)
+        distances[(far == NO_NODE) | (far == point) | (everyone == point)] = -1
+        if metric.ports is not None:
+            distances[(metric.ports ^ metric.ports[point]) & 1 == 0] = -1
+        return int(distances.argmax())
+
+    first = ends[0] if ends else farthest_from(0)
+    return [first, farthest_from(first)]

@@ -1,0 +1,85 @@
+"""Lin-Kernighan from a greedy tour, which ends shorter than from any other start."""
+
+import numpy as np
+
+from tspdpr._kernels.base.arrays import NO_NODE, Floats, Indices
+from tspdpr._kernels.base.links import along_paths, far_ends, links_of, order_of
+from tspdpr._kernels.base.metric import Metric
+from tspdpr._kernels.base.stop_token import StopToken
+from tspdpr._kernels.construct.candidate_matching import candidate_matching
+from tspdpr._kernels.construct.greedy import greedy_edges, nearest_neighbour_tour
+from tspdpr._kernels.geometry.kdorder import renumbered
+from tspdpr._kernels.lk.array_tour import ArrayTour
+from tspdpr._kernels.lk.lin_kernighan import LinKernighan
+from tspdpr._solver.runtime.workers import Workers
+from tspdpr._solver.search.subproblem import Subproblem
+
+_LARGE_PRIME = 2654435761
+
+
+class GreedyLk:
+    """Makes local optima of one subproblem, on any thread. More than two edges must be free."""
+
+    def __init__(
+        self,
+        subproblem: Subproblem,
+        noise: float,
+        token: StopToken,
+        penalties: Floats | None = None,
+    ) -> None:
+        self._subproblem, self._graph = subproblem, subproblem.graph(penalties)
+        self._noise, self._token, self._penalties = noise, token, penalties
+        self._kept = subproblem.fixed
+        if subproblem.has_dummy:
+            # A path starts out with the ends that it has.
+            place = int(subproblem.order.argmax())
+            ties = subproblem.order.take([[place - 1, place], [place + 1, place]], mode="wrap")
+            is_real = self._kept.max(axis=1) < subproblem.metric.size
+            self._kept = np.concatenate([self._kept[is_real], ties])
+        self._far = far_ends(links_of(self._kept, subproblem.size))
+
+    def order(self, seed: int) -> Indices:
+        metric, table, far = self._subproblem.metric, self._subproblem.candidates, self._far.copy()
+        matched = candidate_matching(
+            metric, table, far, self._penalties, self._noise, seed, self._token
+        )
+        edges = np.concatenate([self._kept, matched])
+        tour = ArrayTour(self._graph, _completed(metric, edges, far, Workers(self._token)))
+        # From scattered points the search ends shorter than along the tour.
+        scattered = (seed % len(far) + _LARGE_PRIME * np.arange(len(far))) % len(far)
+        LinKernighan(tour, self._token).run(scattered.astype(np.int32))
+        return tour.order()
+
+
+def greedy_tour(metric: Metric, fixed: Indices, workers: Workers) -> Indices:
+    """The metric's points must be in k-d order."""
+    return _completed(metric, fixed, far_ends(links_of(fixed, metric.size)), workers)
+
+
+def nearest_path_tour(metric: Metric, fixed: Indices, workers: Workers) -> Indices:
+    """The nearest-neighbour tour, which follows each path of fixed edges to its other end."""
+    partners = links_of(fixed, metric.size)
+    ends, among, others = _loose_ends(metric, far_ends(partners), workers)
+    ranks = np.arange(len(ends), dtype=np.int32)
+    return along_paths(ends[nearest_neighbour_tour(among, ranks, workers.token, others)], partners)
+
+
+def _completed(metric: Metric, edges: Indices, far: Indices, workers: Workers) -> Indices:
+    """The tour of these edges, and of those that join their paths. `far` pairs the paths' ends."""
+    ends, among, others = _loose_ends(metric, far, workers)
+    joins = ends[greedy_edges(among, np.arange(len(ends), dtype=np.int32), workers.token, others)]
+    order = order_of(links_of(np.concatenate([edges, joins]), len(far)))
+    assert order is not None
+    return order
+
+
+def _loose_ends(metric: Metric, far: Indices, workers: Workers) -> tuple[Indices, Metric, Indices]:
+    """The paths' ends in k-d order, the metric among them, and `far` in their own numbers."""
+    ends = np.flatnonzero(far != NO_NODE).astype(np.int32)
+    among = metric.take(ends) if len(ends) < metric.size else metric
+    if (places := among.places()) is not None:
+        among = Metric("euclidean", places, among.ports)
+    rows, among = renumbered(among, workers)
+    ends, numbers = ends[rows], np.empty(metric.size, np.int32)
+    numbers[ends] = np.arange(len(ends), dtype=np.int32)
+    return ends, among, numbers[far[ends]]

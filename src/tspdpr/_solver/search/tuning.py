@@ -1,0 +1,71 @@
+"""The numbers that steer the search. Tests and benchmarks pass in others; users cannot."""
+
+from dataclasses import dataclass, replace
+
+
+@dataclass(frozen=True)
+class Tuning:
+    # Up to this many points, or paths of fixed edges, the dynamic programme finds the optimum.
+    exact_points: int = 12
+    # Lin-Kernighan from a tour this many times as long as a fresh one is slower, and no better.
+    hopeless_ratio: float = 1.2
+
+    # Nearest neighbours among the candidates.
+    near_candidates: int = 5
+
+    # A problem of up to `whole_points` is searched in one piece, and a larger one in regions.
+    # Each region of a matrix is a copy, so a matrix stays whole for longer and is cut smaller.
+    # Vectors of many dimensions stay whole as long, since any cut parts most neighbours.
+    whole_points: int = 16384
+    region_points: int = 8192
+    matrix_whole_points: int = 32768
+    matrix_region_points: int = 2048
+    # Layers of candidates kept around a boundary, as room for the moves that start on it.
+    boundary_margin: int = 4
+
+    # An edge is long if it is this many times the way from one of its ends to its third neighbour.
+    long_edge_ratio: float = 2.5
+    # Long edges that make up less of the tour than this are not worth a search of their own.
+    min_long_share: float = 0.04
+    # With more than this share, a greedy tour is worse than insertion's.
+    clustered_share: float = 0.15
+    # In a shorter tour, ordinary kicks reach from cluster to cluster.
+    min_clustered_points: int = 150
+    # From this size, loose clusters are ordered too, and a tour of a sample orders tight ones
+    # first. That gets a share of the budget, within limits.
+    sizable_points: int = 1000
+    sample_share: float = 0.05
+    sample_kicks_a_point: tuple[float, float] = (1.2, 8)
+
+    # Above this, the first pass starts again from a greedy tour. Up to it, a search with no budget
+    # makes both local optima, and mates them.
+    max_default_mating_points: int = 8000
+    # On a budget, each round or sweep is this many times as long as the one before.
+    growth: float = 4
+    sweep_growth: float = 3
+
+    # With fewer initial tours times points than this, kicks are the better buy.
+    min_population_points: int = 400
+    max_members: int = 300
+    # Of a population's budget, for its initial tours, and the noise in the costs that make them.
+    initial_share: float = 0.6
+    initial_noise: float = 0.3
+    min_penalised_members: int = 5
+    ascent_steps_a_member: int = 3
+    max_ascent_steps: int = 60
+    # The temperature falls to zero over this many generations, or this share of what is left.
+    temperature: float = 0.1
+    warm_generations_a_member: float = 0.7
+    warm_share: float = 0.6
+    # A generation is idle if the mean length closed less than this share of its gap to the best.
+    idle_share: float = 0.02
+    idle_generations: int = 4
+
+    def for_one_way_matrices(self) -> "Tuning":
+        """Their local optima are poorer, so a population takes longer and needs more diversity."""
+        return replace(
+            self, growth=16, initial_share=0.3, initial_noise=1, temperature=0.3, warm_share=0.85
+        )
+
+
+DEFAULT = Tuning()

@@ -1,0 +1,93 @@
+"""Each kind with paths, fixed edges, groups and budgets, against brute force."""
+
+import pickle
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+from support.kinds import KINDS, brute_force, check, check_attempt, random_case
+from tspdpr import NoTourError, improve, solve, solve_many, tour_length
+from tspdpr._api.search import find_tour
+from tspdpr._solver.search.tuning import Tuning
+
+every_kind = pytest.mark.parametrize("kind", KINDS)
+with_groups = pytest.mark.parametrize("grouped", [False, True])
+
+
+def tour_or_error(search, case, *given, **budget):
+    try:
+        return search(case.problem, *given, **budget, **case.options)
+    except NoTourError as error:
+        return error
+
+
+@every_kind
+@with_groups
+def test_a_small_problem_gets_its_optimum(kind, grouped):
+    for seed in range(25):
+        case = random_case(kind, 2 + seed % 5, seed, grouped)
+        tour = solve(case.problem, **case.options)
+        check(case, tour)
+        assert tour.length == pytest.approx(brute_force(case))
+        assert tour.stop_reason == "optimal"
+
+
+@every_kind
+@with_groups
+def test_the_search_keeps_every_constraint(kind, grouped):
+    for seed in range(10):
+        case = random_case(kind, 13 + 6 * seed, seed, grouped)
+        tour = tour_or_error(solve, case, kicks=[None, 400][seed % 2])
+        if isinstance(tour, NoTourError):
+            # Groups are joined one by one, which can miss the few ways through a one-way graph.
+            assert (kind, grouped, tour.tour.length) == ("sparse", True, np.inf)
+            assert "one may exist" in str(tour)
+            check_attempt(case, tour.tour)
+            continue
+        check(case, tour)
+        assert tour_length(case.problem, tour) == tour.length
+        better = improve(case.problem, tour, **case.options)
+        check(case, better)
+        assert better.length <= tour.length
+        shuffled = np.random.default_rng(seed).permutation(len(tour))
+        mended = tour_or_error(improve, case, shuffled)
+        if isinstance(mended, NoTourError) and (kind, grouped) == ("sparse", True):
+            check_attempt(case, mended.tour)
+        else:
+            check(case, mended)
+
+
+@every_kind
+def test_the_search_finds_what_the_dynamic_programme_does(kind):
+    for seed in range(6):
+        case = random_case(kind, 14, seed, constrained=False)
+        best = find_tour(case.problem, tuning=Tuning(exact_points=14))
+        assert solve(case.problem, kicks=500).length == pytest.approx(best.length)
+
+
+@pytest.mark.parametrize("kind", ["asymmetric", "strokes", "one-way", "vectors"])
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.usefixtures("two_cores")
+def test_regions_give_one_tour_on_any_workers(kind, seed):
+    case = random_case(kind, 200, seed)
+    sizes = {"whole_points": 100, "region_points": 100}
+    tuning = Tuning(**sizes, **{f"matrix_{name}": size for name, size in sizes.items()})
+    options = {"kicks": 1500, "tuning": tuning, **case.options}
+    tour = find_tour(case.problem, **options)
+    check(case, tour)
+    assert find_tour(case.problem, workers=2, **options) == tour
+    with ThreadPoolExecutor(2) as executor:
+        assert find_tour(case.problem, executor=executor, **options) == tour
+
+
+@every_kind
+@with_groups
+def test_no_time_at_all_still_gives_a_tour(kind, grouped):
+    if not kind.startswith("sparse"):
+        case = random_case(kind, 90, 3, grouped)
+        check(case, solve(case.problem, time_limit=0, **case.options))
+    case = random_case(kind, 40, 1, grouped, constrained=False)
+    copy = pickle.loads(pickle.dumps(case.problem))
+    (tour,) = solve_many([copy])
+    assert pickle.loads(pickle.dumps(tour)) == tour == solve(case.problem)
