@@ -2,13 +2,14 @@
 
 import argparse
 import sys
+from dataclasses import fields
 
 from tspdpr._api.problem import Problem
 from tspdpr._cli.console import show_warning
+from tspdpr._files.options import ReadOptions
 from tspdpr._files.read import read_with
 from tspdpr._files.reading import reading_of
 from tspdpr._files.source import Source
-from tspdpr._files.tables.columns import ColumnOptions
 
 
 def add_arguments(parser: argparse.ArgumentParser, *, groups: bool = False) -> None:
@@ -39,7 +40,6 @@ def add_arguments(parser: argparse.ArgumentParser, *, groups: bool = False) -> N
             metavar="COLUMN",
             help="finish the points with one value in this column before those with the next",
         )
-    parser.set_defaults(group=None)
     group.add_argument(
         "--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,"
     )
@@ -55,8 +55,10 @@ def source_of(file: str) -> Source:
 
 
 def read_problem(file: str, arguments: argparse.Namespace) -> Problem:
-    options = ColumnOptions(arguments.columns, arguments.label, arguments.metric, arguments.group)
-    return read_with(source_of(file), options, arguments.decimal, arguments.encoding)
+    # Each reading flag has the name of its option. A command may lack some of the flags.
+    names = [field.name for field in fields(ReadOptions) if field.name in arguments]
+    options = ReadOptions(**{name: getattr(arguments, name) for name in names})
+    return read_with(source_of(file), options)
 
 
 def row_of(problem: Problem, flag: str, point: str | None) -> int | None:

@@ -13,9 +13,10 @@ from tspdpr._api.tour import Tour
 from tspdpr._cli.activity import Activity
 from tspdpr._files.destination import check_destination, format_of
 from tspdpr._files.document import document_of
+from tspdpr._files.formats import WRITTEN
 from tspdpr._files.reading import Reading, reading_of
 from tspdpr._files.source import stem
-from tspdpr._files.write import FORMATS, check_writable, output_format, own_format, write_measured
+from tspdpr._files.write import check_writable, output_format, own_format, write_measured
 from tspdpr._kernels.base.metric import SPHERICAL
 from tspdpr._plots.canvas import IMAGE_FORMATS, require_matplotlib
 from tspdpr._plots.plot import save_plot
@@ -35,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser, *, animation: bool = False) -
         help="write the tour: .tour (TSPLIB), .json, or FILE's own rows in tour order as .csv, "
         ".tsv or .txt, or in FILE's own format; - is standard output",
     )
-    group.add_argument("--format", choices=FORMATS, help="the format, where PATH doesn't tell it")
+    group.add_argument("--format", choices=WRITTEN, help="the format, where PATH doesn't tell it")
     group.add_argument("--plot", metavar="PATH", help="draw the tour: .png, .svg or .pdf")
     if animation:
         group.add_argument("--animate", metavar="PATH", help="film the construction: .gif")

@@ -26,6 +26,10 @@ class Document(ABC):
     def reordered(self, order: Sequence[int]) -> bytes:
         """Return the whole file, with the problem's rows in this order."""
 
+    def written(self, problem: Problem, tour: Tour) -> bytes:
+        """Return the whole file for a tour. Override this if it depends on more than the order."""
+        return self.reordered(tour.order.tolist())
+
     def preferred(self, problem: Problem, tour: Tour) -> Tour:
         """Return what to deliver for a tour whose ends the user left free."""
         return tour

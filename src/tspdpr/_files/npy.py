@@ -16,8 +16,6 @@ from tspdpr._files.tables.contents import Column
 from tspdpr._files.tables.triangles import fill_blanks
 from tspdpr._files.text import Text
 
-MAGIC = np.lib.format.MAGIC_PREFIX
-
 
 def read_npy(name: str, data: bytes, options: ColumnOptions) -> Problem:
     """Read an array of points, or a matrix if the metric says so."""

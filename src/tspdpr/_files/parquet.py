@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from types import SimpleNamespace
@@ -17,8 +17,9 @@ from tspdpr._api.problem import Problem
 from tspdpr._extras import require
 from tspdpr._files.document import Document, attach
 from tspdpr._files.features import Geometries, read_features
+from tspdpr._files.options import ReadOptions
 from tspdpr._files.source import stem
-from tspdpr._files.tables.columns import ColumnOptions
+from tspdpr._files.tables.read import read_frame
 from tspdpr._files.text import Text
 
 MAX_VALUES = 100_000_000
@@ -53,16 +54,14 @@ class ParquetFile(Document):
         return file.getvalue()
 
 
-def read_parquet(
-    name: str, data: bytes, options: ColumnOptions, read_frame: Callable[[Any], Problem]
-) -> Problem:
+def read_parquet(name: str, data: bytes, options: ReadOptions) -> Problem:
     with Text(name, "").blamed():
         table = _load(data) if options.metric == "matrix" else _with_index(_load(data))
         if options.columns is None and (geometry := _geometry(table)):
             attributes = dict(zip(table.column_names, table.columns, strict=True))
             problem = read_features(name, geometry, attributes, options)
         else:
-            problem = read_frame(table)
+            problem = read_frame(table, options)
             problem._name = stem(name)
     return problem if problem.points is None else attach(problem, ParquetFile(data))
 

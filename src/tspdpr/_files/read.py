@@ -2,22 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
 from tspdpr._api.checks import check_choice
 from tspdpr._api.problem import Problem
-from tspdpr._files import npy
-from tspdpr._files.recognise import binary_format, text_format
+from tspdpr._files.formats import Format, recognised
+from tspdpr._files.options import SPECIAL_OPTIONS, ReadOptions
+from tspdpr._files.recognise import refuse_other_binary, refuse_other_text
 from tspdpr._files.source import Source, load
-from tspdpr._files.tables.columns import ColumnKey, ColumnOptions
-from tspdpr._files.tables.frames import is_frame
-from tspdpr._files.tables.matrix import read_matrix_frame, read_matrix_table
-from tspdpr._files.tables.points import read_frame, read_table
-from tspdpr._files.text import Text, decode
-from tspdpr._files.tsplib.problem import read_tsplib
-from tspdpr._files.tsplib.syntax import is_tsplib
+from tspdpr._files.tables.columns import ColumnKey
+from tspdpr._files.tables.frames import FRAME, is_frame
+from tspdpr._files.tables.read import read_frame
+from tspdpr._files.text import decode
 from tspdpr._files.verbatim import verbatim
 
 
@@ -45,70 +43,43 @@ def read(
     >>> problem, problem.labels
     (<Problem: 2 points, haversine>, ('Oslo', 'Rome'))
     """
-    return read_with(source, ColumnOptions(columns, label, metric), decimal, encoding)
+    options = ReadOptions(columns, label, metric, decimal=decimal, encoding=encoding)
+    return read_with(source, options)
 
 
-def read_with(
-    source: Source | Any, options: ColumnOptions, decimal: str | None, encoding: str | None
-) -> Problem:
-    """As `read`, but the options may also name a column of groups."""
-    check_choice("decimal", decimal, (None, ".", ","))
+def read_with(source: Source | Any, options: ReadOptions) -> Problem:
+    """Read as `read` does, with the further options that the command line has."""
+    check_choice("decimal", options.decimal, (None, ".", ","))
     if not isinstance(options.metric, str | None):
         raise TypeError(f"metric must be a name, not {options.metric!r}")
     if str(options.metric).lower() == "matrix":
         options = replace(options, metric="matrix")
     if is_frame(source):
-        return _read_frame(source, options, decimal)
+        _check_options(FRAME.name, "a data frame", (), options)
+        return read_frame(source, options)
 
     name, content = load(source)
     if isinstance(content, bytes):
-        if content.startswith(npy.MAGIC):
-            return npy.read_npy(name, content, options)
-        if format := binary_format(name, content):
-            return _read_binary(format, name, content, options, decimal)
-    text = decode(name, content, encoding)
-    if format := text_format(name, text.content):
-        return _read_document(format, verbatim(text, content), options)
+        if format := recognised("bytes", content):
+            return _reader(name, format, options)(name, content, options)
+        refuse_other_binary(name, content)
+    text = decode(name, content, options.encoding)
+    if format := recognised("verbatim", text):
+        return _reader(name, format, options)(verbatim(text, content), options)
     del content
-    return _read_text(text, options, decimal)
+    refuse_other_text(text)
+    return _reader(name, recognised("text", text), options)(text, options)
 
 
-def _read_text(text: Text, options: ColumnOptions, decimal: str | None) -> Problem:
-    if is_tsplib(text):
-        return read_tsplib(text, options)
-    reader = read_matrix_table if options.metric == "matrix" else read_table
-    return reader(text, options, decimal)
+def _reader(name: str, format: Format | None, options: ReadOptions) -> Callable[..., Problem]:
+    assert format is not None  # A text of no other format is read as a table.
+    assert format.reader is not None
+    _check_options(name, format.title, format.options, options)
+    return format.reader
 
 
-def _read_frame(frame: Any, options: ColumnOptions, decimal: str | None) -> Problem:
-    reader = read_matrix_frame if options.metric == "matrix" else read_frame
-    return reader(frame, options, decimal)
-
-
-# These readers are imported on demand, as together they would slow `import tspdpr`.
-
-
-def _read_binary(
-    format: str, name: str, data: bytes, options: ColumnOptions, decimal: str | None
-) -> Problem:
-    if format == "parquet":
-        from tspdpr._files.parquet import read_parquet
-
-        return read_parquet(name, data, options, lambda table: _read_frame(table, options, decimal))
-    from tspdpr._files.workbook.sheets import read_workbook
-
-    return read_workbook(name, data, decimal, lambda text: _read_text(text, options, decimal))
-
-
-def _read_document(format: str, text: Text, options: ColumnOptions) -> Problem:
-    if format == "gpx":
-        from tspdpr._files.gpx import read_gpx
-
-        return read_gpx(text, options)
-    if format == "excellon":
-        from tspdpr._files.excellon.drill_file import read_excellon
-
-        return read_excellon(text, options)
-    from tspdpr._files.json_problem import read_json
-
-    return read_json(text, options)
+def _check_options(name: str, title: str, taken: Sequence[str], options: ReadOptions) -> None:
+    for option, purpose in SPECIAL_OPTIONS.items():
+        if option not in taken and getattr(options, option) is not getattr(ReadOptions, option):
+            flag = option.replace("_", "-")
+            raise ValueError(f"{name}: --{flag} applies only to {purpose}, and this is {title}")

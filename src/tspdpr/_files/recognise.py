@@ -1,8 +1,10 @@
-"""Tell a file's format from its content, and refuse by name the formats that are not read."""
+"""Recognise formats by their content, and name the formats that cannot be read."""
 
 from __future__ import annotations
 
 import re
+
+from tspdpr._files.text import Text
 
 HEAD = 1 << 15
 """How much of a file's start is looked at."""
@@ -56,20 +58,21 @@ _XML_ROOTS = {
     "eagle": "an EAGLE design; export its drill file (Excellon)",
     "travellingsalesmanprobleminstance": "TSPLIB's XML; use the .tsp file",
 }
-_GCODE = (
-    "G-code, whose moves depend on those before them; order the drill file, the points or the "
-    "drawing (vpype's tspsort) that it was made from"
-)
 _LINE_END = r" *(?:;[^;\n]*)?$"  # A table's row has more semicolons, and may start with pin G17.
-# The first that matches holds. None is Excellon, which is read.
+_GERBER = r"%FS[LTD]?[AI]|^%MO(?:IN|MM)\*%|^G04[ *].*\*$"
+_DRILL_HEADER = rf"^[ \t]*M48{_LINE_END}"
+_DRILL_HOLES = r"^(?:G00)?X[+-]?[0-9.]+ ?Y[+-]?[0-9.]+[ \t]*(?:\n\s*[XYTGMR][-+.0-9]|\s*\Z)"
+_GCODE = (
+    rf"^(?:[GN][0-9]+ *)*G(?:17|2[018])(?: *[GMXYZ]-?[0-9]| *\(.*\)$|{_LINE_END})"
+    r"|^(?:N[0-9]+ *)?G0?[01](?: +[XYF]|(?: *[XYF][-+.0-9]+)* *[ZE])[-+.0-9]+(?:[ A-Z;]|$)"
+    r"|^M0?[34] *S[0-9]+$"
+)
+# The first pattern that matches names the file.
 _TEXTS = {
-    r"%FS[LTD]?[AI]|^%MO(?:IN|MM)\*%|^G04[ *].*\*$": "Gerber, which draws copper; for the holes, "
-    "give the drill file (Excellon) that was exported with it",
-    rf"^[ \t]*M48{_LINE_END}": None,
-    rf"^(?:[GN][0-9]+ *)*G(?:17|2[018])(?: *[GMXYZ]-?[0-9]| *\(.*\)$|{_LINE_END})": _GCODE,
-    r"^(?:N[0-9]+ *)?G0?[01](?: +[XYF]|(?: *[XYF][-+.0-9]+)* *[ZE])[-+.0-9]+(?:[ A-Z;]|$)": _GCODE,
-    r"^M0?[34] *S[0-9]+$": _GCODE,
-    r"^(?:G00)?X[+-]?[0-9.]+ ?Y[+-]?[0-9.]+[ \t]*(?:\n\s*[XYTGMR][-+.0-9]|\s*\Z)": None,
+    _GERBER: "Gerber, which draws copper; for the holes, give the drill file (Excellon) that was "
+    "exported with it",
+    _GCODE: "G-code, whose moves depend on those before them; order the drill file, the points or "
+    "the drawing (vpype's tspsort) that it was made from",
     r"^TYPE[ \t]*:[ \t]*\w*VRP": "a vehicle routing problem (CVRP), and tspdpr "
     "plans one tour with no capacities; use a routing solver such as PyVRP, or set TYPE to TSP and "
     "delete the demands and depots",
@@ -86,19 +89,53 @@ _TEXTS = {
 _PROLOG = r"(?s)(?:\s++|<\?.*?\?>|<!--.*?-->|<!(?i:DOCTYPE)(?:[^>\[]|\[.*?\])*+>)*+"
 
 
-def refusal(name: str, description: str) -> ValueError:
-    return ValueError(f"{name}: this is {description}")
+def is_npy(data: bytes) -> bool:
+    return data.startswith(b"\x93NUMPY")
 
 
-def binary_format(name: str, data: bytes) -> str | None:
-    """Return "zip" or "parquet", or None for what may be text."""
+def is_parquet(data: bytes) -> bool:
+    return data.startswith((b"PAR1\x15", b"PARE")) and b"\0" in data[:4096]
+
+
+def is_zip(data: bytes) -> bool:
+    return data.startswith(b"PK\x03\x04")
+
+
+def is_json(text: Text) -> bool:
+    # After a comment or a code fence it is not valid JSON, but it is not a table either.
+    start = r'(?:(?:```|//|#).*\n)*+[\s\x1e]*+(?:\[\s*+)?\{\s*+["}]'
+    return re.match(start, text.content[:HEAD]) is not None
+
+
+def is_excellon(text: Text) -> bool:
+    drills = _has(_DRILL_HEADER, text) or (_has(_DRILL_HOLES, text) and not _has(_GCODE, text))
+    return drills and not _has(_GERBER, text) and xml_root(text) is None
+
+
+def xml_root(text: Text) -> str | None:
+    """Return the name of the root element, without its prefix, if the text starts as XML does."""
+    root = re.match(_PROLOG + r"<(?:[\w.-]+:)?([\w.-]+)(?:\s|/?>)", text.content[:HEAD])
+    return root[1] if root else None
+
+
+def refuse_other_binary(name: str, data: bytes) -> None:
+    """Raise a ValueError that names the format, if it is a known one that has no reader."""
     for signature, description in _SIGNATURES.items():
         # A few signatures are plain letters, as a table's first cell might be.
         if data.startswith(signature) and (not signature.isalnum() or b"\0" in data[:64]):
-            raise refusal(name, description)
-    if data.startswith((b"PAR1\x15", b"PARE")) and b"\0" in data[:4096]:
-        return "parquet"
-    return "zip" if data.startswith(b"PK\x03\x04") else None
+            raise ValueError(f"{name}: this is {description}")
+
+
+def refuse_other_text(text: Text) -> None:
+    """Raise a ValueError that names the format, if it is a known one that has no reader."""
+    if root := xml_root(text):
+        if description := _XML_ROOTS.get(root.lower()):
+            raise text.error(f"this is {description}")
+        if "<?xml" in text.content[:HEAD] or f"</{root}>" in text.content:
+            raise text.error(f"this is XML (<{root[:30]}>), but not GPX; {_AS_POINTS}")
+    for pattern, description in _TEXTS.items():
+        if _has(pattern, text):
+            raise text.error(f"this is {description}")
 
 
 def describe_archive(members: list[str]) -> str:
@@ -109,23 +146,7 @@ def describe_archive(members: list[str]) -> str:
     return f"a zip archive; {_UNPACK}"
 
 
-def text_format(name: str, content: str) -> str | None:
-    """Return "gpx", "json" or "excellon", or None for what may be a table or TSPLIB."""
-    head = content[:HEAD]
-    if root := re.match(_PROLOG + r"<(?:[\w.-]+:)?([\w.-]+)(?:\s|/?>)", head):
-        if root[1] == "gpx":
-            return "gpx"
-        if description := _XML_ROOTS.get(root[1].lower()):
-            raise refusal(name, description)
-        if "<?xml" in root[0] or f"</{root[1]}>" in content:
-            raise refusal(name, f"XML (<{root[1][:30]}>), but not GPX; {_AS_POINTS}")
-    # After a remark or a code fence it is not valid JSON, but still less is it a table.
-    if re.match(r'(?:(?:```|//|#).*\n)*+[\s\x1e]*+(?:\[\s*+)?\{\s*+["}]', head):
-        return "json"
-    if re.search(r"[A-Z(\[]", head):
-        for pattern, description in _TEXTS.items():
-            if re.search(pattern, head, re.MULTILINE):
-                if description is None:
-                    return "excellon"
-                raise refusal(name, description)
-    return None
+def _has(pattern: str, text: Text) -> bool:
+    """Search the start of a text. Plain numbers are spared the cost of compiling the pattern."""
+    head = text.content[:HEAD]
+    return bool(re.search(r"[A-Z(\[]", head) and re.search(pattern, head, re.MULTILINE))

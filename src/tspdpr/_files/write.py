@@ -15,25 +15,9 @@ from tspdpr._api.problem import Problem, ProblemLike, as_problem
 from tspdpr._api.tour import Tour
 from tspdpr._files.destination import PathLike, format_of, replacing
 from tspdpr._files.document import document_of
+from tspdpr._files.formats import WRITTEN
+from tspdpr._files.text import Text
 from tspdpr._files.tours.json import to_json
-from tspdpr._files.tours.rows import to_rows
-from tspdpr._files.tours.tsplib import to_tsplib
-
-# A file in one of these formats is written only from a problem that was read from one.
-DOCUMENTS = {
-    "drl": "a drill file",
-    "gpx": "a GPX file",
-    "geojson": "a GeoJSON file",
-    "xlsx": "a workbook's table of points",
-    "parquet": "a Parquet file of points",
-}
-FORMATS = ("tour", "json", "csv", "tsv", "txt", *DOCUMENTS)
-_OTHER_EXTENSIONS = {
-    **dict.fromkeys(("xln", "xnc", "drd", "exc", "ncd", "nc", "cnc", "tap", "drill"), "drl"),
-    **dict.fromkeys(("geojsonl", "geojsons"), "geojson"),
-    **dict.fromkeys(("pq", "geoparquet"), "parquet"),
-    "xlsm": "xlsx",
-}
 
 
 def write(
@@ -57,7 +41,7 @@ def write(
     1,0,0
     2,3,0
     """
-    check_choice("format", format, (None, *FORMATS))
+    check_choice("format", format, (None, *WRITTEN))
     problem = as_problem(problem)
     write_measured(destination, problem, measured(problem, tour), format)
 
@@ -77,7 +61,7 @@ def write_measured(
     elif not hasattr(destination, "write"):
         raise TypeError(f"expected a path or an open file, not {type(destination).__name__}")
     elif format is None:
-        raise ValueError(f"an open file needs a format: choose from {', '.join(FORMATS)}")
+        raise ValueError(f"an open file needs a format: choose from {', '.join(WRITTEN)}")
     elif isinstance(destination, io.TextIOBase) or hasattr(destination, "encoding"):
         cast(IO[str], destination).write(_decoded(problem, tour, format, bound))
     else:
@@ -88,9 +72,10 @@ def output_format(path: PathLike, problem: Problem | None = None) -> str:
     """Return the format that a path names, for this problem if it is known yet."""
     plain = os.fspath(path)[:-3] if _is_gzip(path) else path
     extension = os.path.splitext(plain)[1][1:].lower()
-    if extension == "txt" and problem is not None and own_format(problem) == "drl":
-        return "drl"  # Several CAD programs call their drill files so.
-    return _OTHER_EXTENSIONS.get(extension) or format_of(plain, FORMATS)
+    names = [name for name, format in WRITTEN.items() if extension in format.extensions]
+    if problem is not None and own_format(problem) in names:
+        return own_format(problem)
+    return names[0] if names else format_of(plain, WRITTEN)  # The latter lists the usual ones.
 
 
 def own_format(problem: Problem) -> str:
@@ -100,9 +85,11 @@ def own_format(problem: Problem) -> str:
 
 
 def check_writable(problem: Problem, format: str) -> None:
-    if format in DOCUMENTS and format != own_format(problem):
+    """Raise a ValueError if this problem cannot be written in this format."""
+    entry = WRITTEN[format]
+    if format != own_format(problem) and not (entry.writer and entry.can_write(problem)):
         raise ValueError(
-            f"{format} is written only by reordering {DOCUMENTS[format]}; write this tour as "
+            f"{format} is written only {entry.needs}; write this tour as "
             f"{own_format(problem)}, json or tour"
         )
 
@@ -111,26 +98,29 @@ def _is_gzip(path: PathLike) -> bool:
     return os.fspath(path).lower().endswith(".gz")
 
 
-def _render(problem: Problem, tour: Tour, format: str, bound: float | None) -> tuple[str, str]:
-    if format == "tour":
-        return to_tsplib(problem, tour), "utf-8"
+def _render(problem: Problem, tour: Tour, format: str, bound: float | None) -> str | bytes | Text:
+    check_writable(problem, format)
+    if (document := document_of(problem)) and format == document.format:
+        return document.written(problem, tour)
     if format == "json":
-        return to_json(problem, tour, bound), "utf-8"
-    return to_rows(problem, tour, format)
+        return to_json(problem, tour, bound)
+    writer = WRITTEN[format].writer
+    assert writer is not None
+    return writer(problem, tour)
 
 
 def _encoded(problem: Problem, tour: Tour, format: str, bound: float | None) -> bytes:
-    check_writable(problem, format)
-    if (document := document_of(problem)) and format == document.format:
-        return document.reordered(tour.order.tolist())
-    content, encoding = _render(problem, tour, format, bound)
-    return content.encode(encoding, "backslashreplace")
+    result = _render(problem, tour, format, bound)
+    if isinstance(result, Text):
+        return result.content.encode(result.encoding, "backslashreplace")
+    return result if isinstance(result, bytes) else result.encode("utf-8", "backslashreplace")
 
 
 def _decoded(problem: Problem, tour: Tour, format: str, bound: float | None) -> str:
-    check_writable(problem, format)
-    if (document := document_of(problem)) and format == document.format:
-        if document.encoding is None:
-            raise TypeError(f"{format} is not text, so open the file in binary mode")
-        return _encoded(problem, tour, format, bound).decode(document.encoding, "replace")
-    return _render(problem, tour, format, bound)[0]
+    result = _render(problem, tour, format, bound)
+    if not isinstance(result, bytes):
+        return result if isinstance(result, str) else result.content
+    document = document_of(problem)
+    if document is None or document.format != format or document.encoding is None:
+        raise TypeError(f"{format} is not text, so open the file in binary mode")
+    return result.decode(document.encoding, "replace")

@@ -32,8 +32,8 @@ class Rows(NamedTuple):
     """In the problem's order."""
 
 
-def to_rows(problem: Problem, tour: Tour, format: str) -> tuple[str, str]:
-    """Return the table, and the encoding that its source had."""
+def to_rows(problem: Problem, tour: Tour, format: str) -> Text:
+    """Return the table, with the encoding that its source had."""
     delimiter = _delimiter(problem, format)
     heading, lines = _table_lines(problem, delimiter)
     ordered: Iterable[str] = map(lines.__getitem__, tour.order.tolist())
@@ -43,7 +43,7 @@ def to_rows(problem: Problem, tour: Tour, format: str) -> tuple[str, str]:
         ordered = (f"{line}{delimiter}{flipped:d}" for line, flipped in flags)
     content = "\n".join([*heading, *ordered, ""])
     layout = layout_of(problem)
-    return content, layout.text.encoding if layout else "utf-8"
+    return Text("", content, layout.text.encoding if layout else "utf-8")
 
 
 def from_rows(text: Text, problem: Problem) -> tuple[list[int], list[bool] | None] | None:

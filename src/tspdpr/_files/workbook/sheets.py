@@ -7,7 +7,7 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -16,10 +16,14 @@ from tspdpr._api.problem import Problem
 from tspdpr._api.tour import Tour
 from tspdpr._extras import require
 from tspdpr._files.document import Document, attach
+from tspdpr._files.options import ReadOptions
 from tspdpr._files.tables.frames import as_text
 from tspdpr._files.tables.points import layout_of
+from tspdpr._files.tables.read import read_text
 from tspdpr._files.tables.records import sample
 from tspdpr._files.text import Text
+from tspdpr._files.tsplib.problem import read_tsplib
+from tspdpr._files.tsplib.syntax import is_tsplib
 from tspdpr._files.workbook import archive
 from tspdpr._files.workbook.moving import Moves, check_part, move_rows
 
@@ -48,9 +52,7 @@ class Workbook(Document):
         return {"sheet": self.sheet}
 
 
-def read_workbook(
-    name: str, data: bytes, decimal: str | None, read_table: Callable[[Text], Problem]
-) -> Problem:
+def read_workbook(name: str, data: bytes, options: ReadOptions) -> Problem:
     """Read the sheet that was open when the workbook was saved, or else the only one of points."""
     with Text(name, "").blamed():
         parts = archive.unpack(data)
@@ -59,7 +61,7 @@ def read_workbook(
             if part.endswith((".xml", ".rels")) or b"!ENTITY" in content.replace(b"\0", b""):
                 check_part(content)
         # It gets only what has been checked.
-        sheets = _load(archive.pack(parts, zipfile.ZIP_STORED), decimal)
+        sheets = _load(archive.pack(parts, zipfile.ZIP_STORED), options.decimal)
     # A sheet of one column may hold whole lines that were pasted into it.
     texts = {
         title: Text(name, content, delimiter="\t" if _has_columns(content) else None)
@@ -76,8 +78,8 @@ def read_workbook(
         )
 
     title, *others = texts
-    readable = [each for each in others if _is_readable(texts[each], read_table)]
-    if readable and not _holds_table(texts[title]) and not _is_readable(texts[title], read_table):
+    readable = [each for each in others if _is_readable(texts[each], options)]
+    if readable and not _holds_table(texts[title]) and not _is_readable(texts[title], options):
         if len(readable) > 1:
             raise texts[title].error(
                 f"the sheets {_listing(readable)} could each be meant; save the workbook with "
@@ -87,7 +89,7 @@ def read_workbook(
         title = readable.pop()
     advice = f"; for {_listing(readable)}, save the workbook with that one open" * bool(readable)
     try:
-        problem = read_table(texts[title])
+        problem = _read_sheet(texts[title], options)
     except ValueError as error:
         message = str(error).replace(name, f"{name}, sheet {title!r}", 1)
         raise ValueError(message.replace(", line ", ", row ", 1) + advice) from None
@@ -96,6 +98,10 @@ def read_workbook(
     if (layout := layout_of(problem)) is None:  # A matrix has no rows to hand back.
         return problem
     return attach(problem, Workbook(name, data, title, [row.line for row in layout.rows()]))
+
+
+def _read_sheet(text: Text, options: ReadOptions) -> Problem:
+    return (read_tsplib if is_tsplib(text) else read_text)(text, options)
 
 
 def _has_columns(content: str) -> bool:
@@ -116,10 +122,10 @@ def _holds_table(text: Text) -> bool:
     return sum(record.count_numbers() >= 2 for record in records) > 1
 
 
-def _is_readable(text: Text, read_table: Callable[[Text], Problem]) -> bool:
+def _is_readable(text: Text, options: ReadOptions) -> bool:
     try:
         with warnings.catch_warnings(action="ignore"):
-            read_table(text)
+            _read_sheet(text, options)
     except ValueError:
         return False
     return True
