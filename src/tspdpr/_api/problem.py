@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Hashable, Iterable
+from dataclasses import replace
 from typing import Any, Self, TypeAlias
 
 import numpy as np
@@ -12,12 +14,13 @@ from tspdpr._api.checks import check_choice, check_flag
 from tspdpr._api.constraints import as_fixed_edges, as_groups
 from tspdpr._api.conversion import as_coordinates, as_strokes
 from tspdpr._api.matrices import as_matrix
-from tspdpr._files.tables.columns import ColumnOptions
-from tspdpr._files.tables.frame_squares import unpack_matrix
-from tspdpr._files.tables.frames import is_frame, unpack_frame
 from tspdpr._kernels.base.arrays import NO_EDGES, Floats, Indices
 from tspdpr._kernels.base.metric import DIMENSIONS, Metric, metric_for
 from tspdpr._solver.stops import Stops
+from tspdpr._tables.columns import ColumnOptions
+from tspdpr._tables.frame_squares import unpack_matrix
+from tspdpr._tables.frames import is_frame, unpack_frame
+from tspdpr._tables.reading import Reading
 
 _METRIC_NAMES = {name.lower(): name for name in DIMENSIONS}
 
@@ -39,6 +42,7 @@ class Problem:
     <Problem 'corner': 3 points, manhattan>
     """
 
+    _reading = Reading()
     _symmetric = True
     _are_strokes = _has_missing_arcs = _has_negative_costs = False
 
@@ -55,8 +59,8 @@ class Problem:
         is_named = metric is not None
         if is_frame(points):
             found = unpack_frame(points, ColumnOptions(metric=metric))
-            points, metric, own_labels, _, self._reading = found
-            labels = own_labels if labels is None else labels
+            points, metric, self._reading = found.points, found.metric, found.reading
+            labels = found.roles.get("label") if labels is None else labels
         metric = _metric_name(metric)
         rows = as_coordinates(points, metric, any_width=is_named)
         self._fill(rows, metric, name, labels, fixed_edges, groups)
@@ -190,7 +194,11 @@ class Problem:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         state = {"_fixed_edges": NO_EDGES, "_groups": None} | state
+        # Earlier releases kept these beside the reading, and not in it.
+        kept = {key[1:]: state.pop(key) for key in ("_layout", "_document") if key in state}
         self.__dict__.update(state)
+        if kept:
+            self._reading = replace(self._reading, **kept)
         # Pickling forgets that an array was read-only, and Dask leaves it unaligned in a message.
         for name in ("_rows", "_display", "_fixed_edges", "_groups"):
             if state[name] is not None:
@@ -203,6 +211,18 @@ ProblemLike: TypeAlias = Problem | ArrayLike
 
 def as_problem(problem: ProblemLike) -> Problem:
     return problem if isinstance(problem, Problem) else Problem(problem)
+
+
+def reading_of(problem: Problem) -> Reading:
+    """Return the record of the file or data frame that the problem came from."""
+    return problem._reading
+
+
+def with_reading(problem: Problem, reading: Reading) -> Problem:
+    """Return a copy of the problem with this record of its source. The arrays are shared."""
+    problem = copy.copy(problem)
+    problem._reading = reading
+    return problem
 
 
 def metric_of(problem: Problem) -> Metric:

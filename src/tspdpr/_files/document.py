@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import ClassVar, TypeAlias, TypeVar
+from dataclasses import replace
+from typing import ClassVar, TypeAlias, TypeVar, cast
 
-from tspdpr._api.problem import Problem
+from tspdpr._api.problem import Problem, reading_of, with_reading
 from tspdpr._api.tour import Tour
 
 Span: TypeAlias = tuple[int, int]
@@ -51,9 +52,9 @@ def splice(content: Content, spans: Sequence[Span], pieces: Sequence[Content]) -
 
 
 def attach(problem: Problem, document: Document) -> Problem:
-    vars(problem)["_document"] = document
-    return problem
+    """Return a copy of the problem that remembers its file. Call it after `with_reading`."""
+    return with_reading(problem, replace(reading_of(problem), document=document))
 
 
 def document_of(problem: Problem) -> Document | None:
-    return vars(problem).get("_document")
+    return cast(Document | None, reading_of(problem).document)

@@ -1,8 +1,9 @@
-"""The modules that pickles from release 0.1 name, for problems that were read from tables."""
+"""The modules and classes that pickles from earlier releases name, and that have since moved."""
 
 import sys
 
 from tspdpr._files.tables import layout, points, records
+from tspdpr._tables import frames
 
-for _name, _module in {"table": points, "layout": layout, "records": records}.items():
-    sys.modules[f"tspdpr._files.{_name}"] = _module
+_MOVED = {"table": points, "layout": layout, "records": records, "tables.frames": frames}
+sys.modules.update({f"tspdpr._files.{name}": module for name, module in _MOVED.items()})

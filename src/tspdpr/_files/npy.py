@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 from tspdpr._api.problem import Problem
 from tspdpr._files.reading import Reading, with_reading
 from tspdpr._files.source import stem
-from tspdpr._files.tables.columns import ColumnOptions, select
-from tspdpr._files.tables.contents import Column
 from tspdpr._files.tables.triangles import fill_blanks
 from tspdpr._files.text import Text
+from tspdpr._tables.columns import ColumnOptions, select
+from tspdpr._tables.contents import Column
 
 
 def read_npy(name: str, data: bytes, options: ColumnOptions) -> Problem:

@@ -2,11 +2,11 @@
 
 import itertools
 
-from tspdpr._files.numbers import is_number
 from tspdpr._files.source import Source, load
 from tspdpr._files.tables.records import SPACES, split
-from tspdpr._files.tables.values import to_numbers
 from tspdpr._files.text import decode
+from tspdpr._tables.numbers import is_number
+from tspdpr._tables.values import to_numbers
 
 
 def read_optima(source: Source, decimal: str | None = None) -> dict[str, float]:

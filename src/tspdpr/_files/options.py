@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from tspdpr._files.tables.columns import ColumnOptions
+from tspdpr._tables.columns import ColumnOptions
 
 
 @dataclass(frozen=True)

@@ -61,8 +61,7 @@ def read_parquet(name: str, data: bytes, options: ReadOptions) -> Problem:
             attributes = dict(zip(table.column_names, table.columns, strict=True))
             problem = read_features(name, geometry, attributes, options)
         else:
-            problem = read_frame(table, options)
-            problem._name = stem(name)
+            problem = read_frame(table, options, stem(name))
     return problem if problem.points is None else attach(problem, ParquetFile(data))
 
 

@@ -10,13 +10,15 @@ from tspdpr._api.checks import check_choice
 from tspdpr._api.problem import Problem
 from tspdpr._files.formats import Format, recognised
 from tspdpr._files.options import SPECIAL_OPTIONS, ReadOptions
+from tspdpr._files.reading import reading_of
 from tspdpr._files.recognise import refuse_other_binary, refuse_other_text
 from tspdpr._files.source import Source, load
-from tspdpr._files.tables.columns import ColumnKey
-from tspdpr._files.tables.frames import FRAME, is_frame
 from tspdpr._files.tables.read import read_frame
 from tspdpr._files.text import decode
 from tspdpr._files.verbatim import verbatim
+from tspdpr._tables.columns import ColumnKey
+from tspdpr._tables.frames import is_frame
+from tspdpr._tables.messages import FRAME
 
 
 def read(
@@ -54,6 +56,13 @@ def read_with(source: Source | Any, options: ReadOptions) -> Problem:
         raise TypeError(f"metric must be a name, not {options.metric!r}")
     if str(options.metric).lower() == "matrix":
         options = replace(options, metric="matrix")
+    problem = _read(source, options)
+    for role in options.roles.keys() - reading_of(problem).roles:
+        raise ValueError(f"{role} (--{role.replace('_', '-')}) applies only to a table of points")
+    return problem
+
+
+def _read(source: Source | Any, options: ReadOptions) -> Problem:
     if is_frame(source):
         _check_options(FRAME.name, "a data frame", (), options)
         return read_frame(source, options)

@@ -4,10 +4,12 @@ import codecs
 import io
 import itertools
 import re
-import warnings
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
+
+from tspdpr._tables.messages import Reporter, excerpt
+
+__all__ = ["Text", "decode", "excerpt", "mend_strays"]
 
 _BYTE_ORDER_MARKS = (  # UTF-32's come first, because one of them starts like UTF-16's.
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -22,10 +24,9 @@ _BLOCK = 1 << 16
 
 
 @dataclass(frozen=True)
-class Text:
+class Text(Reporter):
     """A file's content, with every line ending in a bare line feed."""
 
-    name: str
     content: str
     encoding: str = "utf-8"
     encoding_is_guess: bool = False
@@ -57,31 +58,12 @@ class Text:
             yield self.content[start:end]
             start = end
 
-    def error(self, message: str, line: int | None = None) -> ValueError:
-        """Make an error that names this file, and one of its lines if given."""
-        return ValueError(self._placed(message, line))
-
-    def warn(self, message: str, line: int | None = None) -> None:
-        """Tell the user of something that was left out or guessed."""
-        warnings.warn(self._placed(message, line), stacklevel=2)
-
     def doubt_encoding(self, labels: Iterable[str] | None) -> None:
-        """Warn if a guess at the code page shows in the labels."""
+        """Warn if the code page was guessed and a label depends on the guess."""
         if self.encoding_is_guess and (
             odd := next(itertools.filterfalse(str.isascii, labels or ()), "")
         ):
             self.warn(f"not UTF-8; if {excerpt(odd)} looks wrong, name the encoding (--encoding)")
-
-    def _placed(self, message: str, line: int | None) -> str:
-        return f"{self.name}: {message}" if line is None else f"{self.name}, line {line}: {message}"
-
-    @contextmanager
-    def blamed(self) -> Iterator[None]:
-        """Name this file in any ValueError from code that knows nothing of files."""
-        try:
-            yield
-        except ValueError as error:
-            raise self.error(str(error)) from None
 
 
 def decode(name: str, data: bytes | str, encoding: str | None = None) -> Text:
@@ -104,12 +86,6 @@ def decode(name: str, data: bytes | str, encoding: str | None = None) -> Text:
     if not content or content.isspace():
         raise ValueError(f"{name}: the file is empty")
     return Text(name, content, encoding, guessed)
-
-
-def excerpt(text: str) -> str:
-    """Quote a piece of a file for a one-line message."""
-    text = text.strip()
-    return repr(text if len(text) <= 40 else text[:37] + "...")
 
 
 def _marked_encoding(data: bytes) -> str | None:

@@ -20,9 +20,9 @@ from tspdpr._files.excellon.program import Hole, Position, Program, run
 from tspdpr._files.excellon.syntax import Kind, Statement
 from tspdpr._files.reading import Reading, with_reading
 from tspdpr._files.source import stem
-from tspdpr._files.tables.columns import ColumnOptions
 from tspdpr._files.text import Text
 from tspdpr._kernels.base.arrays import Floats
+from tspdpr._tables.columns import ColumnOptions
 
 MAX_CHARACTERS = 64 << 20
 _NORMS = {"euclidean": 2, "manhattan": 1, "chebyshev": np.inf}

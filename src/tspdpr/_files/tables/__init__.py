@@ -1,1 +1,1 @@
-"""Tables of points or of distances, from delimited text and from data frames."""
+"""Tables in text files: finding their rows and cells, and making problems of them."""

@@ -4,13 +4,13 @@ import re
 
 import numpy as np
 
-from tspdpr._files.numbers import is_number, parse_number
-from tspdpr._files.tables.columns import ColumnChoice
-from tspdpr._files.tables.coordinates import Cells
-from tspdpr._files.tables.geometry import parse_place
 from tspdpr._files.tables.layout import Layout
 from tspdpr._files.tables.records import SPACES, Record
 from tspdpr._files.text import Text
+from tspdpr._tables.columns import ColumnChoice
+from tspdpr._tables.coordinates import Cells
+from tspdpr._tables.geometry import parse_place
+from tspdpr._tables.numbers import is_number, parse_number
 
 _SWAP_MARKS = bytes.maketrans(b".,", b",.")
 _REMARK = re.compile(r'^[^\S\n]*"?[^\S\n]*#(?!\w)', re.MULTILINE)
@@ -39,7 +39,7 @@ def load_tidy(layout: Layout, choice: ColumnChoice, decimal: str) -> Cells | Non
         body = _swap_marks(body)
 
     # Listing the unused columns too makes NumPy check the width of every row.
-    named = {at for at in (choice.label, choice.group) if at is not None}
+    named = set(choice.roles.values())
     if named & set(choice.coordinates):
         return None
     kinds = dict.fromkeys(choice.coordinates, "f8") | dict.fromkeys(named, "O")
@@ -70,8 +70,7 @@ def load_tidy(layout: Layout, choice: ColumnChoice, decimal: str) -> Cells | Non
 
 def load_carefully(layout: Layout, choice: ColumnChoice) -> Cells:
     """Read any table that makes sense, and name the first line that does not."""
-    wanted = [at for at in (*choice.sources, choice.label, choice.group) if at is not None]
-    strings: dict[int, list[str]] = {at: [] for at in wanted}
+    strings: dict[int, list[str]] = {at: [] for at in (*choice.sources, *choice.roles.values())}
     lines = []
     for record in layout.records():
         if record.is_remark():

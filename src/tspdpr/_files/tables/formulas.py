@@ -2,7 +2,7 @@
 
 import re
 
-from tspdpr._files.numbers import is_number
+from tspdpr._tables.numbers import is_number
 
 _FORMULA = re.compile(r"[=+@\t\r].|-(?![0-9]+\.?[0-9]*\Z).", re.DOTALL)
 

@@ -7,10 +7,6 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from tspdpr._files.numbers import is_number, is_value, unit_named
-from tspdpr._files.tables import names as naming
-from tspdpr._files.tables.columns import ColumnOptions, is_header
-from tspdpr._files.tables.contents import Column, counts_rows
 from tspdpr._files.tables.records import (
     SPACES,
     Record,
@@ -22,6 +18,10 @@ from tspdpr._files.tables.records import (
 )
 from tspdpr._files.tables.spacing import fit, fit_header, usual_pattern
 from tspdpr._files.text import Text, excerpt
+from tspdpr._tables import names as naming
+from tspdpr._tables.columns import ColumnOptions, is_header
+from tspdpr._tables.contents import Column, counts_rows
+from tspdpr._tables.numbers import is_number, is_value, unit_named
 
 _BRACKETED = re.compile(r"[(\[].*[)\]]")
 _STATED_UNIT = re.compile(r"\bunits? *[=:] *(\w+)", re.IGNORECASE)

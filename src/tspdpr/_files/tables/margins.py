@@ -3,11 +3,11 @@
 import itertools
 from collections.abc import Sequence
 
-from tspdpr._files.numbers import is_number, is_value
-from tspdpr._files.tables.contents import counts_rows
 from tspdpr._files.tables.records import SPACES, Record
 from tspdpr._files.tables.triangles import Margins
 from tspdpr._files.text import Text
+from tspdpr._tables.contents import counts_rows
+from tspdpr._tables.numbers import is_number, is_value
 
 _CORNER_ROWS = 30
 

@@ -6,20 +6,21 @@ from collections.abc import Sequence
 from typing import Any
 
 from tspdpr._api.problem import Problem
-from tspdpr._files.numbers import is_number, is_value
 from tspdpr._files.reading import Reading, with_reading
 from tspdpr._files.source import stem
-from tspdpr._files.tables import names as naming
-from tspdpr._files.tables.columns import ColumnOptions, ends_of_pairs
-from tspdpr._files.tables.contents import SAMPLE_ROWS, Column, counts_rows
-from tspdpr._files.tables.frame_squares import square_of
-from tspdpr._files.tables.frames import FRAME, table_of
 from tspdpr._files.tables.margins import strip_margins
 from tspdpr._files.tables.pairs import read_pairs
 from tspdpr._files.tables.records import SPACES, Record, find_delimiter, split
 from tspdpr._files.tables.triangles import Grid, Margins, complete, fill_blanks
-from tspdpr._files.tables.values import to_costs
 from tspdpr._files.text import Text, excerpt
+from tspdpr._tables import names as naming
+from tspdpr._tables.columns import ColumnOptions, ends_of_pairs
+from tspdpr._tables.contents import SAMPLE_ROWS, Column, counts_rows
+from tspdpr._tables.frame_squares import square_of
+from tspdpr._tables.frames import table_of
+from tspdpr._tables.messages import FRAME, Reporter
+from tspdpr._tables.numbers import is_number, is_value
+from tspdpr._tables.values import to_costs
 
 _WIDEST_PAIR_LIST = 40
 _REVERSED = ["to", "from"]
@@ -32,7 +33,9 @@ def read_matrix_table(text: Text, options: ColumnOptions, decimal: str | None) -
     if rows and len(rows[0].cells) <= _WIDEST_PAIR_LIST:
         table, lines = _as_columns(rows)
         if _is_pair_list(table, options):
-            return _problem(text, *read_pairs(text, delimiter, table, lines, options, decimal))
+            return _problem(
+                text, stem(text.name), *read_pairs(text, delimiter, table, lines, options, decimal)
+            )
     _refuse_options(text, options)
     if len(rows) == 1 and len(rows[0].cells) > 2 and not any(map(is_number, rows[0].cells)):
         raise text.error("there is a header, but no rows")
@@ -40,7 +43,9 @@ def read_matrix_table(text: Text, options: ColumnOptions, decimal: str | None) -
     rows, margins = strip_margins(text, delimiter, records)
     grid, unit = _grid(text, delimiter, rows, decimal)
     square, labels = complete(text, grid, margins)
-    problem = _problem(text, square, labels, Reading(_described(len(square), labels), unit))
+    problem = _problem(
+        text, stem(text.name), square, labels, Reading(_described(len(square), labels), unit)
+    )
     if not problem.symmetric and list(map(naming.end_of_pair, naming.words(corner))) == _REVERSED:
         text.warn(
             f"took the rows for the origins, though the corner says {excerpt(corner)}; if they "
@@ -49,7 +54,9 @@ def read_matrix_table(text: Text, options: ColumnOptions, decimal: str | None) -
     return problem
 
 
-def read_matrix_frame(frame: Any, options: ColumnOptions, decimal: str | None) -> Problem:
+def read_matrix_frame(
+    frame: Any, options: ColumnOptions, decimal: str | None, name: str | None
+) -> Problem:
     if getattr(getattr(frame, "index", None), "nlevels", 1) == 2 and frame.shape[1] < len(frame):
         frame = frame.reset_index()  # It holds the origins and destinations.
     if len(getattr(frame, "columns", ())) <= _WIDEST_PAIR_LIST:
@@ -57,20 +64,23 @@ def read_matrix_frame(frame: Any, options: ColumnOptions, decimal: str | None) -
         columns = table.describe()[: -1 if table.has_index else None]
         if _is_pair_list(columns, options):
             pairs = read_pairs(FRAME, ",", columns, range(len(table)), options, decimal)
-            return _problem(FRAME, *pairs)
+            return _problem(FRAME, name, *pairs)
     _refuse_options(FRAME, options)
     grid, above, beside = square_of(frame, decimal)
     numbered = beside is None and counts_rows(above)  # as every frame is that has no names
     square, labels = complete(FRAME, grid, Margins(None if numbered else above, beside))
     labels = labels or (above if len(above) == len(square) else None)
-    return _problem(FRAME, square, labels, Reading(_described(len(square), labels)))
+    return _problem(FRAME, name, square, labels, Reading(_described(len(square), labels)))
 
 
-def _problem(text: Text, square: Grid, labels: list[str] | None, reading: Reading) -> Problem:
-    text.doubt_encoding(labels)
+def _problem(
+    text: Reporter, name: str | None, square: Grid, labels: list[str] | None, reading: Reading
+) -> Problem:
+    if isinstance(text, Text):
+        text.doubt_encoding(labels)
     square = fill_blanks(text, square, labels)
     with text.blamed():
-        problem = Problem.from_matrix(square, name=stem(text.name), labels=labels)
+        problem = Problem.from_matrix(square, name=name, labels=labels)
     return with_reading(problem, reading)
 
 
@@ -78,8 +88,8 @@ def _described(size: int, labels: list[str] | None) -> str:
     return f"{size:,} of costs" + ("; labels: their names" if labels else "")
 
 
-def _refuse_options(text: Text, options: ColumnOptions) -> None:
-    if (options.columns, options.label, options.group) != (None, None, None):
+def _refuse_options(text: Reporter, options: ColumnOptions) -> None:
+    if options.columns is not None or options.roles:
         raise text.error("columns, label and group apply only to a table of points, not a matrix")
 
 

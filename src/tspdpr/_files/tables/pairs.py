@@ -6,16 +6,16 @@ import numpy as np
 
 from tspdpr._api.memory import check_matrix_fits
 from tspdpr._files.reading import Reading
-from tspdpr._files.tables import names
-from tspdpr._files.tables.columns import ColumnOptions, ends_of_pairs, find, listing, title_of
-from tspdpr._files.tables.contents import Column, counts_rows
 from tspdpr._files.tables.triangles import Grid, fill_blanks
-from tspdpr._files.tables.values import to_costs
-from tspdpr._files.text import Text, excerpt
+from tspdpr._tables import names
+from tspdpr._tables.columns import ColumnOptions, ends_of_pairs, find, listing, title_of
+from tspdpr._tables.contents import Column, counts_rows
+from tspdpr._tables.messages import Reporter, excerpt
+from tspdpr._tables.values import to_costs
 
 
 def read_pairs(
-    text: Text,
+    text: Reporter,
     delimiter: str,
     table: Sequence[Column],
     lines: Sequence[int],
@@ -65,7 +65,7 @@ def read_pairs(
 
 
 def _choose(table: Sequence[Column], options: ColumnOptions) -> list[int]:
-    if options.label is not None or options.group is not None:
+    if options.roles:
         raise ValueError("label and group apply only to a table of points, not a list of pairs")
     asked = [] if isinstance(options.columns, str) else options.columns
     given = [find(table, key) for key in asked or ()]

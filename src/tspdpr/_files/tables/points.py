@@ -4,36 +4,33 @@ import itertools
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tspdpr._api.problem import Problem
-from tspdpr._files.numbers import parse_number, split_unit
-from tspdpr._files.reading import with_reading
+from tspdpr._files.reading import reading_of, with_reading
 from tspdpr._files.source import stem
 from tspdpr._files.tables.cells import read_cells
-from tspdpr._files.tables.columns import ColumnChoice, ColumnOptions, select
-from tspdpr._files.tables.contents import SAMPLE_ROWS
-from tspdpr._files.tables.coordinates import locate
 from tspdpr._files.tables.formulas import unescape
-from tspdpr._files.tables.frames import unpack_frame
 from tspdpr._files.tables.layout import Layout, find_layout
 from tspdpr._files.tables.records import Record, split
 from tspdpr._files.text import Text
+from tspdpr._tables.columns import ColumnChoice, ColumnOptions, select
+from tspdpr._tables.contents import SAMPLE_ROWS
+from tspdpr._tables.coordinates import Located, locate
+from tspdpr._tables.frames import unpack_frame
+from tspdpr._tables.numbers import parse_number, split_unit
 
 _TOTAL = re.compile(r"(?:(?:grand |sub)?totals?|sum|summe|gesamt|somme|totale|totaal):?", re.I)
 
 
-class TableProblem(Problem):
-    """A problem that remembers its table, so that the rows can be written in tour order."""
-
-    _layout: Layout
+TableProblem = Problem  # Pickles from earlier releases name this class.
 
 
 def layout_of(problem: Problem) -> Layout | None:
-    return problem._layout if isinstance(problem, TableProblem) else None
+    return cast(Layout | None, reading_of(problem).layout)
 
 
 def read_table(text: Text, options: ColumnOptions, decimal: str | None) -> Problem:
@@ -64,20 +61,30 @@ def read_table(text: Text, options: ColumnOptions, decimal: str | None) -> Probl
         )
     if layout.header is None and sample[0].cells == ["0", "1"] and (points[1:] % 1).all():
         text.warn("read 0,1 as a point; remove it if it is a data frame's header", sample[0].line)
-    labels = None if choice.label is None else tuple(cells.strings[choice.label])
-    if labels and "'" in text.content:
-        labels = tuple(map(unescape, labels))
-    text.doubt_encoding(labels)
-    groups = None if choice.group is None else cells.strings[choice.group]
+    roles = located.roles
+    if "'" in text.content and "label" in roles:
+        roles = roles | {"label": tuple(map(unescape, roles["label"]))}
+    text.doubt_encoding(roles.get("label"))
+    reading = replace(located.reading, layout=layout)
     with text.blamed():
-        problem = TableProblem(points, located.metric, name=stem(text.name), groups=_filled(groups))
-    problem._layout, problem._labels = layout, labels  # Converting them again would be slow.
-    return with_reading(problem, located.reading)
+        return points_problem(located._replace(roles=roles, reading=reading), stem(text.name))
 
 
-def read_frame(frame: Any, options: ColumnOptions, decimal: str | None = None) -> Problem:
-    found = unpack_frame(frame, options, decimal)
-    problem = Problem(found.points, found.metric, labels=found.labels, groups=_filled(found.groups))
+def read_frame(
+    frame: Any, options: ColumnOptions, decimal: str | None = None, name: str | None = None
+) -> Problem:
+    return points_problem(unpack_frame(frame, options, decimal), name)
+
+
+def points_problem(found: Located, name: str | None) -> Problem:
+    """Make the problem of a table of points. This is where each role's cells are put to use."""
+    problem = Problem(
+        found.points,
+        found.metric,
+        name=name,
+        labels=found.roles.get("label"),
+        groups=_filled(found.roles.get("group")),
+    )
     return with_reading(problem, found.reading)
 
 

@@ -13,6 +13,6 @@ def read_text(text: Text, options: ReadOptions) -> Problem:
     return reader(text, options, options.decimal)
 
 
-def read_frame(frame: Any, options: ReadOptions) -> Problem:
+def read_frame(frame: Any, options: ReadOptions, name: str | None = None) -> Problem:
     reader = matrix.read_matrix_frame if options.metric == "matrix" else points.read_frame
-    return reader(frame, options, options.decimal)
+    return reader(frame, options, options.decimal, name)

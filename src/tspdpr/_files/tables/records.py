@@ -7,10 +7,10 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from tspdpr._files.numbers import is_number
-from tspdpr._files.tables.contents import SAMPLE_ROWS
-from tspdpr._files.tables.geometry import parse_place
 from tspdpr._files.text import Text
+from tspdpr._tables.contents import SAMPLE_ROWS
+from tspdpr._tables.geometry import parse_place
+from tspdpr._tables.numbers import is_number
 
 SPACES = " "
 """The delimiter that stands for any run of white space."""

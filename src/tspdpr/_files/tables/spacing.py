@@ -2,9 +2,9 @@
 
 from collections import defaultdict
 
-from tspdpr._files.numbers import is_number, unit_named
-from tspdpr._files.tables import names
 from tspdpr._files.tables.records import join_words
+from tspdpr._tables import names
+from tspdpr._tables.numbers import is_number, unit_named
 
 # A row's pattern has a letter for each cell.
 _TEXT, _WHOLE, _DECIMAL, _EITHER = "twdn"

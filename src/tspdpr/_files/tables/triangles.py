@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tspdpr._files.tables.contents import counts_rows
-from tspdpr._files.text import Text, excerpt
+from tspdpr._tables.contents import counts_rows
+from tspdpr._tables.messages import Reporter, excerpt
 
 Grid = NDArray[np.float64]
 
@@ -22,7 +22,7 @@ class Margins(NamedTuple):
     header_line: int | None = None
 
 
-def complete(text: Text, grid: Grid, margins: Margins) -> tuple[Grid, list[str] | None]:
+def complete(text: Reporter, grid: Grid, margins: Margins) -> tuple[Grid, list[str] | None]:
     """Return the square and its labels. A triangle without its diagonal is one row short."""
     above, beside, size, _ = margins
     names = _all_names(text, margins)
@@ -76,7 +76,7 @@ def complete(text: Text, grid: Grid, margins: Margins) -> tuple[Grid, list[str] 
 
 
 def fill_blanks(
-    text: Text, square: Grid, names: Sequence[str] | None, *, listed: bool = False
+    text: Reporter, square: Grid, names: Sequence[str] | None, *, listed: bool = False
 ) -> Grid:
     """A blank takes its mirror's value if nothing else is asymmetric. Else it is a missing arc."""
     np.fill_diagonal(square, 0)
@@ -120,7 +120,7 @@ def fill_blanks(
     return square
 
 
-def _blank_a_triangle_of_zeros(text: Text, square: Grid) -> None:
+def _blank_a_triangle_of_zeros(text: Reporter, square: Grid) -> None:
     """Programs fill the unused half with zeros, which would make a free way to everywhere."""
     if len(square) < 3:
         return
@@ -130,7 +130,7 @@ def _blank_a_triangle_of_zeros(text: Text, square: Grid) -> None:
             half[np.triu_indices(len(half), 1)] = np.nan
 
 
-def _all_names(text: Text, margins: Margins) -> list[str] | None:
+def _all_names(text: Reporter, margins: Margins) -> list[str] | None:
     """Merge the names above and beside, of which either may lack the first or the last."""
     above, beside = margins.above, margins.beside
     if not (above and beside):
@@ -166,7 +166,7 @@ def _as_upper(grid: Grid, filled: NDArray[np.bool_]) -> Grid | None:
     return upper
 
 
-def _is_diagonal(text: Text, grid: Grid) -> bool:
+def _is_diagonal(text: Reporter, grid: Grid) -> bool:
     """Tell whether a triangle's long edge is the diagonal: zeros, blanks, or one huge filler."""
     if grid.shape[1] > len(grid):
         return False

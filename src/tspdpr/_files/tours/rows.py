@@ -13,13 +13,13 @@ from tspdpr._api.problem import Problem, strokes_of
 from tspdpr._api.tour import Tour
 from tspdpr._files.reading import reading_of
 from tspdpr._files.tables.formulas import escape, inert
-from tspdpr._files.tables.frames import FrameTable
 from tspdpr._files.tables.layout import Layout
 from tspdpr._files.tables.points import layout_of
 from tspdpr._files.tables.records import SPACES, split
 from tspdpr._files.text import Text
 from tspdpr._files.tsplib.syntax import is_tsplib
 from tspdpr._kernels.base.metric import SPHERICAL
+from tspdpr._tables.frames import FrameTable
 
 _FLIPPED = "flipped"
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}\.[0-9]{3}")

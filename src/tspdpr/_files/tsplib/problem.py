@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 from tspdpr._api.problem import Problem, metric_of
 from tspdpr._files.reading import Reading, with_reading
 from tspdpr._files.source import stem
-from tspdpr._files.tables.columns import ColumnOptions
 from tspdpr._files.text import Text, excerpt
 from tspdpr._files.tsplib.syntax import Document, Section, parse
 from tspdpr._kernels.base.metric import DIMENSIONS
+from tspdpr._tables.columns import ColumnOptions
 
 _COORDINATES = {name: widths[0] for name, widths in DIMENSIONS.items() if name.isupper()}
 # Whether the numbers fill the lower triangle row by row, and whether they include the diagonal.

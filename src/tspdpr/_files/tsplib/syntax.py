@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from tspdpr._files.numbers import is_infinite, parse_number
 from tspdpr._files.text import Text, excerpt
+from tspdpr._tables.numbers import is_infinite, parse_number
 
 _SIGNATURE = re.compile(
     r"^[^\S\n]*(?:(?:NODE_COORD|EDGE_WEIGHT|TOUR)_SECTION\b|EDGE_WEIGHT_TYPE[^\S\n]*[:=])",

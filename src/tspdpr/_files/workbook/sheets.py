@@ -17,7 +17,6 @@ from tspdpr._api.tour import Tour
 from tspdpr._extras import require
 from tspdpr._files.document import Document, attach
 from tspdpr._files.options import ReadOptions
-from tspdpr._files.tables.frames import as_text
 from tspdpr._files.tables.points import layout_of
 from tspdpr._files.tables.read import read_text
 from tspdpr._files.tables.records import sample
@@ -26,6 +25,7 @@ from tspdpr._files.tsplib.problem import read_tsplib
 from tspdpr._files.tsplib.syntax import is_tsplib
 from tspdpr._files.workbook import archive
 from tspdpr._files.workbook.moving import Moves, check_part, move_rows
+from tspdpr._tables.frames import as_text
 
 MAX_CELLS = 20_000_000
 MAX_ROWS = 1 << 20

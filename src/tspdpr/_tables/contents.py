@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from tspdpr._files.numbers import compass_of, is_number, is_value, parse_number
-from tspdpr._files.tables import names
-from tspdpr._files.tables.geometry import Place, parse_place
+from tspdpr._tables import names
+from tspdpr._tables.geometry import Place, parse_place
+from tspdpr._tables.numbers import compass_of, is_number, is_value, parse_number
 
 # How many rows from the top tell what a column holds.
 SAMPLE_ROWS = 200

@@ -7,7 +7,8 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from tspdpr._files.numbers import (
+from tspdpr._tables.messages import Reporter, excerpt
+from tspdpr._tables.numbers import (
     NANOMETRES,
     is_infinite,
     is_missing,
@@ -15,14 +16,13 @@ from tspdpr._files.numbers import (
     parse_number,
     split_unit,
 )
-from tspdpr._files.text import Text, excerpt
 
 _PLAIN = re.compile("[-+.0-9eE]*")
 _UNIT_LETTER = re.compile("[^-+.,0-9eE]")
 
 
 def to_measures(
-    text: Text,
+    report: Reporter,
     delimiter: str,
     columns: Sequence[Sequence[str]],
     lines: Sequence[int],
@@ -32,14 +32,16 @@ def to_measures(
     cells = list(itertools.chain.from_iterable(zip(*columns, strict=True)))
     width = len(columns)
     if not _UNIT_LETTER.search("".join(cells)):
-        return to_numbers(text, delimiter, cells, lines, decimal).reshape(-1, width), [None] * width
+        return to_numbers(report, delimiter, cells, lines, decimal).reshape(-1, width), [
+            None
+        ] * width
     cells, units = map(list, zip(*map(split_unit, cells), strict=True))
-    numbers = to_numbers(text, delimiter, cells, lines, decimal).reshape(-1, width)
-    return numbers, [_unify(text, numbers[:, at], units[at::width], lines) for at in range(width)]
+    numbers = to_numbers(report, delimiter, cells, lines, decimal).reshape(-1, width)
+    return numbers, [_unify(report, numbers[:, at], units[at::width], lines) for at in range(width)]
 
 
 def to_costs(
-    text: Text, delimiter: str, cells: list[str], lines: Sequence[int], decimal: str | None
+    report: Reporter, delimiter: str, cells: list[str], lines: Sequence[int], decimal: str | None
 ) -> tuple[NDArray[np.float64], str | None]:
     """Parse equally long rows of costs, which may be inf, or blank (NaN). Return the unit too."""
     if decimal != "," and delimiter != ";" and (plain := _parse_plain(cells)) is not None:
@@ -53,13 +55,13 @@ def to_costs(
     given = np.flatnonzero(costs == 0)
     own_lines = np.asarray(lines)[given * len(lines) // max(len(cells), 1)].tolist()
     column = [cell for cell in cells if cell not in gaps]
-    numbers, units = to_measures(text, delimiter, [column], own_lines, decimal)
+    numbers, units = to_measures(report, delimiter, [column], own_lines, decimal)
     costs[given] = numbers[:, 0]
     return costs, units[0]
 
 
 def to_numbers(
-    text: Text, delimiter: str, cells: list[str], lines: Sequence[int], decimal: str | None
+    report: Reporter, delimiter: str, cells: list[str], lines: Sequence[int], decimal: str | None
 ) -> NDArray[np.float64]:
     """Parse the cells of some equally long rows, all with one decimal mark."""
 
@@ -73,7 +75,7 @@ def to_numbers(
     complete = {mark: numbers for mark, numbers in readings.items() if len(numbers) == len(cells)}
     if not complete:
         index = max(map(len, readings.values()))
-        raise text.error(_complaint(cells[index]), line_of(index))
+        raise report.error(_complaint(cells[index]), line_of(index))
     if len(complete) == 1 or complete["."] == complete[","]:
         return np.array(next(iter(complete.values())))
 
@@ -87,13 +89,16 @@ def to_numbers(
     if padded and not all(mark in cell for cell in cells):
         mark = other  # Whoever writes decimals such as 1.250 writes 20.000 too, not 20.
     elif delimiter != ";":
-        raise text.error(f"{excerpt(cells[index])} is ambiguous; {remedy}", line_of(index))
-    text.warn(f"read {cells[index]} as {complete[mark][index]}; or {remedy}", line_of(index))
+        raise report.error(f"{excerpt(cells[index])} is ambiguous; {remedy}", line_of(index))
+    report.warn(f"read {cells[index]} as {complete[mark][index]}; or {remedy}", line_of(index))
     return np.array(complete[mark])
 
 
 def _unify(
-    text: Text, numbers: NDArray[np.float64], units: Sequence[str | None], lines: Sequence[int]
+    report: Reporter,
+    numbers: NDArray[np.float64],
+    units: Sequence[str | None],
+    lines: Sequence[int],
 ) -> str | None:
     """Convert a column in place to its largest unit, which no order of the rows changes."""
     stated = {unit for unit in units if unit}
@@ -104,7 +109,7 @@ def _unify(
         if unit in NANOMETRES:
             numbers[row] *= NANOMETRES[unit] / NANOMETRES[largest]
         elif numbers[row]:
-            raise text.error(
+            raise report.error(
                 f"a number has no unit of length, among {' and '.join(sorted(stated))}", lines[row]
             )
     return largest

@@ -2,7 +2,7 @@
 
 import re
 
-from tspdpr._files.numbers import unit_named
+from tspdpr._tables.numbers import unit_named
 
 
 def _meanings(spellings: dict[str, str]) -> dict[str, str]:

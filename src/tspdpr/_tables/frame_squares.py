@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tspdpr._files.numbers import is_value
-from tspdpr._files.tables.contents import SAMPLE_ROWS, counts_rows
-from tspdpr._files.tables.frames import FRAME, FrameTable, name_as_text, table_of
-from tspdpr._files.tables.values import to_costs
+from tspdpr._tables.contents import SAMPLE_ROWS, counts_rows
+from tspdpr._tables.frames import FrameTable, name_as_text, table_of
+from tspdpr._tables.messages import FRAME
+from tspdpr._tables.numbers import is_value
+from tspdpr._tables.values import to_costs
 
 
 def square_of(

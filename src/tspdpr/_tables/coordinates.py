@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tspdpr._files.numbers import NANOMETRES
-from tspdpr._files.reading import Reading
-from tspdpr._files.tables import names
-from tspdpr._files.tables.columns import ColumnChoice, ColumnOptions, title_of
-from tspdpr._files.tables.contents import HEMISPHERES, Column
-from tspdpr._files.tables.geometry import Place, parse_place
-from tspdpr._files.tables.values import to_measures
-from tspdpr._files.text import Text, excerpt
+from tspdpr._tables import names
+from tspdpr._tables.columns import ROLES, ColumnChoice, ColumnOptions, title_of
+from tspdpr._tables.contents import HEMISPHERES, Column
+from tspdpr._tables.geometry import Place, parse_place
+from tspdpr._tables.messages import Reporter, excerpt
+from tspdpr._tables.numbers import NANOMETRES
+from tspdpr._tables.reading import Reading
+from tspdpr._tables.values import to_measures
 
 _MINUTE_MARKS, _SECOND_MARKS = "'\u2032\u2019", "'\"\u2033\u201d"
 
@@ -23,7 +23,7 @@ _MINUTE_MARKS, _SECOND_MARKS = "'\u2032\u2019", "'\"\u2033\u201d"
 class Cells:
     """The chosen columns in full, by position, and the lines that their rows are on."""
 
-    text: Text
+    report: Reporter
     delimiter: str
     lines: Sequence[int]
     strings: dict[int, Sequence[str]]
@@ -34,6 +34,8 @@ class Cells:
 class Located(NamedTuple):
     points: NDArray[np.float64]
     metric: str
+    roles: dict[str, Sequence[str]]
+    """The cells of the column for each role."""
     reading: Reading
 
 
@@ -41,7 +43,7 @@ def locate(
     table: Sequence[Column], choice: ColumnChoice, cells: Cells, decimal: str | None
 ) -> Located:
     for doubt in choice.doubts:
-        cells.text.warn(doubt)
+        cells.report.warn(doubt)
     used = ", ".join(table[at].name or f"#{at}" for at in choice.sources)
     if len(choice.coordinates) == 1:
         points, metric = _whole_points(table, choice, cells)
@@ -60,11 +62,11 @@ def locate(
             points = _in_degrees(choice, cells, numbers)
             units = "degrees"
         else:
-            points, units = _in_one_unit(table, choice, cells.text, numbers, own_units)
-    for role, at in (("labels", choice.label), ("groups", choice.group)):
-        if at is not None:
-            used += f"; {role}: {table[at].name or f'#{at}'}"
-    return Located(points, metric, Reading(used, units))
+            points, units = _in_one_unit(table, choice, cells.report, numbers, own_units)
+    for role, at in choice.roles.items():
+        used += f"; {ROLES[role]}: {table[at].name or f'#{at}'}"
+    roles = {role: cells.strings[at] for role, at in choice.roles.items()}
+    return Located(points, metric, roles, Reading(used, units, roles=tuple(roles)))
 
 
 def _numbers(
@@ -81,7 +83,7 @@ def _numbers(
         [cell.rstrip(marks[at]) for cell in cells.strings[at]] if at in marks else cells.strings[at]
         for at in unparsed
     ]
-    values, units = to_measures(cells.text, cells.delimiter, columns, cells.lines, decimal)
+    values, units = to_measures(cells.report, cells.delimiter, columns, cells.lines, decimal)
     parsed = dict(zip(unparsed, values.T, strict=True))
     return cells.numbers | parsed, dict(zip(unparsed, units, strict=True))
 
@@ -89,7 +91,7 @@ def _numbers(
 def _in_one_unit(
     table: Sequence[Column],
     choice: ColumnChoice,
-    text: Text,
+    report: Reporter,
     numbers: dict[int, NDArray[np.float64]],
     own_units: dict[int, str | None],
 ) -> tuple[NDArray[np.float64], str | None]:
@@ -105,9 +107,13 @@ def _in_one_unit(
         for at, unit in zip(axes, units, strict=True)
     )
     if len(set(stated)) > 1 and not all(unit in NANOMETRES for unit in stated):
-        raise text.error(f"the axes differ in kind: {said}; choose others with columns (--columns)")
+        raise report.error(
+            f"the axes differ in kind: {said}; choose others with columns (--columns)"
+        )
     if len(stated) < len(units):
-        text.warn(f"took all axes to be in {stated[0]}, with {said}; state each unit in the header")
+        report.warn(
+            f"took all axes to be in {stated[0]}, with {said}; state each unit in the header"
+        )
     note = stated[0]
     for axis, unit in enumerate(units):
         if unit and unit != stated[0]:
@@ -125,7 +131,7 @@ def _in_degrees(
 
     def refuse_first(faulty: NDArray[np.bool_], complaint: str) -> None:
         if faulty.any():
-            raise cells.text.error(complaint, cells.lines[int(faulty.argmax())])
+            raise cells.report.error(complaint, cells.lines[int(faulty.argmax())])
 
     axes = []
     for axis, angle in zip(("lat", "lon"), choice.angles, strict=True):
@@ -164,7 +170,7 @@ def _whole_points(
     axes = None if is_geometry else names.axes_of_pair(column.name)
     if is_geometry:
         if spherical and stated is False:
-            raise cells.text.error(f"{title} is projected, but {choice.metric} needs degrees")
+            raise cells.report.error(f"{title} is projected, but {choice.metric} needs degrees")
         fits = bool((np.abs(points[:, :2]) <= (180, 90)).all())
         degrees = stated or spherical or (stated is None and fits and choice.metric is None)
         axes = ("lon", "lat") if degrees else ("x", "y")
@@ -172,7 +178,7 @@ def _whole_points(
         sizes = np.sort(np.abs(points[:, :2]).max(axis=0))
         could_be = points.shape[1] == 2 and (sizes <= (90, 180)).all() and (points % 1).any()
         if could_be and choice.metric is None:
-            raise cells.text.error(
+            raise cells.report.error(
                 f"the pairs in {title} could be degrees or plane coordinates; say which with "
                 "metric (--metric): haversine for latitude then longitude, or euclidean. "
                 "If the longitude comes first, call the column lon_lat"
@@ -189,9 +195,11 @@ def _places(cells: Cells, at: int) -> list[Place]:
         place = parse_place(cell)
         if place is None or not place.numbers:
             fault = f"{excerpt(cell)} is not a single point" if cell else "a point is missing"
-            raise cells.text.error(fault, line)
+            raise cells.report.error(fault, line)
         first = places[0] if places else place
         if (len(place.numbers), *place[1:]) != (len(first.numbers), *first[1:]):
-            raise cells.text.error(f"{excerpt(cell)} is of another kind than the first point", line)
+            raise cells.report.error(
+                f"{excerpt(cell)} is of another kind than the first point", line
+            )
         places.append(place)
     return places

@@ -5,34 +5,24 @@ import json
 import math
 import re
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tspdpr._files.numbers import unit_named
-from tspdpr._files.reading import Reading
-from tspdpr._files.tables.columns import ColumnOptions, select
-from tspdpr._files.tables.contents import SAMPLE_ROWS, Column
-from tspdpr._files.tables.coordinates import Cells, locate
-from tspdpr._files.tables.geometry import is_geographic
-from tspdpr._files.tables.names import axis, fold
-from tspdpr._files.text import Text
+from tspdpr._tables.columns import ColumnOptions, select
+from tspdpr._tables.contents import SAMPLE_ROWS, Column
+from tspdpr._tables.coordinates import Cells, Located, locate
+from tspdpr._tables.geometry import is_geographic
+from tspdpr._tables.messages import FRAME
+from tspdpr._tables.names import axis, fold
+from tspdpr._tables.numbers import unit_named
+from tspdpr._tables.reading import Reading
 
 _MEMBERS = {"FeatureCollection": "features", "GeometryCollection": "geometries"}
-
-
-class FrameText(Text):
-    """Stands in for a file in messages, which then name a row."""
-
-    def _placed(self, message: str, line: int | None) -> str:
-        return message if line is None else f"row {line}: {message}"
-
-
-FRAME = FrameText("<frame>", "")
 
 
 @dataclass(frozen=True)
@@ -96,14 +86,6 @@ class FrameTable:
         return array if exact else array.astype(np.float64)
 
 
-class Unpacked(NamedTuple):
-    points: NDArray[np.float64]
-    metric: str
-    labels: Sequence[str] | None
-    groups: Sequence[str] | None
-    reading: Reading
-
-
 def is_frame(value: object) -> bool:
     """Tell a table, or a collection of geometries, from plain rows of numbers."""
     if isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim == 1):
@@ -133,19 +115,20 @@ def table_of(frame: Any) -> FrameTable:
     return FrameTable(["geometry"], [frame.copy() if hasattr(frame, "crs") else list(frame)])
 
 
-def unpack_frame(frame: Any, options: ColumnOptions, decimal: str | None = None) -> Unpacked:
+def unpack_frame(frame: Any, options: ColumnOptions, decimal: str | None = None) -> Located:
     """Find a frame's points by the rule that holds for files."""
     table = table_of(frame)
     columns = table.describe()
     index = len(columns) - 1 if table.has_index else None
-    asked = [*(options.columns or ()), options.label, options.group]
+    asked = [*(options.columns or ()), *options.roles.values()]
     # An index is no rival to the columns, but may be asked for by name.
     visible = columns if index is None or table.names[index] in asked else columns[:index]
     choice = select(visible, options)
-    if choice.label is None:
-        choice = replace(choice, label=index)
+    if index is not None:
+        choice = replace(choice, roles={"label": index} | choice.roles)
 
     cells = Cells(FRAME, ",", range(len(table)), {}, {})
+    cells.strings.update({at: table.strings(at) for at in choice.roles.values()})
     for at in choice.sources:
         numbers = table.numbers(at) if len(choice.coordinates) > 1 else _shapely(table.columns[at])
         if numbers is not None and np.isfinite(numbers).all():
@@ -153,14 +136,13 @@ def unpack_frame(frame: Any, options: ColumnOptions, decimal: str | None = None)
         else:
             cells.strings[at] = table.strings(at)
     if not len(table):
-        return Unpacked(np.empty((0, 2)), choice.metric or "euclidean", None, None, Reading())
-    points, metric, reading = locate(columns, choice, cells, decimal)
-    if len({*choice.sources, choice.label} - {None}) < len(columns) or not choice.is_plain:
-        reading = replace(reading, frame=table)
-    labels, groups = (
-        None if at is None else table.strings(at) for at in (choice.label, choice.group)
-    )
-    return Unpacked(points, metric, labels, groups, reading)
+        empty = np.empty((0, 2))
+        return Located(empty, choice.metric or "euclidean", {}, Reading(roles=tuple(choice.roles)))
+    found = locate(columns, choice, cells, decimal)
+    kept = {at for role, at in choice.roles.items() if role == "label"}.union(choice.sources)
+    if len(kept) < len(columns) or not choice.is_plain:
+        return found._replace(reading=replace(found.reading, frame=table))
+    return found
 
 
 def as_text(value: object) -> str:

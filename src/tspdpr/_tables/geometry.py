@@ -7,8 +7,8 @@ import re
 import struct
 from typing import NamedTuple
 
-from tspdpr._files.numbers import compass_of, parse_number
-from tspdpr._files.tables import names
+from tspdpr._tables import names
+from tspdpr._tables.numbers import compass_of, parse_number
 
 _WKT = re.compile(
     r"(?:SRID=(\d{1,9}); ?)?((?:MULTI)?(?:POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION)"

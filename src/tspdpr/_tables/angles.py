@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from tspdpr._files.numbers import parse_number
-from tspdpr._files.tables import names
-from tspdpr._files.tables.contents import HEMISPHERES, Column
+from tspdpr._tables import names
+from tspdpr._tables.contents import HEMISPHERES, Column
+from tspdpr._tables.numbers import parse_number
 
 _AXES = ("lat", "lon")
 _HEMISPHERE_WORDS = {"ns", "ew", "hemisphere", "hemi", "hem"}

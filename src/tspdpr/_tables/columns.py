@@ -1,0 +1,390 @@
+"""The one rule for which columns hold the coordinates, in files and in data frames alike.
+
+A reading is taken only if nothing in the table points to another. Otherwise the table is refused,
+with the candidates and the option that settles it. The readings are:
+
+1. columns named for x and y, or for latitude and longitude;
+2. a column with a whole point in each cell;
+3. with a named metric, a run of numbered columns, as vectors;
+4. if there is none of these, and no list of pairs, the only two columns of numbers.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from numbers import Integral
+from typing import TypeAlias
+
+from tspdpr._kernels.base.metric import DIMENSIONS, FOR_VECTORS, SPHERICAL
+from tspdpr._tables import names
+from tspdpr._tables.angles import (
+    Angle,
+    angles_at,
+    angles_by_hemisphere,
+    doubt_about_minutes,
+    is_subdivision,
+)
+from tspdpr._tables.contents import Column
+from tspdpr._tables.geometry import mentions_place
+from tspdpr._tables.numbers import NANOMETRES, parse_number
+
+ColumnKey: TypeAlias = str | int
+
+ROLES = {"label": "labels", "group": "groups"}
+"""What a column can be for, besides coordinates, and what the summary calls it. Each role is also
+a field of `ColumnOptions`, and `points_problem` passes its cells to `Problem`."""
+
+_MAX_LISTED = 12
+# A list of pairs may give one origin for thousands of rows before a destination comes up as one.
+_PAIR_ROWS = 20_000
+# Degrees that are rounded to three decimals still name the same place.
+_SAME_PLACE = 1e-3
+
+
+@dataclass(frozen=True)
+class ColumnOptions:
+    """What the user has said; None leaves the choice to the table."""
+
+    columns: Sequence[ColumnKey] | None = None
+    label: ColumnKey | None = None
+    metric: str | None = None
+    group: ColumnKey | None = None
+
+    @property
+    def roles(self) -> dict[str, ColumnKey]:
+        """The column that the user has chosen for each role."""
+        return {role: key for role in ROLES if (key := getattr(self, role)) is not None}
+
+    @property
+    def spherical(self) -> bool:
+        return str(self.metric).lower() in map(str.lower, SPHERICAL)
+
+
+@dataclass(frozen=True)
+class ColumnChoice:
+    """The positions of the chosen columns, and what their names imply."""
+
+    coordinates: tuple[int, ...]
+    """One for each axis, with the latitude first; or a single column of whole points."""
+    roles: dict[str, int]
+    """The column for each role that has one."""
+    metric: str | None
+    """None if it depends on the points in a single column."""
+    angles: tuple[Angle, ...] = ()
+    """The further columns of a latitude and a longitude that are split up."""
+    doubts: tuple[str, ...] = ()
+    """What the user must be warned of."""
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether each coordinate is simply the number in a column."""
+        return len(self.coordinates) > 1 and not self.angles
+
+    @property
+    def sources(self) -> list[int]:
+        """All the columns that the coordinates come from."""
+        return [at for angle in self.angles for at in angle if at is not None] or [
+            *self.coordinates
+        ]
+
+
+def select(table: Sequence[Column], options: ColumnOptions) -> ColumnChoice:
+    """Choose the columns, or raise a ValueError that says what would settle the choice."""
+    roles = {role: find(table, key) for role, key in options.roles.items()}
+    doubts: list[str] = []
+    if options.columns is None:
+        chosen = _only_reading(table, options, set(roles.values()), doubts)
+    else:
+        chosen = _as_given(table, options.columns)
+
+    metric, angles = options.metric or _stated_metric(table), None
+    if len(chosen) > 1:
+        lettered = angles_by_hemisphere(table)
+        axes = _axes_of([table[position] for position in chosen])
+        if lettered and sorted(chosen) == sorted(angle.degrees for angle in lettered):
+            axes = ["lat" if at == lettered[0].degrees else "lon" for at in chosen]
+        # Maps call the longitude x, but spherical metrics take the latitude first.
+        on_map = options.spherical and axes == ["x", "y"] and options.columns is None
+        if axes == ["lon", "lat"] or on_map:
+            chosen.reverse()
+        if sorted(map(str, axes)) == ["lat", "lon"]:
+            angles = angles_at(table, chosen)
+            if not angles or angles[0].minutes is None:
+                doubts += doubt_about_minutes(table, chosen)
+            metric = _metric_of_degrees(table[chosen[0]], metric)
+        metric = metric or "euclidean"
+
+    choice = ColumnChoice(tuple(chosen), roles, metric, angles or (), tuple(doubts))
+    label = None if "label" in roles else _label(table, {*choice.sources, *roles.values()})
+    return choice if label is None else replace(choice, roles={"label": label} | roles)
+
+
+def is_header(cells: Sequence[str], options: ColumnOptions) -> bool:
+    """Tell whether a row plainly names the coordinate columns."""
+    asked = {names.fold(key) for key in options.columns or () if isinstance(key, str)}
+    if asked and not all(key.isdigit() for key in asked):
+        return asked <= set(map(names.fold, cells))
+    axes = {names.axis(cell, loosely=False) for cell in cells}
+    return axes >= {"x", "y"} or axes >= {"lat", "lon"}
+
+
+def find(table: Sequence[Column], key: ColumnKey) -> int:
+    """The position of the column that the user has named or numbered."""
+    if isinstance(key, bool) or not isinstance(key, str | Integral):
+        raise TypeError(f"a column is given by its name or its number, not by {key!r}")
+    if isinstance(key, str):
+        for fold in (str.strip, names.fold):
+            named = [at for at, column in enumerate(table) if fold(column.name) == fold(key)]
+            if len(named) > 1:
+                raise ValueError(f"several columns are called {key!r}; number it{listing(table)}")
+            if named:
+                return named[0]
+    if str(key).strip().isdecimal() and int(key) < len(table):
+        return int(key)
+    raise ValueError(f"there is no column {key!r}{listing(table)}")
+
+
+def ends_of_pairs(table: Sequence[Column]) -> tuple[int, int] | None:
+    """The columns of origins and destinations, if the table is a list of pairs."""
+    ends = [names.end_of_pair(column.name) for column in table]
+    if "from" in ends and "to" in ends:
+        return ends.index("from"), ends.index("to")
+    # Without such names: the same stops on both sides, most of them often, but each pair once.
+    for first in range(min(2, len(table) - 2)):
+        sides = table[first : first + 2]
+        if all(side.whole for side in sides) or not any(side.numeric for side in sides):
+            origins, destinations = (side.more(_PAIR_ROWS) for side in sides)
+            pairs = set(zip(origins, destinations, strict=True))
+            stops, shared = {*origins, *destinations}, set(origins) & set(destinations)
+            fewest = min(len(set(origins)), len(set(destinations)))
+            if len(pairs) == len(origins) >= len(stops) > 2 and 2 * len(shared) >= fewest:
+                return first, first + 1
+    return None
+
+
+def title_of(table: Sequence[Column], position: int) -> str:
+    return repr(table[position].name[:30]) if table[position].name else f"column {position}"
+
+
+def listing(table: Sequence[Column]) -> str:
+    listed = [
+        f"{position} {column.name[:30]!r}" if column.name else str(position)
+        for position, column in enumerate(table[:_MAX_LISTED])
+    ]
+    return f" (the columns are {', '.join(listed)}{', ...' if len(table) > _MAX_LISTED else ''})"
+
+
+def _only_reading(
+    table: Sequence[Column], options: ColumnOptions, taken: set[int], doubts: list[str]
+) -> list[int]:
+    named = _by_name(table, options, doubts)
+    named = named or [angle.degrees for angle in angles_by_hemisphere(table)]
+    # A bare pair may be anything, such as opening hours, unless its name says that it is a place.
+    whole_points = [
+        at
+        for at, column in enumerate(table)
+        if at not in taken
+        and any(place and place.numbers for place in column.places)
+        and (names.is_place(column.name) or any(p and p.is_geometry for p in column.places))
+    ]
+    if named:
+        return _among_repeats(table, named, whole_points, options)
+    if len(whole_points) > 1:
+        raise _unsettled(table, f"{_titles(table, whole_points)} each hold points")
+    return whole_points or _vectors(table, options, taken) or _by_content(table, taken, doubts)
+
+
+def _vectors(table: Sequence[Column], options: ColumnOptions, taken: set[int]) -> list[int]:
+    if str(options.metric or _stated_metric(table)).lower() not in FOR_VECTORS:
+        return []
+    spare = [at for at, column in enumerate(table) if at not in taken and column.name]
+    chosen = [at for at in spare if table[at].numeric and not names.is_label(table[at].name)]
+    return chosen if chosen[3:] and names.are_numbered([table[at].name for at in chosen]) else []
+
+
+def _by_name(table: Sequence[Column], options: ColumnOptions, doubts: list[str]) -> list[int]:
+    for loosely in (False, True):
+        found: dict[str | None, list[int]] = {}
+        for position, column in enumerate(table):
+            axis = names.axis(column.name, loosely=loosely) or (loosely and column.compass) or None
+            if (column.numeric or not loosely) and not is_subdivision(table, position):
+                found.setdefault(axis, []).append(position)
+        systems = [axes for axes in (("x", "y"), ("lat", "lon")) if found.keys() >= set(axes)]
+        if len(systems) == 2 and options.metric is None:
+            raise _unsettled(table, "there are both x/y and lat/lon columns")
+        if systems:
+            axes = systems[-1] if options.spherical else systems[0]
+            for name in axes:
+                if len(found[name]) > 1:
+                    raise _unsettled(
+                        table, f"several columns could be {name}: {_titles(table, found[name])}"
+                    )
+            chosen = [found[name][0] for name in axes]
+            if axes[0] == "x" and not options.spherical:
+                chosen += _height(table, table[chosen[0]], doubts)
+            return chosen
+    return []
+
+
+def _height(table: Sequence[Column], x: Column, doubts: list[str]) -> list[int]:
+    """A third axis is named as the first is: "Stage Z" goes with "Stage X", "Rotation Z" not."""
+    own = names.qualifiers(x.name)
+    candidates = [
+        at
+        for at, column in enumerate(table)
+        if column.numeric
+        and names.axis(column.name, loosely=True) == "z"
+        and names.could_be_height(column.name)
+    ]
+    alike = [at for at in candidates if names.qualifiers(table[at].name) in (own, set())]
+    if len(alike) > 1:
+        raise _unsettled(table, f"several columns could be z: {_titles(table, alike)}")
+    if candidates and not alike:
+        doubts.append(
+            f"left out {_titles(table, candidates)}; if it is a third axis, "
+            "list all three with columns (--columns)"
+        )
+    return alike
+
+
+def _among_repeats(
+    table: Sequence[Column], named: list[int], whole_points: list[int], options: ColumnOptions
+) -> list[int]:
+    """Exports often give each place twice. Other places in a second column are a rival."""
+    first, second = (table[at] for at in named[:2])
+    degrees = names.axis(first.name, loosely=True) != "x"
+    for at in whole_points:
+        rows = [
+            (place, sorted(place.numbers[:2]), sorted([one, other]))
+            for place, *cells in zip(table[at].places, first.cells, second.cells, strict=True)
+            if place and place.numbers
+            if (one := _either_way(cells[0])) is not None
+            if (other := _either_way(cells[1])) is not None
+        ]
+        small = all(abs(number) <= 360 for _, numbers, _ in rows for number in numbers)
+        if all(abs(a - b) <= _SAME_PLACE for _, *two in rows for a, b in zip(*two, strict=True)):
+            # A geometry knows, as x and y don't, whether it is in degrees.
+            if not degrees and len(named) == 2 and rows and rows[0][0].is_geometry:
+                return [at]
+        elif degrees and (not small or angles_at(table, named)):
+            continue  # the same places on a map's grid, or in one piece
+        elif not (options.metric and small and not options.spherical and not degrees):
+            raise _unsettled(
+                table, f"{_titles(table, named)} hold other places than {title_of(table, at)}"
+            )
+    return named
+
+
+def _by_content(table: Sequence[Column], taken: set[int], doubts: list[str]) -> list[int]:
+    spare = [at for at in range(len(table)) if at not in taken]
+    numeric = [at for at in spare if table[at].numeric and not names.is_label(table[at].name)]
+    if len(numeric) == 3 and table[numeric[0]].numbers_rows():
+        del numeric[0]
+    pairs = [at for at in spare if any(place and place.numbers for place in table[at].places)]
+    if len(pairs) == 1 and len(numeric) < 2:
+        return pairs
+
+    ends = ends_of_pairs(table)
+    # With no cost beside them, u and v or i and j are as likely a picture's axes.
+    named_ends = ends and all(
+        names.end_of_pair(table[at].name) and not names.is_placeholder(table[at].name)
+        for at in ends
+    )
+    if ends and (named_ends or not set(ends) >= set(numeric)):
+        raise ValueError(
+            f"{_titles(table, ends)} look like a list of pairs, which needs metric 'matrix' "
+            f"(--metric matrix); or name the coordinates with columns (--columns){listing(table)}"
+        )
+    for at in spare:
+        if at not in numeric[:2] or names.axis(table[at].name, loosely=False):
+            _refuse_sign_of_coordinates(table, at, numeric)
+    if len(numeric) != 2:
+        cause = f"{len(numeric)} columns could be" if numeric[2:] else "found no two columns of"
+        raise _unsettled(
+            table,
+            f"{cause} coordinates, unless they are distances, "
+            "which need metric 'matrix' (--metric matrix)",
+        )
+    chosen = [table[at] for at in numeric]
+    meant = {column.name for column in chosen if not names.is_placeholder(column.name)}
+    if len(meant) == 2 and not all(_axes_of(chosen)):
+        doubts.append(
+            f"no column is named x, y, lat or lon, so took {_titles(table, numeric)} for "
+            "the coordinates; confirm or change that with columns (--columns)"
+        )
+    return numeric
+
+
+def _refuse_sign_of_coordinates(table: Sequence[Column], at: int, numeric: list[int]) -> None:
+    """Refuse to pass over a column that may be where the coordinates are."""
+    column, title = table[at], title_of(table, at)
+    axis = names.axis(column.name, loosely=not column.numeric)
+    digits = any(letter.isdigit() for cell in column.filled for letter in cell[:40])
+    if any(place and place.numbers for place in column.places):
+        raise _unsettled(table, f"{title} holds pairs of numbers, which could be the coordinates")
+    if column.places:
+        raise _unsettled(table, f"{title} holds lines or areas, not points: use their centroids")
+    if not column.numeric and 2 * sum(map(mentions_place, column.filled)) > len(column.filled):
+        raise _unsettled(table, f"the text in {title} seems to hold the coordinates")
+    if axis and column.numeric and (at in numeric or names.unit(column.name) in NANOMETRES):
+        raise _unsettled(table, f"column {title} lacks the other coordinate")
+    if digits and not column.numeric and (axis or names.is_place(column.name)):
+        example = column.filled[0][:30]
+        raise _unsettled(
+            table, f"{title} is named for coordinates, but {example!r} is not read as any"
+        )
+
+
+def _as_given(table: Sequence[Column], keys: Sequence[ColumnKey]) -> list[int]:
+    chosen = [] if isinstance(keys, str) else [find(table, key) for key in keys]
+    single = len(chosen) == 1 and table[chosen[0]].places
+    if (len(chosen) < 2 and not single) or len(set(chosen)) < len(chosen):
+        raise ValueError(
+            f"columns must list 2 or 3 different columns, or one of whole points, not {keys!r}"
+        )
+    return chosen
+
+
+def _axes_of(chosen: Sequence[Column]) -> list[str | None]:
+    axes = [names.axis(column.name, loosely=True) or column.compass for column in chosen]
+    return axes if any(axes) else [names.axis_within(column.name) for column in chosen]
+
+
+def _stated_metric(table: Sequence[Column]) -> str | None:
+    """The metric in a column of that name, which `write` adds where the header can't tell it."""
+    stated = {cell for column in table if column.name == "metric" for cell in column.cells}
+    return stated.pop() if len(stated) == 1 and stated <= DIMENSIONS.keys() else None
+
+
+def _metric_of_degrees(latitude: Column, metric: str | None) -> str:
+    if not latitude.name.endswith("ddd.mm"):
+        return metric or "haversine"
+    if str(metric).lower() in ("haversine", "geom"):
+        raise ValueError(f"DDD.MM is degrees and minutes, which {metric} would misread")
+    return metric or "GEO"
+
+
+def _label(table: Sequence[Column], taken: set[int]) -> int | None:
+    spare = [position for position in range(len(table)) if position not in taken]
+    named = [(rank, at) for at in spare if (rank := names.label_rank(table[at].name)) is not None]
+    if named:
+        return min(named)[1]
+    for at in spare:
+        column = table[at]
+        is_shape = any(place and place.is_geometry for place in column.places)
+        if column.varied and not is_shape and (not column.numeric or column.numbers_rows()):
+            return at
+    return None
+
+
+def _either_way(cell: str) -> float | None:
+    return parse_number(cell, "," if "," in cell and "." not in cell else ".")
+
+
+def _titles(table: Sequence[Column], positions: Sequence[int]) -> str:
+    return " and ".join(title_of(table, at) for at in positions[:_MAX_LISTED])
+
+
+def _unsettled(table: Sequence[Column], cause: str) -> ValueError:
+    return ValueError(
+        f"{cause}; name or number the coordinates with columns (--columns){listing(table)}"
+    )
