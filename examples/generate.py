@@ -124,12 +124,64 @@ def stops_osrm():
     )
 
 
+def junction(column, row):
+    """Return the longitude and latitude of a corner in a town that would lie in the North Sea."""
+    east = column + 0.25 * math.sin(row / 1.6)
+    north = row + 0.35 * math.sin(column / 1.8)
+    return round(3 + 0.0024 * east, 6), round(54.5 + 0.0012 * north, 6)
+
+
+def town_osm():
+    """A grid of streets, half of them one-way, and a river between columns 6 and 7."""
+    columns, rows = range(12), range(8)
+    ways = []
+    for row in rows:
+        street = [(column, row) for column in columns]
+        if row in (1, 6):  # These cross the river.
+            ways.append((street, {"highway": "secondary", "maxspeed": "50"}))
+        else:
+            tags = {"highway": "residential", "oneway": "yes" if row % 2 else "-1"}
+            tags = {"highway": "residential"} if row in (0, 7) else tags
+            ways += [(street[:7], tags), (street[7:], tags)]
+    for column in columns:
+        street = [(column, row) for row in rows]
+        parts = [street[:3], street[5:]] if column in (2, 3, 9) else [street]
+        ways += [(part, {"highway": "residential"}) for part in parts]
+    ways.append(([(6, 4), (7, 4)], {"highway": "footway", "bridge": "yes"}))
+
+    yield '<?xml version="1.0" encoding="UTF-8"?>'
+    yield '<osm version="0.6" generator="tspdpr">'
+    for row, column in itertools.product(rows, columns):
+        lon, lat = junction(column, row)
+        yield f'  <node id="{100 * row + column + 1}" lat="{lat}" lon="{lon}"/>'
+    for number, (corners, tags) in enumerate(ways, 1):
+        yield f'  <way id="{number}">'
+        yield "    " + "".join(f'<nd ref="{100 * row + column + 1}"/>' for column, row in corners)
+        yield "    " + "".join(f'<tag k="{key}" v="{value}"/>' for key, value in tags.items())
+        yield "  </way>"
+    yield "</osm>"
+
+
+def deliveries():
+    corners = {
+        **{"Depot": (0, 1), "Bakery": (9, 5), "School": (2, 4), "Chemist": (10, 0)},
+        **{"Library": (4, 7), "Florist": (7, 4), "Garage": (5, 0), "Hotel": (11, 7)},
+        **{"Dentist": (6, 4), "Cafe": (1, 6), "Museum": (9, 2), "Butcher": (3, 2)},
+    }
+    yield "name,lat,lon"
+    for name, (column, row) in corners.items():
+        lon, lat = junction(column + 0.1, row + 0.1)
+        yield f"{name},{lat},{lon}"
+
+
 FILES = {
     "drill_board.csv": board_table,
     "board.drl": board_excellon,
     "drawing.svg": drawing,
     "stops.gpx": stops_gpx,
     "stops_osrm.json": stops_osrm,
+    "town.osm": town_osm,
+    "deliveries.csv": deliveries,
 }
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ from tspdpr._api.geometry import convex_hull, distance_matrix
 from tspdpr._api.measure import tour_length
 from tspdpr._api.problem import Problem
 from tspdpr._api.progress import Progress
+from tspdpr._api.routes import route
 from tspdpr._api.solve import improve, solve
 from tspdpr._api.tour import NoTourError, Tour
 from tspdpr._api.trace import Step, Trace, trace
@@ -35,6 +36,7 @@ __all__ = [
     "plot",
     "read",
     "read_tour",
+    "route",
     "solve",
     "solve_many",
     "tour_length",

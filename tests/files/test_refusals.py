@@ -22,7 +22,6 @@ def test_the_reported_routing_problem_is_refused(solve):
 @pytest.mark.parametrize(
     ("content", "name"),
     [
-        ('<?xml version="1.0"?>\n<kml xmlns="x">\n1,2,0\n3,4,0\n</kml>', "KML; .* GeoJSON"),
         (
             '<!-- a -->\n<!DOCTYPE svg [<!ENTITY a "b">]>\n<svg\n/>',
             "SVG.*vpype read in.svg tspsort",
@@ -49,7 +48,6 @@ def test_the_reported_routing_problem_is_refused(solve):
         (pickle.dumps([(1, 2)], 4), "pickle"),
         (bz2.compress(b"1,2"), "bzip2"),
         (lzma.compress(b"1,2"), "xz"),
-        (zipped("doc.kml"), "KMZ"),
         (zipped("content.xml"), r"\.ods"),
         (zipped("xl/workbook.bin"), r"\.xlsb"),
         (zipped("arr_0.npy"), r"\.npz"),

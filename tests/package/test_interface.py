@@ -22,6 +22,7 @@ FUNCTIONS = {
     "plot": "(problem, tour=None, *, ax=None)",
     "read": "(source, *, metric=None, columns=None, label=None, decimal=None, encoding=None)",
     "read_tour": "(source, problem)",
+    "route": "(problem, tour)",
     "solve": f"(problem, *, {SEARCH}, closed=True, progress=None, executor=None)",
     "solve_many": (
         "(problems, *, executor=None, time_limit=None, kicks=None, seed=0, workers=None, "
@@ -89,6 +90,10 @@ def test_the_problem_class():
         "labels",
         "display",
         "fixed_edges",
+        "graph",
+        "stops",
+        "weight",
+        "from_graph",
         "from_matrix",
         "from_strokes",
         "symmetric",

@@ -21,10 +21,7 @@ def as_coordinates(
 ) -> Floats:
     """A read-only float64 copy of `points`, checked for use with `metric`."""
     if hasattr(points, "adjacency"):
-        raise TypeError(
-            "a graph is no list of points; pass its distances, such as "
-            "Problem.from_matrix(networkx.floyd_warshall_numpy(graph))"
-        )
+        raise TypeError("this is a graph, not points; use Problem.from_graph(graph, stops)")
     array = as_floats(points, what)
     widths = DIMENSIONS[metric]
     if array.shape == (0,):

@@ -45,7 +45,7 @@ def as_matrix(matrix: ArrayLike) -> Matrix:
 
 def _square(matrix: Any) -> Floats:
     if hasattr(matrix, "adjacency"):
-        raise TypeError("a graph is no matrix; pass networkx.floyd_warshall_numpy(graph)")
+        raise TypeError("this is a graph, not a matrix; use Problem.from_graph(graph, stops)")
     if hasattr(matrix, "tocoo"):
         return _from_sparse(matrix)
     if hasattr(matrix, "mask") and isinstance(matrix, np.ma.MaskedArray) and matrix.ndim == 2:

@@ -13,7 +13,9 @@ from numpy.typing import ArrayLike
 from tspdpr._api.checks import check_choice, check_flag
 from tspdpr._api.constraints import as_fixed_edges, as_groups
 from tspdpr._api.conversion import as_coordinates, as_strokes
+from tspdpr._api.graphs import as_graph, stop_numbers
 from tspdpr._api.matrices import as_matrix
+from tspdpr._api.network import Network
 from tspdpr._kernels.base.arrays import NO_EDGES, Floats, Indices
 from tspdpr._kernels.base.metric import DIMENSIONS, Metric, metric_for
 from tspdpr._solver.stops import Stops
@@ -44,6 +46,8 @@ class Problem:
 
     _reading = Reading()
     _symmetric = True
+    _network: Network | None = None
+    _display_in_degrees = False
     _are_strokes = _has_missing_arcs = _has_negative_costs = False
 
     def __init__(
@@ -96,6 +100,43 @@ class Problem:
         if display is not None:
             problem._display = as_coordinates(display, "EUC_2D")
             problem._check_count("display positions", len(problem._display))
+        return problem
+
+    @classmethod
+    def from_graph(
+        cls,
+        graph: Any,
+        stops: Iterable[Hashable] | None = None,
+        weight: str | None = "auto",
+        *,
+        name: str | None = None,
+        labels: Iterable[object] | None = None,
+        fixed_edges: ArrayLike | None = None,
+        groups: Iterable[Hashable] | None = None,
+    ) -> Self:
+        """Stops on a graph. A leg costs its shortest path, which may pass other stops.
+
+        `graph` is a NetworkX or OSMnx graph, or a SciPy sparse matrix of weights from row to
+        column. Of parallel edges, the cheapest counts. `stops` lists nodes, which may repeat and
+        are the default labels; None is every node. A tour's `order` indexes `stops`.
+        `weight` names the edge attribute that holds the cost: "auto" is "travel_time" if the
+        edges have it and otherwise "weight", and None makes every edge cost 1.
+
+        >>> import networkx
+        >>> Problem.from_graph(networkx.star_graph(3), [1, 2, 3], weight=None).matrix[0].tolist()
+        [0.0, 2.0, 2.0]
+        """
+        arrays = as_graph(graph, weight)
+        network = Network(arrays, stop_numbers(arrays, stops), graph, weight)
+        problem = cls.from_matrix(
+            network.costs(),
+            name=name,
+            labels=network.stop_nodes() if labels is None else labels,
+            display=None if arrays.positions is None else arrays.positions[network.stops],
+            fixed_edges=fixed_edges,
+            groups=groups,
+        )
+        problem._network, problem._display_in_degrees = network, arrays.in_degrees
         return problem
 
     @classmethod
@@ -181,6 +222,21 @@ class Problem:
         return self._fixed_edges
 
     @property
+    def graph(self) -> Any:
+        """The graph given to `from_graph`, or None. Changing it does not change the problem."""
+        return self._network and self._network.source
+
+    @property
+    def stops(self) -> tuple[Hashable, ...] | None:
+        """The node of each row of a problem on a graph; None for other problems."""
+        return None if self._network is None else self._network.stop_nodes()
+
+    @property
+    def weight(self) -> str | None:
+        """The `weight` given to `from_graph`; None for other problems."""
+        return None if self._network is None else self._network.weight
+
+    @property
     def symmetric(self) -> bool:
         """Whether every tour is as long backwards: not with one-way costs or one-way strokes."""
         return self._symmetric
@@ -251,6 +307,26 @@ def strokes_of(problem: Problem) -> Floats | None:
 def groups_of(problem: Problem) -> Indices | None:
     """Each row's group, numbered in turn from 0; None unless there are several."""
     return problem._groups
+
+
+def network_of(problem: Problem) -> Network | None:
+    """Return the graph that the costs came from, with the stops on it, if there is one."""
+    return problem._network
+
+
+def on_network(problem: Problem, network: Network) -> Problem:
+    """Return a copy of a problem of points, with the network's shortest paths for its costs."""
+    moved = copy.copy(problem)
+    moved._rows, moved._symmetric, *_ = as_matrix(network.costs())
+    moved._metric, moved._network = "matrix", network
+    return moved
+
+
+def with_degrees(problem: Problem, places: Floats) -> Problem:
+    """Give a matrix that a reader has just made the longitude and latitude of each row."""
+    problem._display = as_coordinates(places, "EUC_2D")
+    problem._display_in_degrees = bool((np.abs(places) <= (360, 90)).all())
+    return problem
 
 
 def noun_of(problem: Problem) -> str:

@@ -10,12 +10,13 @@ from contextlib import contextmanager
 from functools import partial
 
 from tspdpr._api.bound import lower_bound
+from tspdpr._api.graphs import Graph
 from tspdpr._api.presenting import format_length
 from tspdpr._api.problem import Problem
 from tspdpr._api.progress import Progress
 from tspdpr._api.solve import improve, solve
 from tspdpr._api.tour import NoTourError, Tour
-from tspdpr._cli import inputs, outputs
+from tspdpr._cli import inputs, outputs, streets
 from tspdpr._cli.activity import Activity
 from tspdpr._cli.console import Exit, say
 from tspdpr._cli.each import for_each_problem
@@ -33,6 +34,7 @@ examples:
   tspdpr solve usa13509.tsp --time-limit 10 --workers -1 --output usa.tour
   tspdpr solve usa13509.tsp --tour usa.tour --kicks 100000 --output usa.tour
   tspdpr solve towns.csv --open --start Oslo --end Rome
+  tspdpr solve stops.csv --streets town.osm.gz --output round.gpx
   tspdpr solve minutes.csv --metric matrix --json
   tspdpr solve boards/*.csv --metric chebyshev --output "{name}-ordered.csv"
 
@@ -77,14 +79,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the first point: a row number from 0, or a label (label:17 if that is a number)",
     )
     group.add_argument("--end", metavar="POINT", help="the last point of a path, likewise")
+    streets.add_arguments(group)
     inputs.add_arguments(parser, groups=True)
     outputs.add_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> Exit:
     outputs.check(arguments)
+    roads = streets.read_map(arguments)
     with _cluster(arguments.scheduler) as executor:
-        return for_each_problem(arguments, partial(_solve, arguments, executor))
+        return for_each_problem(arguments, partial(_solve, arguments, executor, roads))
 
 
 @contextmanager
@@ -99,8 +103,13 @@ def _cluster(address: str | None) -> Iterator[Executor | None]:
 
 
 def _solve(
-    arguments: argparse.Namespace, executor: Executor | None, file: str, problem: Problem
+    arguments: argparse.Namespace,
+    executor: Executor | None,
+    roads: Graph | None,
+    file: str,
+    problem: Problem,
 ) -> None:
+    problem = streets.drive(problem, roads)
     outputs.check_problem(arguments, problem)
     options = {keyword: getattr(arguments, keyword) for keyword in _KEYWORDS}
     options["start"] = inputs.row_of(problem, "--start", arguments.start)

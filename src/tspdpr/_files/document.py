@@ -27,7 +27,7 @@ class Document(ABC):
     def reordered(self, order: Sequence[int]) -> bytes:
         """Return the whole file, with the problem's rows in this order."""
 
-    def written(self, problem: Problem, tour: Tour) -> bytes:
+    def written(self, problem: Problem, tour: Tour) -> bytes | str:
         """Return the whole file for a tour. Override this if it depends on more than the order."""
         return self.reordered(tour.order.tolist())
 

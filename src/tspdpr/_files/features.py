@@ -1,4 +1,4 @@
-"""Points with attributes, as maps have them, put before the rule that tables follow."""
+"""What the readers of map formats share. They choose labels and groups by the rules for tables."""
 
 from __future__ import annotations
 
@@ -7,10 +7,13 @@ from dataclasses import replace
 from types import SimpleNamespace
 from typing import Any
 
-from tspdpr._api.problem import Problem
+from tspdpr._api.problem import Problem, network_of
+from tspdpr._files.options import ReadOptions
 from tspdpr._files.source import stem
-from tspdpr._files.tables.columns import ColumnOptions
 from tspdpr._files.tables.points import read_frame
+
+MAX_ATTRIBUTES = 100
+"""At most this many attributes become columns. All of them are kept in the file's own format."""
 
 
 class Geometries(list[Any]):
@@ -22,14 +25,21 @@ class Geometries(list[Any]):
 
 
 def read_features(
-    name: str, places: Mapping[str, Any], attributes: Mapping[str, Any], options: ColumnOptions
+    name: str, places: Mapping[str, Any], attributes: Mapping[str, Any], options: ReadOptions
 ) -> Problem:
-    """`places` are the columns that the format gives for coordinates, so that none is guessed."""
+    """Make a problem from the columns of coordinates in `places`, and the other attributes."""
     if options.columns is not None or options.metric == "matrix":
         raise ValueError("the points have a geometry, so columns and metric 'matrix' do not apply")
     others = {key: cells for key, cells in attributes.items() if key not in places}
     columns = {**places, **others}
     frame = SimpleNamespace(column_names=list(columns), columns=list(columns.values()))
-    problem = read_frame(frame, replace(options, columns=list(places)))
-    problem._name = stem(name)
-    return problem
+    return read_frame(frame, replace(options, columns=list(places)), name=stem(name))
+
+
+def is_written_anew(problem: Problem, is_route: bool) -> bool:
+    """Tell whether a map file must be written as a new route, rather than be reordered.
+
+    Reordering would give a problem on streets no track. In a file that was itself written as a
+    route, it would leave the old line and visit numbers.
+    """
+    return is_route or network_of(problem) is not None

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
 from tspdpr._api.problem import Problem
+from tspdpr._api.routes import degrees_of
 from tspdpr._api.tour import Tour
 from tspdpr._files import recognise
 from tspdpr._files.text import Text
@@ -54,6 +55,12 @@ def lazy(module: str, function: str, **keywords: Any) -> Callable[..., Any]:
 
     return call
 
+
+def _is_in_degrees(problem: Problem) -> bool:
+    return degrees_of(problem) is not None
+
+
+_DEGREES = "for stops with latitudes and longitudes"
 
 # Within each stage of reading, the first format that recognises a file reads it.
 FORMATS = (
@@ -119,13 +126,39 @@ FORMATS = (
         reads="verbatim",
         name="gpx",
         extensions=("gpx",),
-        needs="by reordering a GPX file",
+        writer=lazy("routes.writers", "to_gpx"),
+        can_write=_is_in_degrees,
+        needs=_DEGREES,
     ),
     Format(
         title="a GeoJSON file",  # The JSON entry reads it.
         name="geojson",
         extensions=("geojson", "geojsonl", "geojsons"),
-        needs="by reordering a GeoJSON file",
+        writer=lazy("routes.writers", "to_geojson"),
+        can_write=_is_in_degrees,
+        needs=_DEGREES,
+    ),
+    Format(
+        title="a KML file",
+        recognise=lambda text: recognise.xml_root(text) == "kml",
+        reader=lazy("kml", "read_kml"),
+        reads="verbatim",
+        name="kml",
+        extensions=("kml",),
+        writer=lazy("kml", "write_kml"),
+        can_write=_is_in_degrees,
+        needs=_DEGREES,
+    ),
+    Format(
+        title="a KMZ file",
+        recognise=recognise.is_kmz,
+        reader=lazy("kml", "read_kmz"),
+        reads="bytes",
+        name="kmz",
+        extensions=("kmz",),
+        writer=lazy("kml", "write_kmz"),
+        can_write=_is_in_degrees,
+        needs=_DEGREES,
     ),
     Format(
         title="a workbook",

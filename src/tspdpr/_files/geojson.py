@@ -1,4 +1,4 @@
-"""GeoJSON: the point features of a collection or a sequence, or the points of one MultiPoint."""
+"""Read the points of a GeoJSON collection, sequence or MultiPoint, and write them back in order."""
 
 from __future__ import annotations
 
@@ -9,18 +9,23 @@ from dataclasses import dataclass
 from typing import Any
 
 from tspdpr._api.problem import Problem
+from tspdpr._api.tour import Tour
 from tspdpr._files.document import Document, Span, attach, splice
-from tspdpr._files.features import Geometries, read_features
+from tspdpr._files.features import MAX_ATTRIBUTES, Geometries, is_written_anew, read_features
 from tspdpr._files.json_spans import item_spans, member_start
-from tspdpr._files.tables.columns import ColumnOptions
+from tspdpr._files.options import ReadOptions
+from tspdpr._files.routes.itinerary import CREATOR
+from tspdpr._files.routes.writers import to_geojson
 from tspdpr._files.text import Text, mend_strays
 
 TYPES = (
     *("FeatureCollection", "Feature", "GeometryCollection", "Point", "MultiPoint"),
     *("LineString", "MultiLineString", "Polygon", "MultiPolygon"),
 )
-MAX_PROPERTIES = 100
-"""How many properties become columns. All of them are written back as GeoJSON."""
+# In a compound system, such as EPSG:4326+3855, one of these starts the part for heights.
+_VERTICAL_PART = re.compile(
+    r"(?<=[0-9])\s*\+\s*(?:EPSG:)?[0-9]|(?<=[0-9]),crs:|&2=|,\s*VERT_?C", re.I
+)
 
 
 @dataclass(frozen=True)
@@ -29,14 +34,21 @@ class GeoJsonFile(Document):
     encoding: str
     content: str
     spans: Sequence[Span]
+    is_route: bool = False
+    """Whether `to_geojson` made the file."""
 
     def reordered(self, order: Sequence[int]) -> bytes:
         pieces = [self.content[slice(*self.spans[row])] for row in order]
         return splice(self.content, self.spans, pieces).encode(self.encoding, "surrogateescape")
 
+    def written(self, problem: Problem, tour: Tour) -> bytes | str:
+        if is_written_anew(problem, self.is_route):
+            return to_geojson(problem, tour)
+        return super().written(problem, tour)
 
-def read_geojson(text: Text, values: list[tuple[Any, Span]], options: ColumnOptions) -> Problem:
-    """`text` is verbatim, and `values` are its own."""
+
+def read_geojson(text: Text, values: list[tuple[Any, Span]], options: ReadOptions) -> Problem:
+    """Read a verbatim text, given the JSON values in it."""
     items, spans = _items(text.content, values)
     places, kept, others = [], [], Counter[str]()
     for number, item in enumerate(items):
@@ -53,10 +65,14 @@ def read_geojson(text: Text, values: list[tuple[Any, Span]], options: ColumnOpti
     if not places:
         found = f", only {listing}; export their centroids or vertices" if others else ""
         raise text.error(f"there are no points{found}")
-    if others:
+    attributes = _attributes([items[number] for number in kept], options)
+    root = values[0][0] if isinstance(values[0][0], dict) else {}
+    is_route = root.get("creator") == CREATOR and set(attributes) == {"name", "visit"}
+    is_route &= others.total() <= 1
+    if others and not is_route:
         text.warn(f"features that are not points stay where they are: {listing}")
 
-    crs = _crs(values[0][0])
+    crs = _crs(root)
     if crs is None and not all(abs(x) <= 360 and abs(y) <= 90 for x, y in places):
         if options.metric is None:
             raise text.error(
@@ -66,15 +82,15 @@ def read_geojson(text: Text, values: list[tuple[Any, Span]], options: ColumnOpti
     else:
         crs = crs or "EPSG:4326"
     geometry = Geometries((f"POINT ({x!r} {y!r})" for x, y in places), crs)
-    attributes = _attributes([items[number] for number in kept], options)
     with text.blamed():
         problem = read_features(text.name, {"geometry": geometry}, attributes, options)
     text.doubt_encoding(problem.labels)
-    return attach(problem, GeoJsonFile(text.encoding, text.content, [spans[at] for at in kept]))
+    spans = [spans[at] for at in kept]
+    return attach(problem, GeoJsonFile(text.encoding, text.content, spans, is_route))
 
 
 def _items(content: str, values: list[tuple[Any, Span]]) -> tuple[list[Any], list[Span]]:
-    """What is to be reordered: features, geometries or positions."""
+    """Return the features, geometries or positions that are to be reordered, and their spans."""
     value, (start, _) = values[0]
     if len(values) == 1:
         if isinstance(value, list):
@@ -100,7 +116,7 @@ def _point(item: Any) -> tuple[str, Any]:
         return "without geometry", None
     kind, coordinates = geometry["type"], geometry.get("coordinates")
     if kind == "MultiPoint" and isinstance(coordinates, list) and len(coordinates) == 1:
-        return "Point", coordinates[0]  # GIS programs promote a whole layer so.
+        return "Point", coordinates[0]  # GIS programs may save every point as a MultiPoint.
     return ("without geometry" if coordinates == [] else kind), coordinates
 
 
@@ -112,20 +128,23 @@ def _is_position(value: Any) -> bool:
     )
 
 
-def _crs(value: Any) -> str | None:
-    """RFC 7946 allows only degrees, but GIS programs still name other systems, as of 2008."""
-    crs = value.get("crs") if isinstance(value, dict) else None
-    said = str(crs.get("properties")) if isinstance(crs, dict) else ""
+def _crs(root: dict[str, Any]) -> str | None:
+    """Return the EPSG code of the horizontal coordinates, if the file names one.
+
+    RFC 7946 allows only degrees, but GIS programs still use the `crs` member of the 2008 format.
+    """
+    crs = root.get("crs")
+    said = _VERTICAL_PART.split(str(crs.get("properties")))[0] if isinstance(crs, dict) else ""
     code = re.search(r"(?<![0-9])([0-9]{4,6})\W*$", said)
     return f"EPSG:{code[1]}" if code else None
 
 
-def _attributes(features: list[Any], options: ColumnOptions) -> dict[str, list[object]]:
+def _attributes(features: list[Any], options: ReadOptions) -> dict[str, list[object]]:
     records = [each.get("properties") for each in features]
     records = [each if isinstance(each, dict) else {} for each in records]
     keys = list(dict.fromkeys(key for record in records for key in record))
-    asked = options.label, options.group
-    wanted = [key for at, key in enumerate(keys) if at < MAX_PROPERTIES or key in asked]
+    asked = options.roles.values()
+    wanted = [key for at, key in enumerate(keys) if at < MAX_ATTRIBUTES or key in asked]
     attributes = {key: [_mended(record.get(key)) for record in records] for key in wanted}
     if any("id" in each for each in features):
         attributes.setdefault("id", [each.get("id") for each in features])

@@ -1,4 +1,4 @@
-"""JSON values with their places in the text, so that they can be moved without being rewritten."""
+"""Find JSON values and their offsets, so that they can be moved without being rewritten."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ _NO_BRACKET = re.compile(r'(?:[^"\[\]{}]++|"(?:[^"\\]++|\\.)*+"?)++', re.DOTALL)
 
 
 def load_values(text: Text) -> list[tuple[Any, Span]]:
-    """Return the file's value, or its values if it has one after another."""
+    """Return each top-level value with its span. A JSON sequence has more than one."""
     content = text.content
     if len(content) > MAX_CHARACTERS:
         raise text.error(f"a JSON file may have {MAX_CHARACTERS >> 20} MiB")
@@ -44,7 +44,7 @@ def load_values(text: Text) -> list[tuple[Any, Span]]:
 
 
 def item_spans(content: str, start: int) -> Iterator[Span]:
-    """Yield the items of the valid array at `start`, or an object's keys and values in turn."""
+    """Yield the span of each item of the array at `start`, or of an object's keys and values."""
     start = _after(_SPACE, content, start + 1)
     while content[start] not in "]}":
         stop = _DECODER.raw_decode(content, start)[1]
@@ -53,7 +53,7 @@ def item_spans(content: str, start: int) -> Iterator[Span]:
 
 
 def member_start(content: str, start: int, key: str) -> int:
-    """Return where a member of the valid object at `start` has its value. The last one counts."""
+    """Return the offset of a key's value in the object at `start`. A repeated key's last counts."""
     spans = list(item_spans(content, start))
     keys = [json.loads(content[slice(*span)]) for span in spans[::2]]
     return dict(zip(keys, spans[1::2], strict=True))[key][0]

@@ -42,17 +42,16 @@ _ARCHIVE_MEMBERS = {
     r"xl/workbook\.bin": "a binary Excel workbook (.xlsb); save it as .xlsx or CSV",
     r"content\.xml": "an OpenDocument file (.ods); save it as .xlsx or CSV",
     r"word/.*": "a Word document; copy its table to CSV",
-    r".*\.kml": f"KMZ; {_AS_POINTS}, or as GPX",
     r".*\.npy": "a NumPy archive (.npz); save the one array as .npy",
     r".*\.shp": f"a zipped shapefile; {_AS_POINTS}",
 }
 _XML_ROOTS = {
     "svg": f"an SVG drawing; {_PLOTTER}",
-    "kml": f"KML; {_AS_POINTS}, or as GPX",
     "html": "a web page (HTML); download the file itself, or copy its table to CSV",
     "table": "a web page (HTML); copy its table to CSV",
     "workbook": "an Excel 2003 XML workbook; save it as .xlsx or CSV",
-    "osm": f"OpenStreetMap XML; {_AS_POINTS}",
+    "osm": f"OpenStreetMap XML; drive on it with --streets, or {_AS_POINTS}",
+    "graphml": "a graph (GraphML); drive on it with --streets, or load it for Problem.from_graph",
     "featurecollection": f"GML; {_AS_POINTS}",
     "trainingcenterdatabase": "TCX; export its waypoints as GPX",
     "eagle": "an EAGLE design; export its drill file (Excellon)",
@@ -101,6 +100,15 @@ def is_zip(data: bytes) -> bool:
     return data.startswith(b"PK\x03\x04")
 
 
+def is_kmz(data: bytes) -> bool:
+    """Look in a zip archive's directory, which has 46 bytes before each name, for a KML file."""
+    entry = rb"(?s)PK\x01\x02.{24}(..).{16}(?=(.{0,1024}))"
+    return is_zip(data) and any(
+        name[: int.from_bytes(size, "little")].lower().endswith(b".kml")
+        for size, name in re.findall(entry, data[-HEAD * 32 :])
+    )
+
+
 def is_json(text: Text) -> bool:
     # After a comment or a code fence it is not valid JSON, but it is not a table either.
     start = r'(?:(?:```|//|#).*\n)*+[\s\x1e]*+(?:\[\s*+)?\{\s*+["}]'
@@ -132,7 +140,7 @@ def refuse_other_text(text: Text) -> None:
         if description := _XML_ROOTS.get(root.lower()):
             raise text.error(f"this is {description}")
         if "<?xml" in text.content[:HEAD] or f"</{root}>" in text.content:
-            raise text.error(f"this is XML (<{root[:30]}>), but not GPX; {_AS_POINTS}")
+            raise text.error(f"this is XML (<{root[:30]}>), but not GPX or KML; {_AS_POINTS}")
     for pattern, description in _TEXTS.items():
         if _has(pattern, text):
             raise text.error(f"this is {description}")

@@ -1,15 +1,22 @@
-"""XML elements with their places in the text, so that they can be moved without being rewritten."""
+"""Find XML elements and their byte offsets, so that they can be moved without being rewritten."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
+from typing import TypeAlias
 from xml.parsers import expat
 
 from tspdpr._files.document import Span
+from tspdpr._files.text import Text
 
 MAX_DEPTH = 100
+MAX_CHARACTERS = 256 << 20
+DECIMAL = r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+
+Paths: TypeAlias = Collection[tuple[str, ...]] | Callable[[tuple[str, ...]], bool]
+"""The paths of the wanted elements, or a function that tells whether a path is wanted."""
 
 _TAG = re.compile(rb"""<(?:[^>"']++|"[^"]*+"|'[^']*+')*+>""")
 
@@ -30,13 +37,32 @@ class Element:
         return self.start, self.stop
 
 
-def find_elements(
-    data: bytes, paths: Collection[tuple[str, ...]], encoding: str | None = None
-) -> list[Element]:
+def parse_xml(text: Text, paths: Paths) -> tuple[bytes, list[Element]]:
+    """Return a verbatim text in UTF-8, and the wanted elements with their offsets in that."""
+    if len(text.content) > MAX_CHARACTERS:
+        raise text.error(f"an XML file may have {MAX_CHARACTERS >> 20} MiB")
+    try:
+        data = text.content.encode()
+    except UnicodeEncodeError:
+        raise text.error(f"not valid {text.encoding}; name the encoding (--encoding)") from None
+    # XML allows nothing before its declaration, but files often have blank lines there.
+    document = data.removeprefix("\ufeff".encode()).lstrip()
+    with text.blamed():
+        elements = find_elements(document, paths, "utf-8")
+    skipped = len(data) - len(document)
+    for element in elements if skipped else ():
+        element.start += skipped
+        element.content_start += skipped
+        element.stop += skipped
+    return data, elements
+
+
+def find_elements(data: bytes, paths: Paths, encoding: str | None = None) -> list[Element]:
     """Return the elements at these paths, in order of their starts. Offsets count bytes.
 
     Entities are refused, as they can expand without bound or name other files.
     """
+    is_wanted = paths if callable(paths) else paths.__contains__
     parser = expat.ParserCreate(encoding)
     parser.buffer_text = True
     found: list[Element] = []
@@ -46,7 +72,7 @@ def find_elements(
         if len(stack) > MAX_DEPTH:
             raise ValueError(f"the XML is nested more than {MAX_DEPTH} deep")
         path, element = (*stack[-1][0], name.rpartition(":")[2]), None
-        if path in paths:
+        if is_wanted(path):
             offset = parser.CurrentByteIndex
             element = Element(
                 path, attributes, parser.CurrentLineNumber, offset, _end_of_tag(data, offset)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,11 +10,12 @@ from numpy.typing import ArrayLike
 
 from tspdpr._api.measure import as_route
 from tspdpr._api.presenting import format_length, measured
-from tspdpr._api.problem import Problem, ProblemLike, as_problem, noun_of, stops_of
+from tspdpr._api.problem import Problem, ProblemLike, as_problem, network_of, noun_of, stops_of
+from tspdpr._api.routes import street_lines
 from tspdpr._api.tour import Tour
 from tspdpr._files.destination import PathLike
 from tspdpr._kernels.base.arrays import Floats
-from tspdpr._plots import canvas
+from tspdpr._plots import canvas, streets
 from tspdpr._plots.projection import Projection, project
 from tspdpr._solver.stops import Stops
 
@@ -42,6 +44,7 @@ def plot(
     Latitudes and longitudes make a map. 3-D points get 3-D axes, or are seen from above on flat
     ones. A matrix is drawn at its `display` positions, else at ones estimated from the distances,
     as are vectors. Strokes are dark, and the travel between them thin. One-way tours get arrows.
+    If the nodes of a problem's graph have positions, the tour follows its edges.
     """
     canvas.require_matplotlib()
     problem = as_problem(problem)
@@ -55,8 +58,9 @@ def plot(
     if stops.are_strokes:
         starts = stops.route(np.arange(stops.size, dtype=np.int32))
         _draw_lines(ax, projection.segments(starts, starts + 1), stops.size, canvas.POINT_COLOUR)
+    lines = [] if tour is None else street_lines(problem, tour)
     if tour is not None:
-        _draw_tour(ax, projection, stops, tour)
+        _draw_tour(ax, projection, stops, tour, lines)
     if (tour is None or len(problem) <= _MAX_DOTS) and not stops.are_strokes:
         ax.plot(
             *projection.positions.T,
@@ -69,6 +73,10 @@ def plot(
         )
     if problem.labels and len(problem) <= _MAX_LABELS and ax.name != "3d":
         _draw_labels(ax, projection, problem.labels)
+    network = network_of(problem)
+    if network and network.graph.positions is not None and len(problem) and ax.name != "3d":
+        projection = replace(projection, positions=np.vstack([projection.positions, *lines]))
+        streets.draw_streets(ax, network.graph, projection.positions)
     canvas.frame(ax, projection)
     ax.set_title("", fontsize=10).set(**canvas.literal(_title(problem, tour)))
     return ax
@@ -109,11 +117,15 @@ def _draw_arrows(ax: Axes, legs: Floats) -> None:
         )
 
 
-def _draw_tour(ax: Axes, projection: Projection, stops: Stops, tour: Tour) -> None:
+def _draw_tour(
+    ax: Axes, projection: Projection, stops: Stops, tour: Tour, lines: list[Floats]
+) -> None:
     route = as_route(stops, tour)
     count = len(route) - (not tour.closed)
     exits, entries = stops.exits(route)[:count], np.roll(route, -1)[:count]
-    if stops.are_strokes:
+    if lines:
+        _draw_lines(ax, np.concatenate(lines), len(tour), canvas.TOUR_COLOUR)
+    elif stops.are_strokes:
         _draw_lines(ax, projection.segments(exits, entries), len(tour), canvas.TOUR_COLOUR, 0.5)
     else:
         _draw_lines(
@@ -121,6 +133,7 @@ def _draw_tour(ax: Axes, projection: Projection, stops: Stops, tour: Tour) -> No
         )
     if stops.directed and ax.name != "3d":
         legs = projection.positions[np.column_stack([exits, entries])]
+        legs = streets.middle_segments(lines) if lines else legs
         is_split = projection.geographic & (np.abs(legs[:, 0, 0] - legs[:, 1, 0]) > 180)
         _draw_arrows(ax, legs[~is_split])
     ends = {"o": route[:1]} if tour.closed else {"o": route[:1], "s": stops.exits(route[-1:])}

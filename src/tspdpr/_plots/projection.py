@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tspdpr._api.problem import Problem, metric_of, strokes_of
+from tspdpr._api.routes import degrees_of
 from tspdpr._kernels.base.arrays import Indices
 from tspdpr._kernels.base.metric import SPHERICAL, Metric, in_degrees
 
@@ -44,6 +45,8 @@ class Projection:
 
 def project(problem: Problem) -> Projection:
     """A position for each point of the problem's metric, so two for a stroke."""
+    if problem.display is not None and (degrees := degrees_of(problem)) is not None:
+        return Projection(degrees, geographic=True)
     if problem.display is not None:
         return Projection(problem.display)
     metric = metric_of(problem)

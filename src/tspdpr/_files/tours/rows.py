@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tspdpr._api.problem import Problem, strokes_of
+from tspdpr._api.problem import Problem, network_of, strokes_of
+from tspdpr._api.routes import degrees_of
 from tspdpr._api.tour import Tour
 from tspdpr._files.reading import reading_of
 from tspdpr._files.tables.formulas import escape, inert
@@ -123,6 +124,9 @@ def _own_columns(problem: Problem) -> tuple[list[str], list[Iterable[str]]]:
     columns: list[Iterable[str]] = [map(escape, problem.labels or map(str, range(1, size + 1)))]
     strokes = strokes_of(problem)
     points = problem.points if strokes is None else np.hstack([strokes[:, 0], strokes[:, 1]])
+    if network_of(problem) and (degrees := degrees_of(problem)) is not None:
+        header += ["lat", "lon"]
+        columns += [map(repr, values.tolist()) for values in degrees.T[::-1]]
     if points is not None:
         width = points.shape[1] if strokes is None else strokes.shape[2]
         axes = list("xyz"[:width]) if width <= 3 else [f"x{axis + 1}" for axis in range(width)]

@@ -15,12 +15,12 @@ from tspdpr._files.xml_spans import Element, find_elements
 MAX_PARTS = 10_000
 
 
-def unpack(data: bytes) -> dict[str, bytes]:
+def unpack(data: bytes, is_workbook: bool = True) -> dict[str, bytes]:
     """Return each part by its name."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             members = archive.infolist()
-            refusal = _refusal(members, unpacked_limit(len(data)))
+            refusal = _refusal(members, unpacked_limit(len(data)), is_workbook)
             # Asking for no more than a part claims bounds the memory if the claim is false.
             parts = (
                 {}
@@ -36,21 +36,22 @@ def unpack(data: bytes) -> dict[str, bytes]:
     return {name.replace("\\", "/"): content for name, content in parts.items()}  # as .NET did
 
 
-def _refusal(members: list[zipfile.ZipInfo], limit: int) -> str | None:
+def _refusal(members: list[zipfile.ZipInfo], limit: int, is_workbook: bool) -> str | None:
     names = [each.filename for each in members]
-    if not any(re.search(r"workbook[0-9]*\.xml$", name) for name in names):
+    kind = "workbook" if is_workbook else "zip archive"
+    if is_workbook and not any(re.search(r"workbook[0-9]*\.xml$", name) for name in names):
         return f"this is {describe_archive(names)}"
     if len(members) > MAX_PARTS:
-        return f"a workbook may have {MAX_PARTS:,} parts"
+        return f"a {kind} may have {MAX_PARTS:,} parts"
     if sum(each.file_size for each in members) > limit:
         return (
-            f"expands past {limit >> 20} MiB, the limit for a workbook of this size; if you "
-            "trust it, save the sheet as CSV"
+            f"expands past {limit >> 20} MiB, the limit for a {kind} of this size; if you trust "
+            f"it, {'save the sheet as CSV' if is_workbook else 'unpack it first'}"
         )
     if any(
         each.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for each in members
     ):
-        return "the workbook is compressed in a way that Excel does not read"
+        return f"the {kind} is compressed in an unusual way; only Deflate is read"
     return None
 
 
