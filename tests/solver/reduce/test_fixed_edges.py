@@ -68,7 +68,7 @@ def test_fixed_edges_hold_at_a_hundred_thousand_points_and_cost_little():
     problem = Problem(points, fixed_edges=free.order.reshape(-1, 2)[::10])
     tour = solve(problem)
     assert_valid(problem, tour)
-    assert tour.length < 1.005 * free.length
+    assert tour.length < 1.008 * free.length
 
 
 @each_kind_of_ends

@@ -5,6 +5,10 @@ from tspdpr._kernels.base.metric cimport Metric, distance
 from tspdpr._kernels.base.typedefs cimport NO_NODE, index_t
 
 
+cdef enum:
+    BLOCK = 4   # candidates that the search reads at once
+
+
 cdef struct Candidate:
     double cost
     index_t point
@@ -18,13 +22,16 @@ cdef class Graph:
     # The dummy node closes a path, and costs nothing to reach. It is the point after the metric's
     # last, which no tour holds if there is none.
     cdef index_t dummy
-    # A row a point, cheapest first, and filled up with at least one infinite cost.
+    # A row a point, cheapest first, and filled up with infinite costs to whole blocks and one more.
     cdef Candidate[:, ::1] candidates
     cdef readonly object partners   # each point's fixed edges, as links
     cdef const Links* fixed         # the same
     # What each point adds to the cost of its edges, or NULL. Every tour pays the same in all.
     cdef const double* penalties
     cdef const double[::1] penalty_array
+
+    # Prices and sorts the candidates, from a table of the shape that the graph was made with.
+    cdef void fill(self, const index_t[:, ::1] table) noexcept nogil
 
 
 cdef inline double cost(Graph graph, index_t a, index_t b) noexcept nogil:

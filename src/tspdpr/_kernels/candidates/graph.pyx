@@ -24,8 +24,6 @@ cdef class Graph:
     def __init__(
         self, Metric metric, const index_t[:, ::1] table, fixed, const double[::1] penalties=None
     ):
-        cdef index_t point, other
-        cdef int column, count, width = <int>table.shape[1]
         self.metric, self.dummy = metric, metric.size
         self.size = <index_t>table.shape[0]
         if penalties is not None:
@@ -33,19 +31,26 @@ cdef class Graph:
         cdef const index_t[:, ::1] partners = links_of(fixed, self.size)
         self.partners, self.fixed = partners.base, <const Links*>&partners[0, 0]
         cdef bint has_free_end = self.size > self.dummy and has_free_edge(self, self.dummy)
-        self.candidates = np.empty((self.size, width + 1 + has_free_end), CANDIDATE)
+        blocks = max(1, (table.shape[1] + has_free_end + BLOCK - 1) // BLOCK)
+        self.candidates = np.empty((self.size, blocks * BLOCK + 1), CANDIDATE)
         with nogil:
-            for point in range(self.size):
-                count = 0
-                if has_free_end:
-                    # The dummy gets any one point, to show that its edges are free.
-                    count = add_candidate(self, point, 0, self.dummy if point < self.dummy else 0)
-                for column in range(width if has_free_edge(self, point) else 0):
-                    other = table[point, column]
-                    if other != NO_NODE and is_open(self, point, other):
-                        count = add_candidate(self, point, count, other)
-                for column in range(count, self.candidates.shape[1]):
-                    self.candidates[point, column] = Candidate(INFINITY, NO_NODE)
+            self.fill(table)
+
+    cdef void fill(self, const index_t[:, ::1] table) noexcept nogil:
+        cdef index_t point, other
+        cdef int column, count, width = <int>table.shape[1]
+        cdef bint has_free_end = self.size > self.dummy and has_free_edge(self, self.dummy)
+        for point in range(self.size):
+            count = 0
+            if has_free_end:
+                # The dummy gets any one point, to show that its edges are free.
+                count = add_candidate(self, point, 0, self.dummy if point < self.dummy else 0)
+            for column in range(width if has_free_edge(self, point) else 0):
+                other = table[point, column]
+                if other != NO_NODE and is_open(self, point, other):
+                    count = add_candidate(self, point, count, other)
+            for column in range(count, self.candidates.shape[1]):
+                self.candidates[point, column] = Candidate(INFINITY, NO_NODE)
 
 
 def free_lengths(Metric metric, const index_t[::1] order, partners):

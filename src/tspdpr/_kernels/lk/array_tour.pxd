@@ -1,113 +1,89 @@
-# The tour under search: an array, with a short stack of trial flips on top of it.
+# The tour under search: an array of points, and trial changes on top of it.
 #
-# Most flips that the search tries are undone at once, and reversing part of an array for each would
-# cost more than all the rest. So a trial flip only relinks its four points and notes the range that
-# it would reverse. `commit` reverses the array; `discard` takes the links back.
+# Each point has two *ports*, numbered 2 * point and 2 * point + 1, and an edge joins two ports. A
+# port's *position* counts ports along the tour, so an even port faces backwards and an odd one
+# forwards:
+#
+#   point       a       b       c
+#   position  0   1 - 2   3 - 4   5
+#
+# The search undoes nearly every change that it tries, so a trial only reconnects ports and logs
+# what they held. `commit` brings the array into line, and `discard` plays the log backwards.
 cimport cython
-from libc.math cimport INFINITY
 
 from tspdpr._kernels.base.typedefs cimport index_t
 from tspdpr._kernels.candidates.graph cimport Graph
 
 
 cdef enum:
-    MAX_TRIALS = 75
+    MAX_LOGGED = 768
 
 
-cdef struct Node:
-    # An edge that must stay has length -inf, so that no gain survives its removal. That marks the
-    # fixed edges, and the edges that trial flips have added.
-    double length[2]
-    index_t link[2]
-    # Twice the point's place in the array, plus the side of `link` that leads to the next place.
-    # Mirroring a position within a range thus both moves the point and turns it round.
-    index_t position
+cdef struct Port:
+    double length       # of its edge; -inf if the edge must stay, so that no gain survives a cut
+    index_t mate        # the port at the other end of that edge
+    index_t remembered  # its mate at `remember`, or NO_NODE before the first call
 
 
-#   a - b ... c - d   =>   a - c ... b - d
-cdef struct Flip:
-    index_t a, b, c, d
-    double ab, cd   # the lengths that were cut
-
-
-# The positions from `first` to `first + span`.
-cdef struct Range:
-    unsigned int first, span
+cdef struct Logged:
+    double length
+    index_t mate, port
 
 
 @cython.final
 cdef class ArrayTour:
     cdef Graph graph
     cdef index_t size
-    cdef Node[::1] nodes
-    cdef index_t[::1] entries    # by place: twice the point, plus the side that leads on
-    cdef int trial_count
-    cdef Flip trials[MAX_TRIALS]
-    cdef Range ranges[MAX_TRIALS]
-    # Each point's links at `remember`, and the flips committed since.
-    cdef index_t[:, ::1] remembered
-    cdef Flip[::1] history
-    cdef index_t history_count  # -1 until the first `remember`
+    cdef Port[::1] ports
+    cdef index_t[::1] entries       # by place in the array: the port that faces backwards
+    cdef index_t[::1] positions     # by point: the position of its first port
+    cdef int log_count
+    cdef Logged log[MAX_LOGGED]
+    # The ports that have changed since `remember`. The count is -1 before the first call.
+    cdef index_t[::1] history
+    cdef index_t history_count
+    # Scratch space for `reorder`.
+    cdef index_t[::1] cuts, segment_of, old_entries
 
-    cdef bint trials_gain(self, double gain, double magnitude) noexcept nogil     # for assertions
+    # `load` starts afresh from an order, which must hold the graph's fixed edges.
+    cdef void load(self, const index_t* order) noexcept nogil
+    cdef void store(self, index_t* order) noexcept nogil
+    cdef bint trial_gains(self, double gain, double magnitude) noexcept nogil     # for assertions
     cdef void commit(self) noexcept nogil
-    cdef void discard(self) noexcept nogil
     cdef void remember(self) noexcept nogil
     cdef bint can_remember_more(self) noexcept nogil
     cdef void roll_back(self) noexcept nogil
 
 
-cdef inline index_t position_of(ArrayTour tour, index_t point) noexcept nogil:
-    """The position that the point would have after the trial flips."""
-    cdef unsigned int position = tour.nodes[point].position, offset
-    cdef int trial
-    for trial in range(tour.trial_count):
-        offset = position - tour.ranges[trial].first
-        position = (
-            tour.ranges[trial].first + tour.ranges[trial].span - offset
-            if offset <= tour.ranges[trial].span
-            else position
-        )
-    return position
+cdef inline index_t position_of(ArrayTour tour, index_t port) noexcept nogil:
+    """The port's position in the array, which a trial does not change."""
+    return tour.positions[port >> 1] ^ (port & 1)
 
 
-cdef inline bint are_linked(ArrayTour tour, index_t a, index_t b) noexcept nogil:
-    return (tour.nodes[a].link[0] == b) | (tour.nodes[a].link[1] == b)
+cdef inline bint has_new_mate(ArrayTour tour, index_t port) noexcept nogil:
+    """Whether the port is joined to any other than the one beside it in the array."""
+    cdef index_t position = position_of(tour, port), other = tour.ports[port].mate
+    cdef index_t step = (position_of(tour, other) - position) * (2 * (position & 1) - 1)
+    return step != 1 and step != 1 - 2 * tour.size
 
 
-cdef inline bint were_linked(ArrayTour tour, index_t a, index_t b) noexcept nogil:
-    """At `remember`; false if that was never called."""
-    return tour.history_count >= 0 and (tour.remembered[a, 0] == b or tour.remembered[a, 1] == b)
+cdef inline void connect(ArrayTour tour, index_t a, index_t b, double length) noexcept nogil:
+    """Join two ports on trial. An edge of length -inf stays for the rest of the trial."""
+    cdef Port* first = &tour.ports[a]
+    cdef Port* second = &tour.ports[b]
+    assert tour.log_count + 2 <= MAX_LOGGED, "the log must have room for a whole trial"
+    tour.log[tour.log_count] = Logged(first.length, first.mate, a)
+    tour.log[tour.log_count + 1] = Logged(second.length, second.mate, b)
+    tour.log_count += 2
+    first.mate, second.mate = b, a
+    first.length = second.length = length
 
 
-cdef inline double relink(
-    ArrayTour tour, index_t point, index_t old, index_t new, double length
-) noexcept nogil:
-    """Returns the length of the old link."""
-    cdef Node* node = &tour.nodes[point]
-    cdef int side = node.link[1] == old
-    node.link[side] = new
-    node.length[side], length = length, node.length[side]
-    return length
-
-
-cdef inline void try_flip(
-    ArrayTour tour, index_t a, index_t b, index_t c, index_t d
-) noexcept nogil:
-    """Replace a-b and c-d by a-c and b-d. They come in that order, one way round or the other."""
-    if b == c or a == d:
-        return
-    cdef index_t at_a = position_of(tour, a), at_c = position_of(tour, c)
-    # Of the two arcs, mirror the one that does not wrap round the end of the array.
-    cdef bint forwards = tour.nodes[a].link[at_a & 1] == b
-    cdef index_t low = (min(at_a, at_c) >> 1) + forwards
-    cdef index_t high = (max(at_a, at_c) >> 1) + forwards
-    tour.ranges[tour.trial_count] = Range(2 * low, 2 * (high - low) - 1)
-
-    cdef Flip* flip = &tour.trials[tour.trial_count]
-    flip.a, flip.b, flip.c, flip.d = a, b, c, d
-    flip.ab = relink(tour, a, b, c, -INFINITY)
-    flip.cd = relink(tour, c, d, a, -INFINITY)
-    relink(tour, b, a, d, -INFINITY)
-    relink(tour, d, c, b, -INFINITY)
-    tour.trial_count += 1
+cdef inline void discard(ArrayTour tour, int kept) noexcept nogil:
+    """Undo the trial, but for the first `kept` entries of the log."""
+    cdef Logged entry
+    cdef int index
+    for index in range(tour.log_count - 1, kept - 1, -1):
+        entry = tour.log[index]
+        tour.ports[entry.port].length, tour.ports[entry.port].mate = entry.length, entry.mate
+    tour.log_count = kept

@@ -2,20 +2,19 @@
 
 cimport cython
 from libc.math cimport INFINITY, fabs
+from libc.string cimport memcpy
 
-from tspdpr._kernels.base.typedefs cimport index_t
+from tspdpr._kernels.base.typedefs cimport NO_NODE, index_t
 from tspdpr._kernels.candidates.graph cimport Graph, cost, is_fixed
+from tspdpr._kernels.lk.sorting cimport sort_few
 
 import numpy as np
 
-cdef object NODE = np.dtype(
-    [("length", "f8", 2), ("link", "i4", 2), ("position", "i4")], align=True
-)
-cdef object FLIP = np.dtype([(end, "i4") for end in "abcd"] + [("ab", "f8"), ("cd", "f8")])
+cdef object PORT = np.dtype([("length", "f8"), ("mate", "i4"), ("remembered", "i4")])
 
 
 cdef enum:
-    HISTORY_FLIPS = 2048
+    MAX_HISTORY = 8192
 
 
 @cython.final
@@ -23,140 +22,160 @@ cdef class ArrayTour:
     """The tour `order`, which must hold the graph's fixed edges."""
 
     def __init__(self, Graph graph, const index_t[::1] order):
-        cdef index_t place, point, following
-        cdef double length
         self.graph, self.size = graph, graph.size
-        self.nodes = np.empty(self.size, NODE)
+        self.ports = np.empty(2 * self.size, PORT)
         self.entries = np.empty(self.size, np.int32)
-        self.history = np.empty(HISTORY_FLIPS, FLIP)
-        self.history_count = -1
-        self.remembered = np.empty((self.size, 2), np.int32)
+        self.positions = np.empty(self.size, np.int32)
+        self.segment_of = np.empty(self.size, np.int32)
+        self.old_entries = np.empty(self.size, np.int32)
+        self.history = np.empty(MAX_HISTORY, np.int32)
+        self.cuts = np.empty(MAX_HISTORY + 1, np.int32)
         with nogil:
-            for place in range(self.size):
-                point, following = order[place], order[wrapped(self, place + 1)]
-                length = -INFINITY
-                if not is_fixed(graph, point, following):
-                    length = cost(graph, point, following)
-                self.nodes[point].link[0], self.nodes[point].length[0] = following, length
-                self.nodes[following].link[1], self.nodes[following].length[1] = point, length
-                put(self, place, 2 * point)
+            self.load(&order[0])
 
     def order(self):
         return np.right_shift(self.entries, 1)
 
-    cdef bint trials_gain(self, double gain, double magnitude) noexcept nogil:
+    cdef void load(self, const index_t* order) noexcept nogil:
+        cdef index_t place, point, previous = order[self.size - 1]
+        cdef double length
+        self.log_count, self.history_count = 0, -1
+        for place in range(self.size):
+            point, length = order[place], -INFINITY
+            if not is_fixed(self.graph, previous, point):
+                length = cost(self.graph, previous, point)
+            self.ports[2 * point] = Port(length, 2 * previous + 1, NO_NODE)
+            self.ports[2 * previous + 1] = Port(length, 2 * point, NO_NODE)
+            self.entries[place], self.positions[point] = 2 * point, 2 * place
+            previous = point
+
+    cdef void store(self, index_t* order) noexcept nogil:
+        cdef index_t place
+        for place in range(self.size):
+            order[place] = self.entries[place] >> 1
+
+    cdef bint trial_gains(self, double gain, double magnitude) noexcept nogil:
         cdef double removed = 0, added = 0
-        cdef Flip* flip
-        cdef int trial
-        for trial in range(self.trial_count):
-            flip = &self.trials[trial]
-            # An edge that one flip adds and another cuts has no length, and counts for neither.
-            removed += max(flip.ab, 0.0) + max(flip.cd, 0.0)
-            added += new_length(self, trial, flip.a, flip.c)
-            added += new_length(self, trial, flip.b, flip.d)
-        return fabs(removed - added - gain) <= 1e-13 * (removed + added + magnitude)
+        cdef index_t port, mate
+        cdef int index, first
+        for index in range(self.log_count):
+            port, mate, first = self.log[index].port, self.log[index].mate, 0
+            while self.log[first].port != port:
+                first += 1
+            if first == index and mate != self.ports[port].mate:
+                removed += cost(self.graph, port >> 1, mate >> 1)
+                added += cost(self.graph, port >> 1, self.ports[port].mate >> 1)
+        # Each edge was met at both its ports.
+        return fabs(removed - added - 2 * gain) <= 1e-13 * (removed + added + 2 * magnitude)
 
     cdef void commit(self) noexcept nogil:
-        cdef Flip* flip
-        cdef int trial
-        for trial in range(self.trial_count):
-            flip = &self.trials[trial]
-            reverse_between(self, flip.a, flip.b, flip.c)
-            measure_if_linked(self, flip.a, flip.c)
-            measure_if_linked(self, flip.b, flip.d)
-            if self.history_count >= 0:
-                self.history[self.history_count] = flip[0]
+        """Keep the trial, whose edges must make a tour."""
+        cdef index_t port, count = 0
+        cdef Port* changed
+        cdef int index
+        for index in range(self.log_count):
+            port = self.log[index].port
+            changed = &self.ports[port]
+            if changed.length == -INFINITY:
+                changed.length = cost(self.graph, port >> 1, changed.mate >> 1)
+            count = note_cut(self, port, count)
+            if self.history_count >= 0 and self.log[index].mate == changed.remembered:
+                self.history[self.history_count] = port
                 self.history_count += 1
-        self.trial_count = 0
-
-    cdef void discard(self) noexcept nogil:
-        while self.trial_count:
-            self.trial_count -= 1
-            unlink(self, &self.trials[self.trial_count])
+        self.log_count = 0
+        reorder(self, count)
 
     cdef void remember(self) noexcept nogil:
-        cdef index_t point, entry
+        """Note the tour as it is, for `roll_back`."""
+        cdef index_t index, port
         if self.history_count < 0:
-            for point in range(self.size):
-                remember_links(self, point)
-        for entry in range(self.history_count):
-            remember_links(self, self.history[entry].a)
-            remember_links(self, self.history[entry].b)
-            remember_links(self, self.history[entry].c)
-            remember_links(self, self.history[entry].d)
+            for port in range(2 * self.size):
+                self.ports[port].remembered = self.ports[port].mate
+        for index in range(self.history_count):
+            port = self.history[index]
+            self.ports[port].remembered = self.ports[port].mate
         self.history_count = 0
 
     cdef bint can_remember_more(self) noexcept nogil:
-        return self.history_count + MAX_TRIALS <= HISTORY_FLIPS
+        return self.history_count + MAX_LOGGED <= MAX_HISTORY
 
     cdef void roll_back(self) noexcept nogil:
         """Go back to the tour as it was at `remember`."""
-        cdef Flip* flip
-        while self.history_count > 0:
-            self.history_count -= 1
-            flip = &self.history[self.history_count]
-            reverse_between(self, flip.a, flip.c, flip.b)
-            unlink(self, flip)
+        cdef index_t index, port, count = 0
+        cdef Port* changed
+        for index in range(self.history_count):
+            port = self.history[index]
+            changed = &self.ports[port]
+            if changed.mate != changed.remembered:
+                changed.mate = changed.remembered
+                changed.length = cost(self.graph, port >> 1, changed.mate >> 1)
+                count = note_cut(self, port, count)
+        self.history_count = 0
+        reorder(self, count)
 
 
-cdef inline index_t wrapped(ArrayTour tour, index_t place) noexcept nogil:
-    return place + tour.size if place < 0 else place - tour.size if place >= tour.size else place
+cdef inline index_t note_cut(ArrayTour tour, index_t port, index_t count) noexcept nogil:
+    """List the next place in `cuts` if this port no longer leads to it. Return the new count."""
+    cdef index_t position = position_of(tour, port)
+    tour.cuts[count] = (position + 1) >> 1
+    return count + ((position & 1) & has_new_mate(tour, port))
 
 
-cdef inline void put(ArrayTour tour, index_t place, index_t entry) noexcept nogil:
-    tour.entries[place] = entry
-    tour.nodes[entry >> 1].position = 2 * place + (entry & 1)
+cdef void reorder(ArrayTour tour, index_t count) noexcept nogil:
+    """Bring the array into line with the ports. The cuts part it into segments.
+
+    The longest segment stays where it is, and the others are written once each, in their new order.
+    """
+    cdef index_t* cuts = &tour.cuts[0]
+    cdef index_t* old = &tour.old_entries[0]
+    cdef index_t size = tour.size, longest = 0, segment, first, length, filled = 0
+    if count == 0:
+        return
+    count = sort_few(cuts, count)
+    cuts[count] = cuts[0] + size
+    for segment in range(count):
+        if cuts[segment + 1] - cuts[segment] > cuts[longest + 1] - cuts[longest]:
+            longest = segment
+        tour.segment_of[tour.entries[wrapped(cuts[segment], size)] >> 1] = segment
+        tour.segment_of[tour.entries[wrapped(cuts[segment + 1] - 1, size)] >> 1] = segment
+
+    cdef index_t start = wrapped(cuts[longest + 1], size)
+    cdef index_t moved = size - (cuts[longest + 1] - cuts[longest])
+    cdef index_t port = tour.ports[tour.entries[wrapped(start + size - 1, size)] ^ 1].mate
+    length = min(moved, size - start)
+    memcpy(old, &tour.entries[start], length * sizeof(index_t))
+    memcpy(old + length, &tour.entries[0], (moved - length) * sizeof(index_t))
+    while filled < moved:
+        segment = tour.segment_of[port >> 1]
+        first = wrapped(wrapped(cuts[segment], size) - start + size, size)
+        length = cuts[segment + 1] - cuts[segment]
+        if port == old[first]:
+            if first != filled:
+                write(tour, wrapped(start + filled, size), old + first, length, False)
+            port = old[first + length - 1] ^ 1
+        else:
+            write(tour, wrapped(start + filled, size), old + first + length - 1, length, True)
+            port = old[first]
+        port = tour.ports[port].mate
+        filled += length
+    assert port == tour.entries[wrapped(start + moved, size)], "the ports must make one tour"
 
 
-cdef inline void remember_links(ArrayTour tour, index_t point) noexcept nogil:
-    tour.remembered[point, 0] = tour.nodes[point].link[0]
-    tour.remembered[point, 1] = tour.nodes[point].link[1]
+cdef inline index_t wrapped(index_t place, index_t size) noexcept nogil:
+    return place - size if place >= size else place
 
 
-cdef double new_length(ArrayTour tour, int trial, index_t a, index_t b) noexcept nogil:
-    """Of an edge that this trial flip added, unless a later one cut it."""
-    cdef Flip* flip
-    for trial in range(trial + 1, tour.trial_count):
-        flip = &tour.trials[trial]
-        if min(a, b) == min(flip.a, flip.b) and max(a, b) == max(flip.a, flip.b):
-            return 0
-        if min(a, b) == min(flip.c, flip.d) and max(a, b) == max(flip.c, flip.d):
-            return 0
-    return cost(tour.graph, a, b)
-
-
-cdef inline void unlink(ArrayTour tour, const Flip* flip) noexcept nogil:
-    relink(tour, flip.a, flip.c, flip.b, flip.ab)
-    relink(tour, flip.b, flip.d, flip.a, flip.ab)
-    relink(tour, flip.c, flip.a, flip.d, flip.cd)
-    relink(tour, flip.d, flip.b, flip.c, flip.cd)
-
-
-cdef inline void measure_if_linked(ArrayTour tour, index_t a, index_t b) noexcept nogil:
-    cdef double length
-    if are_linked(tour, a, b):
-        length = cost(tour.graph, a, b)
-        relink(tour, a, b, b, length)
-        relink(tour, b, a, a, length)
-
-
-cdef void reverse_between(ArrayTour tour, index_t outer, index_t near, index_t far) noexcept nogil:
-    """Reverse the arc from `near` to `far` that `outer` is not on, or the rest if it is shorter."""
-    cdef index_t low = tour.nodes[near].position >> 1, high = tour.nodes[far].position >> 1
-    cdef index_t swaps, burst, step, entry
-    if wrapped(tour, low - 1) != tour.nodes[outer].position >> 1:
-        low, high = high, low
-    swaps = wrapped(tour, high - low) + 1
-    if 2 * swaps > tour.size:
-        low, high = wrapped(tour, high + 1), wrapped(tour, low - 1)
-        swaps = tour.size - swaps
-    # The middle point of an odd arc is swapped with itself, which turns it round.
-    swaps = (swaps + 1) // 2
-    while swaps:
-        burst = min(swaps, tour.size - low, high + 1)
-        for step in range(burst):
-            entry = tour.entries[low + step]
-            put(tour, low + step, tour.entries[high - step] ^ 1)
-            put(tour, high - step, entry ^ 1)
-        low, high = wrapped(tour, low + burst), wrapped(tour, high - burst)
-        swaps -= burst
+cdef inline void write(
+    ArrayTour tour, index_t place, const index_t* source, index_t count, bint backwards
+) noexcept nogil:
+    """Copy entries into the array from `place` on, going round its end if need be."""
+    cdef index_t* entries = &tour.entries[0]
+    cdef index_t* positions = &tour.positions[0]
+    cdef index_t burst, entry
+    while count:
+        burst = min(count, tour.size - place)
+        for place in range(place, place + burst):
+            entry = source[0] ^ backwards
+            source += -1 if backwards else 1
+            entries[place], positions[entry >> 1] = entry, 2 * place + (entry & 1)
+        place, count = 0, count - burst

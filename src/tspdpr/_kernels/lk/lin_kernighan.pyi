@@ -6,5 +6,8 @@ from tspdpr._kernels.lk.array_tour import ArrayTour
 
 @final
 class LinKernighan:
+    max_steps: int
+    may_undo: bool
+    max_patched: int
     def __init__(self, tour: ArrayTour, token: StopToken) -> None: ...
     def run(self, points: Indices) -> float: ...

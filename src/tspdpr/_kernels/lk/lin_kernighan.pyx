@@ -1,51 +1,65 @@
 """Lin-Kernighan search: chains of sequential 3-opt moves, which include the Or-moves.
 
-Points are named as Lin and Kernighan named them. A step removes t1-t2, t3-t4 and t5-t6, adds t2-t3
-and t4-t5, and closes with t6-t1. If that does not shorten the tour, the next step starts by
-removing the closing edge.
+A chain removes an edge, which leaves a path from the port p2 to the port p1. The ports are numbered
+as Lin and Kernighan numbered the points. A step joins p2 to p3, which frees that port's mate p4,
+and joins p4 to p5, which frees p6. If closing the path from p6 to p1 does not shorten the tour, the
+next step starts from p6.
+
+A step lists all its branches level by level, in loops whose tests are sums and not jumps. A
+depth-first search would spend most of its time on jumps that the processor cannot predict.
 """
 
 cimport cython
 from libc.math cimport INFINITY
+from libc.stdint cimport uint16_t
 
-from tspdpr._kernels.base.metric cimport ONE_WAY_POINTS, VECTORS, Metric
+from tspdpr._kernels.base.metric cimport VECTORS
 from tspdpr._kernels.base.stop_token cimport StopToken
 from tspdpr._kernels.base.tolerance cimport exceeds_tolerance
 from tspdpr._kernels.base.typedefs cimport NO_NODE, index_t
-from tspdpr._kernels.candidates.graph cimport Candidate, Graph, cost
+from tspdpr._kernels.candidates.graph cimport BLOCK, Candidate, Graph, cost
 from tspdpr._kernels.lk.array_tour cimport (
-    MAX_TRIALS, ArrayTour, Flip, Node, position_of, try_flip, were_linked
+    ArrayTour, Port, connect, discard, has_new_mate, position_of
+)
+from tspdpr._kernels.lk.patching cimport Patch, Subtour, best_patch
+from tspdpr._kernels.lk.trial_path cimport (
+    TrialPath, close_path, on_path, open_path, reverse, split
 )
 
 import numpy as np
 
+cdef object BRANCH = np.dtype([("gain", "f8"), ("target", "i4"), ("parent", "i4")])
+
 # A step is judged by its open gain, less this share of the edge that would close it. That keeps
 # chains from wandering off to where they can never close.
-cdef double CLOSING_WEIGHT = 0.22
+cdef double CLOSING_WEIGHT = 0.12
 
 
 cdef enum:
-    MAX_STEPS = MAX_TRIALS // 3   # a step is up to three flips
-    # Where most edges are little longer than the shortest, or must be far longer, an open gain
-    # never runs out. Long chains then take most of the time, and seldom close.
+    # The tour's log and the path's segments have room for this many steps.
+    MAX_STEPS = 120
+    DEFAULT_STEPS = 25
+    MAX_PATCHED = 1000
+    # Where most edges are little longer than the shortest, an open gain never runs out. Long
+    # chains then take most of the time, and seldom close.
     MANY_DIMENSIONS = 32
     STEPS_IN_MANY_DIMENSIONS = 2
-    STEPS_AMONG_ONE_WAY_STROKES = 5
+    # The low bits of a removed edge's `parent` say what closing the path there would leave.
+    KIND_BITS = 2
+    ONE_TOUR = 0
+    TWO_SUBTOURS = 1
+    WITHOUT_P5 = 2      # added to either, for a 2-opt move
 
 
-# Reading the tour from t2 round to t1:
-cdef enum Shape:
-    ONE_FLIP        # t2 .. t4 t3 .. t1
-    TWO_FLIPS       # the same, and then a second flip that ends at t6
-    SWAP_RUNS       # t2 .. t5 t6 .. t3 t4 .. t1: the first two runs change places
-    REVERSE_RUNS    # t2 .. t6 t5 .. t3 t4 .. t1: each is reversed in place
+cdef struct Step:
+    index_t p3, p5      # p5 is NO_NODE for a 2-opt move, and both are for no step at all
+    double gain
 
 
-cdef struct ThreeOpt:
-    Shape shape
-    index_t t3, t4, t5, t6
-    double gain     # of the chain so far, without the closing edge unless that makes it a success
-    double magnitude    # of the chain's partial sums, which bounds the rounding error in `gain`
+cdef struct Choices:
+    Step closing        # the step that shortens the tour most, and its gain
+    Step splitting      # the same among the steps that leave two subtours
+    Step onward         # the most promising step to go on from, and its open gain
 
 
 @cython.final
@@ -54,9 +68,17 @@ cdef class LinKernighan:
 
     def __init__(self, ArrayTour tour, StopToken token):
         self.tour, self.graph, self.token = tour, tour.graph, token
-        self.max_steps = max_steps_for(self.graph.metric)
+        self.max_steps, self.max_patched = DEFAULT_STEPS, MAX_PATCHED
+        metric = self.graph.metric
+        if metric.formula == VECTORS and metric.data.shape[1] >= MANY_DIMENSIONS:
+            self.max_steps, self.max_patched = STEPS_IN_MANY_DIMENSIONS, 0
         self.queue = np.empty(tour.size, np.int32)
         self.is_queued = np.zeros(tour.size, np.uint8)
+        self.labels = np.zeros(tour.size, np.uint8)
+        self.visits = np.zeros(tour.size, np.uint16)
+        self.path.labels, self.path.port_count = &self.labels[0], 2 * tour.size
+        width = self.graph.candidates.shape[1]
+        self.branches = np.empty(6 * width * (width + 1), BRANCH)
 
     def run(self, const index_t[::1] points):
         """Search from these points, and from every point that a move touches; return the gain."""
@@ -64,14 +86,20 @@ cdef class LinKernighan:
         cdef double gain
         with nogil:
             for place in range(points.shape[0]):
-                enqueue(self, points[place])
+                self.activate(points[place])
             gain = self.settle()
         return gain
 
+    cdef void activate(self, index_t point) noexcept nogil:
+        cdef index_t tail = self.queue_head + self.queue_count
+        if not self.is_queued[point]:
+            self.is_queued[point] = True
+            self.queue[tail - self.tour.size if tail >= self.tour.size else tail] = point
+            self.queue_count += 1
+
     cdef double settle(self) noexcept nogil:
         cdef double total = 0, gain
-        cdef index_t point
-        cdef int side
+        cdef index_t point, port
         cdef bint giving_up = False
         while self.queue_count:
             point = self.queue[self.queue_head]
@@ -82,170 +110,237 @@ cdef class LinKernighan:
             if giving_up or (self.searches % 32 == 0 and self.token.expired()):
                 giving_up = True
                 continue
-            for side in range(2):
-                # An edge from before the kick was searched from then, and seldom pays again.
-                if were_linked(self.tour, point, self.tour.nodes[point].link[side]):
-                    continue
-                gain = try_chain(self.tour, self.graph, point, side, self.max_steps)
-                if gain > 0:
-                    total += gain
-                    self.accept()
-                    giving_up = not self.tour.can_remember_more()
-                    break
+            for port in range(2 * point, 2 * point + 2):
+                if is_worth_removing(self.tour, self.graph, port):
+                    gain = try_chain(self, self.tour, self.graph, port)
+                    if gain > 0:
+                        total += gain
+                        self.accept()
+                        giving_up = not self.tour.can_remember_more()
+                        break
         return total
 
     cdef void accept(self) noexcept nogil:
-        cdef Flip* flip
-        cdef int trial
-        for trial in range(self.tour.trial_count):
-            flip = &self.tour.trials[trial]
-            enqueue(self, flip.a)
-            enqueue(self, flip.b)
-            enqueue(self, flip.c)
-            enqueue(self, flip.d)
+        cdef int index
+        for index in range(self.tour.log_count):
+            if has_new_mate(self.tour, self.tour.log[index].port):
+                self.activate(self.tour.log[index].port >> 1)
         self.tour.commit()
 
 
-cdef int max_steps_for(Metric metric):
-    if metric.formula == VECTORS and metric.data.shape[1] >= MANY_DIMENSIONS:
-        return STEPS_IN_MANY_DIMENSIONS
-    return STEPS_AMONG_ONE_WAY_STROKES if metric.formula == ONE_WAY_POINTS else MAX_STEPS
+cdef inline bint is_worth_removing(ArrayTour tour, Graph graph, index_t port) noexcept nogil:
+    """Whether a candidate is shorter than the port's edge.
 
-
-cdef inline void enqueue(LinKernighan search, index_t point) noexcept nogil:
-    cdef index_t tail = search.queue_head + search.queue_count
-    if not search.is_queued[point]:
-        search.is_queued[point] = True
-        search.queue[tail - search.tour.size if tail >= search.tour.size else tail] = point
-        search.queue_count += 1
+    An edge from before the last kick was searched from then, and seldom pays again.
+    """
+    cdef const Candidate* row = &graph.candidates[port >> 1, 0]
+    cdef const Port* edge = &tour.ports[port]
+    row += row.point == tour.ports[port ^ 1].mate >> 1
+    return (row.cost < edge.length) & (edge.mate >> 1 != edge.remembered >> 1)
 
 
 cdef inline double try_chain(
-    ArrayTour tour, Graph graph, index_t t2, int side, int max_steps
+    LinKernighan search, ArrayTour tour, Graph graph, index_t p2
 ) noexcept nogil:
-    """Look for a chain that starts by removing one edge at t2.
+    """Look for a chain that starts by removing the edge at p2.
 
-    Returns its gain and leaves it as the tour's trial flips, or returns 0 and leaves none.
+    Return its gain and leave it as the tour's trial, or return 0 and leave the tour as it was.
     """
-    cdef index_t t1 = tour.nodes[t2].link[side]
-    cdef double first_gain = tour.nodes[t2].length[side]
-    cdef ThreeOpt step = ThreeOpt(ONE_FLIP, 0, 0, 0, 0, first_gain, first_gain)
-    cdef int _depth
-    cdef bint succeeds
-    for _depth in range(max_steps):
-        succeeds = find_step(tour, graph, t1, t2, step.gain, step.magnitude, &step)
-        if step.t3 == NO_NODE:
+    cdef index_t p1 = tour.ports[p2].mate
+    cdef double gain = tour.ports[p2].length, magnitude = gain, result = 0
+    cdef Choices choices
+    cdef int steps_left
+    search.number += 1
+    open_path(&search.path, position_of(tour, p2))
+    for steps_left in range(min(search.max_steps, MAX_STEPS) - 1, -1, -1):
+        # The ends stay linked, so that a walk can pass from one to the other.
+        connect(tour, p2, p1, -INFINITY)
+        search.visits[p2 >> 1] = search.number
+        choices = choose(search, tour, graph, p2, gain, magnitude)
+        if choices.closing.p3 != NO_NODE:
+            connect(tour, exchange(tour, graph, p2, choices.closing, False), p1, -INFINITY)
+            result = choices.closing.gain
+        elif choices.splitting.p3 != NO_NODE:
+            result = try_patch(search, tour, graph, p2, choices.splitting, magnitude)
+        if result > 0 or choices.onward.p3 == NO_NODE or not steps_left:
             break
-        take_step(tour, t1, t2, &step)
-        if succeeds:
-            assert tour.trials_gain(step.gain, step.magnitude), "a chain must gain what it computed"
-            return step.gain
-        t2 = step.t6
-    if tour.trial_count:
-        tour.discard()
-    return 0
-
-
-cdef inline bint find_step(
-    ArrayTour tour, Graph graph, index_t t1, index_t t2, double gain, double magnitude,
-    ThreeOpt* best
-) noexcept nogil:
-    """Find the first step that shortens the tour, or else the most promising one."""
-    cdef const Candidate* second = &graph.candidates[t2, 0]
-    cdef const Candidate* fourth
-    cdef const Node* node2 = &tour.nodes[t2]
-    cdef const Node* node3
-    cdef const Node* node4
-    cdef const Node* node5
-    cdef index_t t3, t4, t5, t6, at3, at5, rank3
-    cdef double gain4, gain5, gain6, magnitude4, closing, promise, most_promise = -INFINITY
-    cdef int onward, side3, side5, choice
-    cdef bint inside
-    cdef Shape shape
-    best.t3, best.gain = NO_NODE, 0
-    if second.cost >= gain:
-        return False
-
-    # Read the tour from t2 away from t1. A position's low bit, xor `mirrored`, is the side that
-    # leads on in that direction.
-    cdef index_t at2 = position_of(tour, t2)
-    cdef int mirrored = node2.link[at2 & 1] == t1
-    cdef double least_closing = graph.candidates[t1, 0].cost
-
-    second -= 1
-    while second[1].cost < gain:
-        second += 1
-        t3 = second.point
-        if t3 == node2.link[0] or t3 == node2.link[1]:
-            continue
-        node3 = &tour.nodes[t3]
-        at3 = position_of(tour, t3)
-        rank3 = rank(tour, at3, at2, mirrored)
-        for onward in range(2):
-            side3 = (at3 ^ mirrored ^ onward ^ 1) & 1
-            t4 = node3.link[side3]
-            gain4 = gain - second.cost + node3.length[side3]
-            magnitude4 = magnitude + gain4
-            if not onward and gain4 > least_closing:
-                closing = cost(graph, t4, t1)
-                if exceeds_tolerance(gain4 - closing, magnitude4):
-                    best[0] = ThreeOpt(
-                        ONE_FLIP, t3, t4, NO_NODE, NO_NODE, gain4 - closing, magnitude4
-                    )
-                    return True
-
-            node4 = &tour.nodes[t4]
-            fourth = &graph.candidates[t4, 0] - 1
-            while fourth[1].cost < gain4:
-                fourth += 1
-                t5 = fourth.point
-                if t5 == node4.link[0] or t5 == node4.link[1]:
-                    continue
-                node5 = &tour.nodes[t5]
-                gain5 = gain4 - fourth.cost
-                at5 = position_of(tour, t5)
-                inside = rank(tour, at5, at2, mirrored) < rank3
-                # With t4 behind t3, one edge at t5 leaves a tour. With t4 ahead, t2 .. t3 has
-                # become a loop, and either edge at a t5 on that loop opens it.
-                if onward and not inside:
-                    continue
-                for choice in range(2 if onward and t5 != t2 else 1):
-                    side5 = (at5 ^ mirrored ^ inside ^ choice ^ 1) & 1
-                    t6 = node5.link[side5]
-                    gain6 = gain5 + node5.length[side5]
-                    if gain6 <= least_closing:
-                        continue
-                    closing = cost(graph, t6, t1)
-                    shape = <Shape>(TWO_FLIPS + onward + choice)
-                    if exceeds_tolerance(gain6 - closing, magnitude4 + gain6):
-                        best[0] = ThreeOpt(
-                            shape, t3, t4, t5, t6, gain6 - closing, magnitude4 + gain6
-                        )
-                        return True
-                    promise = gain6 - CLOSING_WEIGHT * closing
-                    if promise > most_promise:
-                        most_promise = promise
-                        best[0] = ThreeOpt(shape, t3, t4, t5, t6, gain6, magnitude4 + gain6)
-    return False
-
-
-cdef inline index_t rank(ArrayTour tour, index_t at, index_t origin, bint mirrored) noexcept nogil:
-    """How many steps lead from the position `origin` to the position `at`."""
-    cdef index_t steps = (origin >> 1) - (at >> 1) if mirrored else (at >> 1) - (origin >> 1)
-    return steps + (tour.size if steps < 0 else 0)
-
-
-cdef inline void take_step(
-    ArrayTour tour, index_t t1, index_t t2, const ThreeOpt* step
-) noexcept nogil:
-    if step.shape == SWAP_RUNS:
-        try_flip(tour, t1, t2, step.t3, step.t4)
-        try_flip(tour, t1, step.t3, step.t6, step.t5)
-        try_flip(tour, step.t3, step.t5, t2, step.t4)
-    elif step.shape == REVERSE_RUNS:
-        try_flip(tour, t1, t2, step.t6, step.t5)
-        try_flip(tour, t2, step.t5, step.t3, step.t4)
+        rearrange(&search.path, tour, choices.onward)
+        p2 = exchange(tour, graph, p2, choices.onward, search.may_undo)
+        gain = choices.onward.gain
+        magnitude += gain
+    close_path(&search.path)
+    if result > 0:
+        assert tour.trial_gains(result, magnitude), "a chain must gain what it computed"
     else:
-        try_flip(tour, t1, t2, step.t4, step.t3)
-        if step.shape == TWO_FLIPS:
-            try_flip(tour, t1, step.t4, step.t6, step.t5)
+        discard(tour, 0)
+    return result
+
+
+cdef inline Choices choose(
+    LinKernighan search, ArrayTour tour, Graph graph, index_t p2, double gain, double magnitude
+) noexcept nogil:
+    """Weigh every step from p2."""
+    cdef const Port* ports = &tour.ports[0]
+    cdef const index_t* positions = &tour.positions[0]
+    cdef const TrialPath* path = &search.path
+    cdef Py_ssize_t width = graph.candidates.shape[1]
+    cdef index_t t1 = ports[p2].mate >> 1, port, at3, at5, kind, side
+    cdef double least_closing = graph.candidates[t1, 0].cost
+    # The four levels: the edges to p3, the edges at p3, the edges to p5, and the ends of steps.
+    cdef Branch* thirds = &search.branches[0]
+    cdef Branch* fourths = thirds + width
+    cdef Branch* fifths = fourths + 2 * width
+    cdef Branch* ends = fifths + 2 * width * width
+    cdef index_t third_count, fourth_count = 0, fifth_count = 0, end_count = 0, index
+    cdef index_t most_kind = TWO_SUBTOURS if search.max_patched else ONE_TOUR
+    cdef Branch branch
+
+    third_count = branch_out(graph, ports, p2, gain, 0, thirds, 0)
+    for index in range(third_count):
+        branch = thirds[index]
+        at3 = on_path(path, positions[branch.target])
+        for side in range(2):
+            port, kind = 2 * branch.target + side, (at3 ^ side) & 1
+            gain = branch.gain + ports[port].length
+            fourths[fourth_count] = Branch(gain, port, at3 ^ side)
+            ends[end_count] = Branch(gain, port, kind + WITHOUT_P5)
+            end_count += (gain > least_closing) & (kind <= most_kind)
+            fourth_count += gain > 0
+    for index in range(fourth_count):
+        branch = fourths[index]
+        fifth_count = branch_out(
+            graph, ports, ports[branch.target].mate, branch.gain, index, fifths, fifth_count
+        )
+    for index in range(fifth_count):
+        branch = fifths[index]
+        at3, at5 = fourths[branch.parent].parent, on_path(path, positions[branch.target])
+        for side in range(2):
+            port, kind = 2 * branch.target + side, extra_subtours(at3, at5 ^ side)
+            gain = branch.gain + ports[port].length
+            ends[end_count] = Branch(gain, port, (branch.parent << KIND_BITS) + kind)
+            end_count += (gain > least_closing) & (kind <= most_kind)
+
+    cdef Choices choices
+    cdef Step* best
+    cdef double closing, promise, most_promise = -INFINITY
+    cdef index_t onward = NO_NODE, point
+    cdef const uint16_t* visits = &search.visits[0]
+    cdef double[2] handicaps = [0, INFINITY]
+    choices.closing = choices.splitting = choices.onward = Step(NO_NODE, NO_NODE, 0)
+    for index in range(end_count):
+        branch = ends[index]
+        point, kind = ports[branch.target].mate >> 1, branch.parent & ((1 << KIND_BITS) - 1)
+        closing = cost(graph, point, t1)
+        if exceeds_tolerance(branch.gain - closing, magnitude + branch.gain):
+            best = &choices.splitting if kind & TWO_SUBTOURS else &choices.closing
+            if branch.gain - closing > best.gain and point != t1:
+                best[0] = step_to(branch, fourths, branch.gain - closing)
+        promise = branch.gain - CLOSING_WEIGHT * closing
+        promise -= handicaps[(kind != ONE_TOUR) | (visits[point] == search.number)]
+        onward += (index - onward) & -<index_t>(promise > most_promise)
+        most_promise = max(promise, most_promise)
+    if onward != NO_NODE:
+        choices.onward = step_to(ends[onward], fourths, ends[onward].gain)
+    return choices
+
+
+cdef inline index_t branch_out(
+    Graph graph, const Port* ports, index_t port, double gain, index_t parent, Branch* branches,
+    index_t count
+) noexcept nogil:
+    """List the new edges from a free port that leave some of the gain. Return the new count."""
+    cdef const Candidate* row = &graph.candidates[port >> 1, 0]
+    cdef index_t left = ports[port].mate >> 1, right = ports[port ^ 1].mate >> 1, point
+    cdef double price
+    cdef int column
+    while True:
+        for column in range(BLOCK):
+            point, price = row[column].point, row[column].cost
+            branches[count] = Branch(gain - price, point, parent)
+            count += (price < gain) & (point != left) & (point != right)
+        row += BLOCK
+        if row.cost >= gain:
+            return count
+
+
+cdef inline index_t extra_subtours(index_t at3, index_t at5) noexcept nogil:
+    """How many subtours a step splits off, given the positions of p3 and p5 on the path.
+
+    If p3 faces back, the path up to it is reversed, and p5 must then face back too. Otherwise the
+    path up to p3 becomes a loop, which p5 must open.
+    """
+    cdef index_t is_beyond = at5 > at3, faces_on = at5 & 1
+    # A table of two bits a case.
+    return 0b10_01_00_00_01_00_00_01 >> 2 * (4 * (at3 & 1) + 2 * is_beyond + faces_on) & 3
+
+
+cdef inline Step step_to(Branch end, const Branch* fourths, double gain) noexcept nogil:
+    if end.parent & WITHOUT_P5:
+        return Step(end.target, NO_NODE, gain)
+    return Step(fourths[end.parent >> KIND_BITS].target, end.target, gain)
+
+
+cdef inline index_t exchange(
+    ArrayTour tour, Graph graph, index_t free, Step step, bint may_undo
+) noexcept nogil:
+    """Make a step's edges, and return the port that it leaves free."""
+    free = join(tour, graph, free, step.p3, may_undo)
+    return free if step.p5 == NO_NODE else join(tour, graph, free, step.p5, may_undo)
+
+
+cdef inline index_t join(
+    ArrayTour tour, Graph graph, index_t free, index_t port, bint may_undo
+) noexcept nogil:
+    cdef index_t freed = tour.ports[port].mate
+    connect(tour, free, port, cost(graph, free >> 1, port >> 1) if may_undo else -INFINITY)
+    return freed
+
+
+cdef inline void rearrange(TrialPath* path, ArrayTour tour, Step step) noexcept nogil:
+    """Put the path into the order that a step gives it."""
+    cdef index_t at3 = on_path(path, position_of(tour, step.p3))
+    cdef index_t at5 = on_path(path, position_of(tour, step.p5))
+    split(path, position_of(tour, step.p3))
+    split(path, position_of(tour, step.p5))
+    if not at3 & 1:     # p2 .. p4 p3 .. p1: two 2-opt moves
+        reverse(path, 0, at3 - 1)
+        reverse(path, 0, (at5 if at5 > at3 else at3 - 1 - at5) - 1)
+    else:               # p2 .. p6 p5 .. p3 p4 .. p1: each run is reversed in place
+        reverse(path, 0, (at5 - 1) | 1)
+        reverse(path, (at5 + 1) & ~1, at3)
+        if at5 & 1:     # p2 .. p5 p6 .. p3 p4 .. p1: the two runs change places
+            reverse(path, 0, at3)
+
+
+cdef double try_patch(
+    LinKernighan search, ArrayTour tour, Graph graph, index_t p2, Step step, double magnitude
+) noexcept nogil:
+    """Make this step and join its two subtours, if that gains. Return the gain, or 0."""
+    cdef const TrialPath* path = &search.path
+    cdef index_t p1 = tour.ports[p2].mate, p5 = step.p3 if step.p5 == NO_NODE else step.p5
+    cdef index_t at3 = on_path(path, position_of(tour, step.p3))
+    cdef index_t at5 = on_path(path, position_of(tour, p5))
+    # One subtour is a run of the path, from the port `first` up to the port `beyond`.
+    cdef index_t first = p2, low = 0, beyond = tour.ports[step.p3].mate, high = at3 + 1
+    if not at3 & 1 and at5 < at3:
+        first, low, beyond, high = p5, at5, step.p3, at3
+    elif not at3 & 1:
+        beyond, high = tour.ports[p5].mate, at5 + 1
+    cdef Subtour smaller = Subtour(first, low, (high - low) >> 1)
+    if 2 * smaller.size > tour.size:
+        smaller = Subtour(beyond, high, tour.size - smaller.size)
+    if smaller.size > search.max_patched:
+        return 0
+
+    # The step's own edges are not there to be removed.
+    cdef int logged = tour.log_count
+    connect(tour, step.p3, tour.ports[step.p3].mate, -INFINITY)
+    connect(tour, p5, tour.ports[p5].mate, -INFINITY)
+    cdef Patch patch = best_patch(tour, graph, path, smaller, step.gain, magnitude)
+    discard(tour, logged)
+    if patch.inner == NO_NODE:
+        return 0
+    connect(tour, exchange(tour, graph, p2, step, False), p1, -INFINITY)
+    connect(tour, tour.ports[patch.inner].mate, tour.ports[patch.outer].mate, -INFINITY)
+    connect(tour, patch.inner, patch.outer, -INFINITY)
+    return patch.gain
