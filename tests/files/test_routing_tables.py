@@ -110,6 +110,7 @@ def test_each_service_gives_its_times_unless_distances_are_asked_for(service, re
         (REPLIES["valhalla"] | {"targets": STOPS[::-1]}, "sources are not its destinations"),
         (REPLIES["google"] | {"origin_addresses": ["b", "a", "c"]}, "sources are not its dest"),
         (REPLIES["google"] | {"status": "REQUEST_DENIED"}, "Google answered 'REQUEST_DENIED'"),
+        (REPLIES["google"] | {"rows": [{"elements": [{"status": "NOT_FOUND"}]}]}, "NOT_FOUND"),
         (REPLIES["google routes"][:4], "some pairs are absent"),
         ([{"originIndex": 1, "status": {"code": 3}}], "an error for 1 to 0"),
         ({"sources_to_targets": [[3]]}, "malformed"),

@@ -143,8 +143,10 @@ def _google_distance_matrix(reply: dict[str, Any]) -> _Reply:
         raise ValueError(f"Google answered {reply['status']!r:.40}: {message!r:.200}")
 
     def costs(element: dict[str, Any]) -> tuple[Any, Any]:
-        if element.get("status", "OK") != "OK":
+        if (status := element.get("status", "OK")) in ("ZERO_RESULTS", "MAX_ROUTE_LENGTH_EXCEEDED"):
             return None, None
+        if status != "OK":  # NOT_FOUND means that Google did not know an address.
+            raise ValueError(f"Google answered {status!r:.40} for a pair of stops")
         duration = element.get("duration_in_traffic") or element["duration"]
         return duration["value"], element["distance"]["value"]
 
