@@ -18,6 +18,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 import tspdpr
+from tspdpr._api.problem import strokes_of
 from tspdpr._files.document import document_of
 
 READERS = runpy.run_path(str(Path(__file__).with_name("fuzz_readers.py")))
@@ -112,7 +113,11 @@ def check_problem(data, options):
     result = READERS["unless_refused"](rewrite, b"") if may_refuse else rewrite(None)
     if result is not None:
         again = tspdpr.read(io.BytesIO(result), **options)
-        assert again.points.tolist() == problem.points[order].tolist()
+        assert places(again).tolist() == places(problem)[order].tolist()
+
+
+def places(problem):
+    return strokes_of(problem) if problem.points is None else problem.points
 
 
 def trials(seed, slow_seconds=2):

@@ -40,6 +40,9 @@ def add_arguments(parser: argparse.ArgumentParser, *, groups: bool = False) -> N
             metavar="COLUMN",
             help="finish the points with one value in this column before those with the next",
         )
+        group.add_argument(
+            "--flip", action="store_true", help="let a slot or a level path of G-code run backwards"
+        )
     group.add_argument(
         "--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,"
     )

@@ -114,7 +114,8 @@ def _solve(
     options = {keyword: getattr(arguments, keyword) for keyword in _KEYWORDS}
     options["start"] = inputs.row_of(problem, "--start", arguments.start)
     options["end"] = inputs.row_of(problem, "--end", arguments.end)
-    search, closed = partial(solve, problem), True
+    document = document_of(problem)
+    search, closed = partial(solve, problem), document is None or document.closed
     if arguments.tour is not None:
         given = read_tour(inputs.source_of(outputs.path_for(arguments.tour, file)), problem)
         search, closed = partial(improve, problem, given), given.closed

@@ -115,6 +115,7 @@ FORMATS = (
         recognise=recognise.is_excellon,
         reader=lazy("excellon.drill_file", "read_excellon"),
         reads="verbatim",
+        options=("flip",),
         name="drl",
         extensions=("drl", "xln", "xnc", "drd", "exc", "ncd", "nc", "cnc", "tap", "drill", "txt"),
         needs="by reordering a drill file",

@@ -20,7 +20,7 @@ class ReadOptions(ColumnOptions):
 
 SPECIAL_OPTIONS = {
     "missing": "a matrix",
-    "flip": "G-code",
+    "flip": "G-code and drill files",
     "move_seams": "G-code",
     "inner_first": "G-code",
 }

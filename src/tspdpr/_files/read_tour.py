@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from numpy.typing import ArrayLike
 
 from tspdpr._api.presenting import measured
-from tspdpr._api.problem import ProblemLike, as_problem
+from tspdpr._api.problem import Problem, ProblemLike, as_problem
 from tspdpr._api.tour import Tour
+from tspdpr._files.document import document_of
 from tspdpr._files.source import Source, load
-from tspdpr._files.text import decode
+from tspdpr._files.text import Text, decode
 from tspdpr._files.tours.edge_list import from_edge_list, is_edge_list
 from tspdpr._files.tours.json import from_json
 from tspdpr._files.tours.rows import from_rows
@@ -29,6 +32,17 @@ def read_tour(source: Source, problem: ProblemLike) -> Tour:
     """
     text = decode(*load(source))
     problem = as_problem(problem)
+    try:
+        return _tour_in(text, problem)
+    except ValueError:
+        with suppress(ValueError):
+            document = document_of(problem)
+            if document and (tour := document.earlier_tour(partial(_tour_in, text))):
+                return measured(problem, tour)
+        raise
+
+
+def _tour_in(text: Text, problem: Problem) -> Tour:
     order: ArrayLike
     details: dict[str, Any]
     if text.content.lstrip().startswith(("{", "[")):

@@ -1,5 +1,7 @@
 """Drill files: what their numbers mean, what moves and what stays, and what is refused."""
 
+import io
+import itertools
 import json
 import pickle
 from pathlib import Path
@@ -60,10 +62,12 @@ def test_numbers_mean_what_the_file_declares_or_shows(read, header, body, points
         ("METRIC", "X0.1Y1. R2X0.1", [2, 1, 0], "X0.3Y1. X0.2Y1. X0.1Y1."),
         ("METRIC", "X1.Y1.;a X2.Y2.;b", [1, 0], "X2.Y2.;b X1.Y1.;a"),
         ("METRIC", "X1.Y1. T1 G05 X2.Y2.", [1, 0], "X2.Y2. T1 G05 X1.Y1."),
-        # A slot or a rout keeps its line, and its place on the board.
-        ("METRIC", "X1.Y1. X7.Y8.G85X9. X2.Y2.", [1, 0], "X2.Y2. X7.Y8.G85X9. X1.Y1."),
-        ("METRIC", "X1.Y1. X2.Y2. X7.G85X9.", [1, 0], "X2.Y2. X1.Y1. X7.Y2.G85X9."),
-        ("METRIC", "X1.Y1. X2.Y2. G85X9.", [1, 0], "X2.Y2. X1.Y1. X2.Y2.G85X9."),
+        ("METRIC", "X1.Y1. X7.Y8.G85X9. X2.", [2, 0, 1], "X2.Y8. X1.Y1. X7.Y8.G85X9.Y8."),
+        ("METRIC", "X1.Y1. G85X9.Y2. G05 X2.Y2.", [2, 1, 0], "X2.Y2. X1.Y1.G85X9.Y2. G05 X1.Y1."),
+        ("METRIC", "X1.Y1. X2.Y2.G85X3.Y3. G05", [1, 0], "X2.Y2.G85X3.Y3. G05 X1.Y1."),
+        # A rout keeps its line and its place, and so does a slot that other lines depend on.
+        ("METRIC", "X1.Y1. X2.Y2. X7.G85X9.F5", [1, 0], "X2.Y2. X1.Y1. X7.Y2.G85X9.F5"),
+        ("METRIC", "X1.Y1. X2.Y2. G85X9. G01Y5.", [1, 0], "X2.Y2. X1.Y1. X2.Y2.G85X9. G01Y5."),
         (
             "METRIC",
             "X1.Y1. X2.Y2. G00X5. M15 G01Y6. X7. M16",
@@ -150,6 +154,40 @@ def test_the_travel_counts_the_way_to_a_slot_but_not_along_it(solve):
     assert "travel   7 mm before, 5 mm after" in solve("a.drl", "--open", "--start", 1)
 
 
+SLOTS = (
+    "X1.0Y-1.0 X50.0Y-1.0 X3.0Y-2.0 T2 X50.0Y-9.0G85X52.0Y-9.0 X2.0Y-9.0 "
+    "X40.0Y-20.0G85X40.0Y-22.0 X4.0Y-12.0G85X6.0Y-12.0 X48.0Y-11.0"
+)
+
+
+@pytest.mark.parametrize("flags", [[], ["--flip"]])
+def test_slots_are_ordered_with_the_holes_for_the_least_travel(solve, flags):
+    first = [[(place, place)] for place in (1 - 1j, 50 - 1j, 3 - 2j)]
+    second = [[(place, place)] for place in (2 - 9j, 48 - 11j)]
+    for slot in ((50 - 9j, 52 - 9j), (40 - 20j, 40 - 22j), (4 - 12j, 6 - 12j)):
+        second.append([slot, slot[::-1]] if flags else [slot])
+    least = min(
+        sum(abs(one[1] - other[0]) for one, other in itertools.pairwise(ways))
+        for a, b in itertools.product(*map(itertools.permutations, (first, second)))
+        for ways in itertools.product(*a, *b)
+    )
+    Path("a.drl").write_text(drill(SLOTS))
+    summary = solve("a.drl", "-o", "b.drl", *flags)
+    assert f"{least:.6g} mm after" in summary
+    assert "optimal" in summary
+    assert f"travel   {least:.6g} mm before" in solve("b.drl")
+
+
+def test_a_saved_tour_of_the_holes_alone_leaves_the_slots_in_place(read):
+    tour = tspdpr.read_tour(io.StringIO('{"order": [4, 3, 0, 2, 1]}'), read(drill(SLOTS)))
+    assert tour.order.tolist() == [0, 2, 1, 3, 7, 5, 6, 4]
+
+
+def test_a_tour_that_ignores_the_travel_to_a_rout_is_not_called_optimal(solve):
+    Path("a.drl").write_text(drill("X0.Y0. X2.Y0. X1.Y0. G00X9.Y9. M15 G01X8. M16"))
+    assert "optimal" not in solve("a.drl")
+
+
 def test_an_order_that_would_travel_further_is_not_used(solve):
     """The shortest way round is not the shortest way through."""
     body = "X0.Y0. X1.Y1. X2.Y0. X3.Y1. X4.Y0. X5.Y1. X6.Y0."
@@ -167,7 +205,7 @@ def test_repeats_are_not_spelled_out_if_that_would_hide_the_number_format(read, 
 def test_a_result_that_fails_the_check_replaces_nothing(monkeypatch):
     Path("a.drl").write_text(drill("X1.Y1. X2. Y3."))
     Path("b.drl").write_text("old")
-    monkeypatch.setattr(DrillFile, "_spelled", lambda self, hole: self.lines[hole.line].strip())
+    monkeypatch.setattr(DrillFile, "_spelled", lambda self, hole: self.lines[hole.line].split())
     with pytest.raises(ValueError, match="would not drill the same holes"):
         tspdpr.write("b.drl", tspdpr.read("a.drl"), [2, 1, 0])
     assert Path("b.drl").read_text() == "old"

@@ -1,1 +1,1 @@
-"""Excellon drill files, as CAD programs really write them."""
+"""Excellon drill files, in the dialects that CAD programs write."""

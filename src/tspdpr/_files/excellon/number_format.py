@@ -1,7 +1,7 @@
-"""What a drill file's digits mean.
+"""Work out a drill file's number format: its units, decimal places and omitted zeros.
 
-Numbers are copied as they are written, so the format decides how good the order is, and not where
-a hole goes. Only the holes of a repeat code are written anew.
+Numbers are copied as they are written, so a wrong format could worsen the order but could not
+move a hole. Only the holes of a repeat code are written anew.
 """
 
 from __future__ import annotations
@@ -15,13 +15,13 @@ from tspdpr._files.excellon.syntax import Kind, Statement
 from tspdpr._files.text import Text
 
 _USUAL_DIGITS = {"inch": (2, 4), "mm": (3, 3)}
-# Altium and EasyEDA, KiCad, Mentor.
+# Altium, EasyEDA, KiCad and Mentor state the digits in a comment.
 _DIGITS_IN_COMMENT = r"(?i);\s*(?:FILE_)?FORMAT\s*[=:]\s*\{?\s*([0-9])\s*[:.]\s*([0-9])(?![0-9])"
 
 
 @dataclass(frozen=True)
 class Declared:
-    """What a file says of its numbers; None where it is silent."""
+    """What a file declares about its numbers. A field is None if the file does not say."""
 
     units: str | None = None
     digits: tuple[int, int] | None = None
@@ -38,7 +38,7 @@ class NumberFormat:
     width: int = 0
     """How many digits a number has before any zeros are left out at its end; 0 if none are."""
     padding: int = 0
-    """How many digits every number has, if that is so."""
+    """How many digits every number has; 0 if they differ."""
 
     def value(self, number: str) -> float:
         if "." in number:
@@ -95,7 +95,7 @@ def declared_in(text: Text, lines: list[str], statements: list[Statement]) -> De
 
 
 def with_allegro_parameters(text: Text, declared: Declared) -> Declared:
-    """Allegro declares its format in nc_param.txt, beside the drill file."""
+    """Add the format that Allegro declares in nc_param.txt, beside the drill file."""
     path = os.path.join(os.path.dirname(text.name), "nc_param.txt")
     if not (";LEADER:" in text.content and os.path.isfile(text.name) and os.path.isfile(path)):
         return declared
@@ -118,7 +118,7 @@ def with_allegro_parameters(text: Text, declared: Declared) -> Declared:
 
 
 def number_format(text: Text, statements: list[Statement], declared: Declared) -> NumberFormat:
-    """Complete what is declared from the numbers themselves, or refuse if they leave a doubt."""
+    """Return the format. What is not declared is inferred from the numbers, or else refused."""
     numbers = {each for statement in statements for each in (statement.x, statement.y)}
     numbers.update(*(each.slot_end() for each in statements if each.kind is Kind.SLOT))
     written = {number for number in numbers if number and float(number)}
@@ -150,12 +150,12 @@ def number_format(text: Text, statements: list[Statement], declared: Declared) -
 
 
 def _padded_with_sign(numbers: set[str]) -> bool:
-    """C's printf counts a minus sign towards the width: 012345, but -01234."""
+    """Return whether a minus sign counts towards the width, as in C's 012345 and -01234."""
     return len(set(map(len, numbers))) == 1 and any(each.startswith("-0") for each in numbers)
 
 
 def _kept_zeros(text: Text, digits: set[str]) -> str:
-    """A writer that leaves out the zeros at one end never writes a short number with one there."""
+    """Return "LZ" or "TZ". A short number can have a zero only at the end where zeros are kept."""
     longest = max(map(len, digits))
     for evidence in ({each for each in digits if len(each) < longest}, digits):
         leading = any(each.startswith("0") for each in evidence)

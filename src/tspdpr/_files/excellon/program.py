@@ -1,4 +1,4 @@
-"""Follow a drill file as the machine would, to learn which holes may trade places."""
+"""Interpret a drill file, to find its holes and slots and which of them may trade places."""
 
 from __future__ import annotations
 
@@ -14,18 +14,26 @@ Position: TypeAlias = tuple[str, str]
 
 
 class Hole(NamedTuple):
+    """A hole, or a slot (G85) that starts at `position`."""
+
     position: Position
     line: int
-    """From 0. The holes of a repeat code share theirs."""
+    """Lines are numbered from 0. The holes of a repeat code share one line."""
     group: int
+    end: Position | None = None
+    """Where a slot ends."""
+
+    @property
+    def exit(self) -> Position:
+        return self.end or self.position
 
 
 class Move(NamedTuple):
-    """A slot or a part of a rout. It stays on its line."""
+    """A part of a rout, or a slot that other lines depend on. It stays on its line."""
 
     line: int
     position: Position
-    """Its own coordinates, with those that it leaves out."""
+    """The line's coordinates, including those that it leaves out."""
     end: Position
     cutting: bool
     """Whether the way to `position` is a cut, and not travel."""
@@ -39,11 +47,16 @@ class Program:
     """A group is a run of holes with no change of tool, no stop, no rout and no comment in it."""
 
 
-def run(text: Text, statements: list[Statement], numbers: NumberFormat) -> Program:
+def run(
+    text: Text, statements: list[Statement], numbers: NumberFormat, move_slots: bool = True
+) -> Program:
+    """Return what the statements drill and rout."""
     program = Program()
     zero = "0" * max(numbers.padding, 1) if numbers.decimals else "0.0"
     position, mode, tool = (zero, zero), Kind.DRILL_MODE, ""
     at_hole = in_group = False
+    # A feed on one slot's line also holds for the slots after it.
+    move_slots &= not any(each.kind is Kind.SLOT and "F" in each.tail for each in statements)
     for line, statement in enumerate(statements):
         kind = statement.kind
         if kind is Kind.POINT and mode is not Kind.DRILL_MODE:
@@ -64,7 +77,12 @@ def run(text: Text, statements: list[Statement], numbers: NumberFormat) -> Progr
         elif kind is Kind.SLOT:
             x, y = statement.slot_end()
             position, at_hole = (x or target[0], y or target[1]), False
-            program.moves.append(Move(line, target, position, cutting=False))
+            if move_slots and mode is Kind.DRILL_MODE and _is_independent(statements, line):
+                program.groups += not in_group
+                program.holes.append(Hole(target, line, program.groups - 1, position))
+                in_group = True
+            else:
+                program.moves.append(Move(line, target, position, cutting=False))
         elif kind in (Kind.RAPID, Kind.CUT, Kind.CIRCLE, Kind.LAST_HOLE, Kind.PLUNGE):
             if at_hole and kind in (Kind.CUT, Kind.PLUNGE):
                 raise _unsafe(text, line, "a rout starts at the hole before it; put a G00 there")
@@ -82,6 +100,17 @@ def run(text: Text, statements: list[Statement], numbers: NumberFormat) -> Progr
         elif kind is not Kind.NOTHING:
             in_group = False
     return program
+
+
+def _is_independent(statements: list[Statement], slot: int) -> bool:
+    """Return whether a slot may move, which it may unless a rout starts where it ends."""
+    for line in range(slot + 1, len(statements)):
+        statement = statements[line]
+        if statement.kind in (Kind.CUT, Kind.PLUNGE):
+            return False
+        if statement.x or statement.y:
+            break
+    return True
 
 
 def _repeats(

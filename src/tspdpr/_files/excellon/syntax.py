@@ -1,4 +1,4 @@
-"""The lines of a drill file as statements. What is not known to be safe is refused."""
+"""Parse the lines of a drill file, and refuse any that is not known to be safe to reorder."""
 
 from __future__ import annotations
 
@@ -16,12 +16,12 @@ class Kind(Enum):
     NOTHING = auto()
     """A blank line."""
     BARRIER = auto()
-    """No hole may cross it: a comment, a stop, a feed rate, any line of the header."""
+    """A line that no hole may cross, such as a comment, a stop, a feed rate or a header line."""
     TOOL = auto()
     UNITS = auto()
     DRILL_MODE = auto()
     POINT = auto()
-    """A hole in drill mode, and otherwise one more move of the current sort."""
+    """Bare coordinates: a hole in drill mode, and otherwise a move in the current mode."""
     LAST_HOLE = auto()
     """A hole with a stop on the same line."""
     REPEAT = auto()
@@ -78,11 +78,6 @@ _HAS_COORDINATE = re.compile(r"(?<![A-Z])[XY][+-]?\.?[0-9]")
 _SPACE = dict.fromkeys(map(ord, " \t\r\n\f\0\x1a\ufeff\xa0"))
 
 
-def split_lines(content: str) -> list[str]:
-    """Return the lines with their own line ends."""
-    return re.findall(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+", content)
-
-
 def parse(text: Text, lines: list[str]) -> list[Statement]:
     """Return a statement for each line."""
     statements, moved, holes = [], False, 0
@@ -117,7 +112,7 @@ def _statement(code: str, moved: bool) -> Statement | None:
         return Statement(Kind.UNITS, code)
     if _HARMLESS.fullmatch(code):
         return Statement(Kind.BARRIER, code)
-    if origin := _ZERO_SET.fullmatch(code):  # Ahead of all holes, it shifts them all alike.
+    if origin := _ZERO_SET.fullmatch(code):  # Before the first hole, it shifts all holes.
         shifts = any(float(number or 0) for number in origin.groups())
         return None if moved else Statement(Kind.BARRIER, code if shifts else "")
     if move := _move(code):
@@ -129,7 +124,7 @@ def _statement(code: str, moved: bool) -> Statement | None:
 
 
 def _danger(code: str) -> str | None:
-    """Any of a line's commands may be the unsafe one, as in M72G91."""
+    """Return why a line is unsafe, if it is. Any of its commands may be, as in M72G91."""
     return next(
         (cause for start, cause in _UNSAFE.items() if re.search(f"(?<![A-Z])(?:{start})", code)),
         None,
