@@ -6,20 +6,13 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from support.kinds import KINDS, brute_force, check, check_attempt, random_case
-from tspdpr import NoTourError, improve, solve, solve_many, tour_length
+from support.kinds import KINDS, brute_force, check, random_case
+from tspdpr import improve, solve, solve_many, tour_length
 from tspdpr._api.search import find_tour
 from tspdpr._solver.search.tuning import Tuning
 
 every_kind = pytest.mark.parametrize("kind", KINDS)
 with_groups = pytest.mark.parametrize("grouped", [False, True])
-
-
-def tour_or_error(search, case, *given, **budget):
-    try:
-        return search(case.problem, *given, **budget, **case.options)
-    except NoTourError as error:
-        return error
 
 
 @every_kind
@@ -38,24 +31,14 @@ def test_a_small_problem_gets_its_optimum(kind, grouped):
 def test_the_search_keeps_every_constraint(kind, grouped):
     for seed in range(10):
         case = random_case(kind, 13 + 6 * seed, seed, grouped)
-        tour = tour_or_error(solve, case, kicks=[None, 400][seed % 2])
-        if isinstance(tour, NoTourError):
-            # Groups are joined one by one, which can miss the few ways through a one-way graph.
-            assert (kind, grouped, tour.tour.length) == ("sparse", True, np.inf)
-            assert "one may exist" in str(tour)
-            check_attempt(case, tour.tour)
-            continue
+        tour = solve(case.problem, kicks=[None, 400][seed % 2], **case.options)
         check(case, tour)
         assert tour_length(case.problem, tour) == tour.length
         better = improve(case.problem, tour, **case.options)
         check(case, better)
         assert better.length <= tour.length
         shuffled = np.random.default_rng(seed).permutation(len(tour))
-        mended = tour_or_error(improve, case, shuffled)
-        if isinstance(mended, NoTourError) and (kind, grouped) == ("sparse", True):
-            check_attempt(case, mended.tour)
-        else:
-            check(case, mended)
+        check(case, improve(case.problem, shuffled, **case.options))
 
 
 @every_kind

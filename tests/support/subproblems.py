@@ -1,15 +1,21 @@
 """Subproblems, made as `solve` makes them, for tests of the search's parts."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from support.distances import random_problem
 from support.validity import random_fixed_edges
-from tspdpr._api.problem import metric_of
+from tspdpr._api.problem import model_of
 from tspdpr._kernels.base.stop_token import StopToken
 from tspdpr._kernels.candidates.table import candidate_table
 from tspdpr._kernels.geometry.neighbours import nearest_neighbours
-from tspdpr._solver.reduce.reductions import Constraints, Reduction
-from tspdpr._solver.runtime.workers import Workers
+from tspdpr._solver.conform import conforming_route
+from tspdpr._solver.reduce.open_path import close_path
+from tspdpr._solver.reduce.reduced import Reduced
+from tspdpr._solver.reduce.renumbering import renumber
+from tspdpr._solver.runtime.budget import Budget
+from tspdpr._solver.runtime.run import Run
 from tspdpr._solver.search.subproblem import Subproblem
 from tspdpr._solver.search.tuning import Tuning
 
@@ -17,17 +23,26 @@ from tspdpr._solver.search.tuning import Tuning
 SMALL_REGIONS = Tuning(whole_points=300, region_points=200, matrix_whole_points=300)
 
 
+def new_run(kicks=float("inf"), **tuning):
+    return Run(Budget(StopToken(), 0, kicks), tuning=Tuning(**tuning))
+
+
+def closed_and_renumbered(model):
+    chain = Reduced(model) if model.closed else close_path(model, new_run())
+    step = renumber(chain.model, new_run())
+    return chain if step is None else chain.then(step)
+
+
 def random_subproblem(kind, size, seed, fixed_share=0, **ends):
     """With a random order, and every point active."""
-    rng, workers = np.random.default_rng(seed), Workers(StopToken())
+    rng, workers = np.random.default_rng(seed), new_run().workers
     fixed = random_fixed_edges(size, fixed_share, rng, **ends)[: size - 4].astype(np.int32)
-    constraints = Constraints(fixed=fixed, **ends)
-    problem = Reduction(
-        metric_of(random_problem(kind, size, seed)), constraints, workers, merge=False
-    )
+    model = replace(model_of(random_problem(kind, size, seed)), fixed=fixed, **ends)
+    reduced = closed_and_renumbered(model)
+    problem = reduced.model
     nearest = nearest_neighbours(problem.metric, 8, workers)
     table = candidate_table(problem.metric, nearest, 3, workers, problem.size - size)
-    order = problem.order_of(constraints.imposed_on(rng.permutation(size).astype(np.int32)))
+    order = reduced.encode(conforming_route(model, rng.permutation(size).astype(np.int32)))
     return Subproblem(problem.metric, table, problem.fixed, order, order.copy())
 
 

@@ -9,8 +9,8 @@ from contextlib import suppress
 from functools import partial
 
 from tspdpr._api.checks import check_executor, check_workers
-from tspdpr._api.constraints import checked_constraints
-from tspdpr._api.problem import Problem, ProblemLike, as_problem, stops_of
+from tspdpr._api.constraints import with_ends
+from tspdpr._api.problem import Problem, ProblemLike, as_problem, model_of
 from tspdpr._api.solve import solve
 from tspdpr._api.tour import NoTourError, Tour
 
@@ -72,7 +72,7 @@ def _checked(
 ) -> Problem:
     try:
         problem = as_problem(problem)
-        checked_constraints(stops_of(problem), problem.fixed_edges, closed, start, end)
+        with_ends(model_of(problem), closed, start, end)
     except (TypeError, ValueError) as error:
         kind = TypeError if isinstance(error, TypeError) else ValueError
         raise kind(f"problem {index}: {error}") from error

@@ -5,10 +5,12 @@ import math
 import numpy as np
 
 from tspdpr._api.checks import check_amount
-from tspdpr._api.constraints import checked_constraints
-from tspdpr._api.problem import ProblemLike, as_problem, stops_of
+from tspdpr._api.constraints import with_ends
+from tspdpr._api.problem import ProblemLike, as_problem, model_of
 from tspdpr._kernels.base.stop_token import StopToken
-from tspdpr._solver.exact.lower_bound import BoundLimits, lower_bound_of
+from tspdpr._solver.exact.lower_bound import lower_bound_of
+from tspdpr._solver.runtime.budget import Budget
+from tspdpr._solver.runtime.run import Run
 
 
 def lower_bound(
@@ -35,11 +37,7 @@ def lower_bound(
     14.0
     """
     token = StopToken(math.inf if time_limit is None else check_amount("time_limit", time_limit))
-    problem = as_problem(problem)
-    stops = stops_of(problem)
-    constraints = checked_constraints(stops, problem.fixed_edges, closed, start, end)
-    if stops.size < 2:
-        route = stops.route(np.arange(stops.size, dtype=np.int32))
-        return stops.length(route, constraints.closed)
-    limits = BoundLimits.usual(stops.size, token.time_limit < math.inf)
-    return lower_bound_of(stops, constraints, token, limits)
+    model = with_ends(model_of(as_problem(problem)), closed, start, end)
+    if model.size < 2:
+        return model.length(model.route(np.arange(model.size, dtype=np.int32)))
+    return lower_bound_of(model, Run(Budget(token, 0)))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Hashable, Iterable, Mapping, Set
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,16 +10,14 @@ from numpy.typing import ArrayLike
 from tspdpr._api.checks import check_flag, check_integer
 from tspdpr._kernels.base.arrays import NO_EDGES, NO_NODE, Indices
 from tspdpr._kernels.base.links import along_paths, far_ends, links_of
-from tspdpr._solver.reduce.reductions import Constraints
-from tspdpr._solver.stops import Stops
+from tspdpr._solver.model import Model
 
 _MAX_LISTED = 8
 
 
-def checked_constraints(
-    stops: Stops, fixed: Indices, closed: bool, start: int | None, end: int | None
-) -> Constraints:
-    size, closed = stops.size, check_flag("closed", closed)
+def with_ends(model: Model, closed: bool, start: int | None, end: int | None) -> Model:
+    """Return the model with these options, after checking them against its constraints."""
+    size, fixed, closed = model.size, model.fixed, check_flag("closed", closed)
     start, end = _checked_row("start", start, size), _checked_row("end", end, size)
     if closed and end is not None:
         raise ValueError("a closed tour has no end: for a path, use closed=False (--open)")
@@ -26,20 +25,21 @@ def checked_constraints(
         raise ValueError(
             f"start and end are both row {start}: a round trip is closed, and has no end"
         )
-    if stops.groups is not None:
-        last = stops.groups.max()
+    if model.groups is not None:
+        last = model.groups.max()
         for name, row, group, turn in ("start", start, 0, "first"), ("end", end, last, "last"):
-            if row is not None and stops.groups[row] != group:
+            if row is not None and model.groups[row] != group:
                 raise ValueError(f"{name} is row {row}, which is not in the {turn} group")
-    if len(fixed) and (not closed or stops.groups is not None):
+    if len(fixed) and (not closed or model.groups is not None):
         for name, row, side in ("start", start, 1), ("end", end, 0):
-            if stops.directed and row is not None and row in fixed[:, side]:
+            if model.directed and row is not None and row in fixed[:, side]:
                 first, second = fixed[fixed[:, side] == row][0]
                 raise ValueError(
                     f"{name} is row {row}, but a fixed edge leads from row {first} to row {second}"
                 )
         _check_path_can_hold(size, fixed, start, end)
-    return Constraints(closed, start, end, fixed, stops.directed)
+    is_plain = closed and start is None
+    return model if is_plain else replace(model, closed=closed, start=start, end=end)
 
 
 def as_fixed_edges(edges: ArrayLike | None, size: int, directed: bool = False) -> Indices:

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
+import numpy as np
 from numpy.typing import ArrayLike
 
 from tspdpr._api.checks import check_flag
 from tspdpr._api.conversion import as_order
-from tspdpr._api.problem import ProblemLike, as_problem, stops_of
+from tspdpr._api.problem import ProblemLike, as_problem, model_of
 from tspdpr._api.tour import Tour
-from tspdpr._kernels.base.arrays import Indices
-from tspdpr._solver.stops import Stops
+from tspdpr._kernels.base.arrays import Flags, Indices
+from tspdpr._solver.model import Model
 
 
 def tour_length(
@@ -29,16 +32,21 @@ def tour_length(
     problem = as_problem(problem)
     if closed is None:
         closed = order.closed if isinstance(order, Tour) else True
-    stops = stops_of(problem)
-    return stops.length(as_route(stops, order), check_flag("closed", closed))
+    model = replace(model_of(problem), closed=check_flag("closed", closed))
+    return model.length(as_route(model, order))
 
 
-def as_route(stops: Stops, tour: Tour | ArrayLike) -> Indices:
-    """Checked. An order that says nothing of flips runs each stroke from its start."""
-    rows = as_order(tour.order if isinstance(tour, Tour) else tour, stops.size)
+def as_route(model: Model, tour: Tour | ArrayLike) -> Indices:
+    """Check a tour and return its route. A bare order runs each stroke from its start."""
+    rows = as_order(tour.order if isinstance(tour, Tour) else tour, model.size)
     if not isinstance(tour, Tour) or tour.flipped is None or not tour.flipped.any():
-        return stops.route(rows)
-    if not stops.can_flip:
-        fault = "strokes are not reversible" if stops.are_strokes else "problem has no strokes"
+        return model.route(rows)
+    if model.options is None or model.directed:
+        fault = "problem has no strokes" if model.options is None else "strokes are not reversible"
         raise ValueError(f"the tour flips row {rows[tour.flipped.argmax()]}, but the {fault}")
-    return stops.route(rows, tour.flipped)
+    return model.route(rows, tour.flipped.astype(np.int32))
+
+
+def flips_of(model: Model, route: Indices) -> Flags | None:
+    """Return `Tour.flipped` for a route."""
+    return None if model.options is None else model.choices(route).astype(np.bool_)

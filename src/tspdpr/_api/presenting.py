@@ -4,18 +4,19 @@ from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
-from tspdpr._api.measure import as_route
-from tspdpr._api.problem import Problem, stops_of
+from tspdpr._api.measure import as_route, flips_of
+from tspdpr._api.problem import Problem, model_of
 from tspdpr._api.tour import Tour
 from tspdpr._kernels.base.metric import UNITS
 
 
 def measured(problem: Problem, tour: Tour | ArrayLike) -> Tour:
     """Any tour or order, checked against the problem and measured in its metric."""
-    stops = stops_of(problem)
-    route = as_route(stops, tour)
+    model = model_of(problem)
+    route = as_route(model, tour)
     tour = tour if isinstance(tour, Tour) else Tour(tour, 0, "given")
-    return replace(tour, length=stops.length(route, tour.closed), flipped=stops.flipped(route))
+    length = replace(model, closed=tour.closed).length(route)
+    return replace(tour, length=length, flipped=flips_of(model, route))
 
 
 def format_length(length: float, metric: str) -> str:

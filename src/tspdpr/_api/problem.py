@@ -18,7 +18,8 @@ from tspdpr._api.matrices import as_matrix
 from tspdpr._api.network import Network
 from tspdpr._kernels.base.arrays import NO_EDGES, Floats, Indices
 from tspdpr._kernels.base.metric import DIMENSIONS, Metric, metric_for
-from tspdpr._solver.stops import Stops
+from tspdpr._solver.model import Model
+from tspdpr._solver.options import Options
 from tspdpr._tables.columns import ColumnOptions
 from tspdpr._tables.frame_squares import unpack_matrix
 from tspdpr._tables.frames import is_frame, unpack_frame
@@ -286,15 +287,19 @@ def metric_of(problem: Problem) -> Metric:
     return metric_for(problem.metric, problem._rows)
 
 
-def stops_of(problem: Problem) -> Stops:
-    """The solver's view of a problem of any kind."""
-    return Stops(
-        metric_of(problem),
-        problem._are_strokes,
-        not problem._symmetric,
-        problem._groups,
-        problem._has_missing_arcs,
-        problem._has_negative_costs,
+def model_of(problem: Problem) -> Model:
+    """Return the solver's view of a problem, as a closed tour with no start."""
+    options = None
+    if problem._are_strokes:
+        options = Options.of_strokes(len(problem), reversible=problem._symmetric)
+    return Model(
+        metric=metric_of(problem),
+        options=options,
+        directed=not problem._symmetric,
+        fixed=problem._fixed_edges,
+        groups=problem._groups,
+        has_missing_arcs=problem._has_missing_arcs,
+        has_negative_costs=problem._has_negative_costs,
     )
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeAlias
 
+from tspdpr._solver.incumbent import Incumbent
 from tspdpr._solver.runtime.budget import Budget
 
 _REPORT_SECONDS = 0.19  # every second poll of the token
@@ -34,7 +35,7 @@ class Reporter:
         if progress is not None and not callable(progress):
             raise TypeError(f"progress must be a function or None, not {progress!r}")
         self._progress, self._budget = progress, budget
-        self.measure: Callable[[], float | None] = lambda: None
+        self.best: Incumbent | None = None
         self._next_report = self._next_measure = 0.0
         self.length: float | None = None
         self.was_asked_to_stop = False
@@ -44,9 +45,9 @@ class Reporter:
             return False
         self._next_report = elapsed + _REPORT_SECONDS
         started = time.perf_counter()
-        if elapsed >= self._next_measure and (length := self.measure()) is not None:
+        if elapsed >= self._next_measure and self.best and (found := self.best.solution()):
             # The same tour from another first point may round the other way.
-            self.length = length if self.length is None else min(length, self.length)
+            self.length = found.length if self.length is None else min(found.length, self.length)
             self._next_measure = elapsed + _MEASURE_RATIO * (time.perf_counter() - started)
         report = Progress(elapsed, self.length, self._budget.kicks)
         self.was_asked_to_stop = bool(self._progress(report))

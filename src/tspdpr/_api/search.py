@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from concurrent.futures import Executor
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,22 +14,23 @@ from tspdpr._api.checks import (
     check_seed,
     check_workers,
 )
-from tspdpr._api.constraints import checked_constraints
-from tspdpr._api.measure import as_route
-from tspdpr._api.problem import ProblemLike, as_problem, stops_of
+from tspdpr._api.constraints import with_ends
+from tspdpr._api.measure import as_route, flips_of
+from tspdpr._api.problem import ProblemLike, as_problem, model_of
 from tspdpr._api.progress import ProgressCallback, Reporter
 from tspdpr._api.tour import NoTourError, StopReason, Tour
-from tspdpr._kernels.base.arrays import Indices, starting_at
+from tspdpr._kernels.base.arrays import starting_at
 from tspdpr._kernels.base.stop_token import StopToken
-from tspdpr._solver.decompose.groups import in_turn
-from tspdpr._solver.job import Job
+from tspdpr._solver.conform import conforming_route
+from tspdpr._solver.driver import solve_model
+from tspdpr._solver.incumbent import Incumbent
+from tspdpr._solver.model import Model
+from tspdpr._solver.reduce.choices import best_choices
 from tspdpr._solver.reduce.missing_arcs import obstacle
-from tspdpr._solver.reduce.reductions import Constraints
 from tspdpr._solver.runtime.budget import Budget
+from tspdpr._solver.runtime.run import Run
 from tspdpr._solver.runtime.workers import ExecutorError
-from tspdpr._solver.search.plan import Search
 from tspdpr._solver.search.tuning import DEFAULT, Tuning
-from tspdpr._solver.stops import Stops
 
 SOLVING = object()  # in place of a tour to improve
 _MAX_LEGS = 5  # that a message lists
@@ -56,69 +56,65 @@ def find_tour(
     token = StopToken(seconds, clock=clock)
     kick_limit = math.inf if kicks is None else check_integer("kicks", kicks)
     budget = Budget(token, check_seed(seed), kick_limit)
-    job = Job(budget, check_workers(workers), check_executor(executor), tuning)
+    run = Run(budget, check_workers(workers), check_executor(executor), tuning)
     reporter = token.on_poll = Reporter(progress, budget)
-    given: Tour | None = None
+    best, first = None, 0
     try:
-        problem = as_problem(problem)
-        stops = stops_of(problem)
-        constraints = checked_constraints(stops, problem.fixed_edges, closed, start, end)
+        model = with_ends(model_of(as_problem(problem)), closed, start, end)
+        best = Incumbent(model)
         if tour is not SOLVING:
-            given = _given_tour(stops, constraints, tour)  # type: ignore[arg-type]
-            reporter.length = given.length
-        if len(problem) < 2:
-            route = stops.route(np.arange(len(problem), dtype=np.int32))
-            return _tour_of(stops, route, constraints.closed, "held-karp", 0, 0, "optimal")
-        proof = obstacle(stops, constraints) if stops.has_missing_arcs else None
-        if proof is not None:
+            first = _offer_given(best, tour)  # type: ignore[arg-type]
+        if model.size < 2:
+            best = Incumbent(model)
+            best.offer(model.route(np.arange(model.size, dtype=np.int32)), "held-karp")
+            return _tour_of(best, first, 0, "optimal")
+        if (proof := obstacle(model)) is not None:
             budget.kick_limit = 0
-        reporter.measure = lambda: (
-            None if (route := job.route()) is None else stops.length(route, constraints.closed)
+        reporter.best = best
+        has_converged = solve_model(best, run)
+        result = _tour_of(
+            best, first, budget.kicks, _stop_reason(best, has_converged, reporter, budget)
         )
-        job.run(stops, constraints, None if given is None else as_route(stops, given))
-        best = _best_tour(job, stops, constraints, given, _stop_reason(job, reporter))
-        assert best is not None
-        if best.length == math.inf:
-            raise NoTourError(_no_tour_message(stops, best, proof, job.has_converged), best)
-        return best
+        if result.length == math.inf:
+            raise NoTourError(_no_tour_message(model, result, proof, has_converged), result)
+        return result
     except (KeyboardInterrupt, ExecutorError) as error:
-        began = job.route() is not None or given is not None
-        vars(error)["tour"] = (
-            _best_tour(job, stops, constraints, given, "interrupt") if began else None
-        )
+        vars(error)["tour"] = None
+        if best is not None and best.has_route:
+            vars(error)["tour"] = _tour_of(best, first, budget.kicks, "interrupt")
         raise
     finally:
         # A cycle of references would keep the large arrays until the collector runs.
         token.on_poll = None
 
 
-def _tour_of(
-    stops: Stops,
-    route: Indices,
-    closed: bool,
-    method: str,
-    relocations: int,
-    kicks: int = 0,
-    reason: StopReason | None = None,
-) -> Tour:
-    rows, length = stops.rows(route), stops.length(route, closed)
-    return Tour(rows, length, method, relocations, closed, kicks, reason, stops.flipped(route))
+def _offer_given(best: Incumbent, tour: Tour | ArrayLike) -> int:
+    """Check the tour, make it satisfy the constraints and offer it. Return its first item."""
+    model = best.model
+    route = best_choices(model, conforming_route(model, as_route(model, tour)))
+    best.offer(
+        route, *((tour.method, tour.relocations) if isinstance(tour, Tour) else ("given", 0))
+    )
+    return int(model.items(route)[0]) if len(route) else 0
 
 
-def _given_tour(stops: Stops, constraints: Constraints, tour: Tour | ArrayLike) -> Tour:
-    """Checked, made to satisfy the constraints, and measured."""
-    making = (tour.method, tour.relocations) if isinstance(tour, Tour) else ("given", 0)
-    route = as_route(stops, tour)
-    rows = in_turn(stops, constraints, stops.rows(route))
-    if not np.array_equal(rows, stops.rows(route)):
-        route = stops.route(rows)
-    return _tour_of(stops, stops.best_flips(route, constraints.closed), constraints.closed, *making)
+def _tour_of(best: Incumbent, first: int, kicks: int, reason: StopReason) -> Tour:
+    """A closed tour that may begin anywhere begins with the item `first`."""
+    model, found = best.model, best.solution()
+    assert found is not None
+    route = found.route
+    if model.closed and model.start is None and not model.is_ordered and len(route):
+        route = starting_at(route, route[(model.items(route) == first).argmax()])
+    making = found.method, found.relocations
+    rows, flipped = model.items(route), flips_of(model, route)
+    return Tour(rows, found.length, *making, model.closed, kicks, reason, flipped)
 
 
-def _stop_reason(job: Job, reporter: Reporter) -> StopReason:
-    budget = job.budget
-    if job.has_converged:
-        return "optimal" if job.search.is_optimal else "converged"
+def _stop_reason(
+    best: Incumbent, has_converged: bool, reporter: Reporter, budget: Budget
+) -> StopReason:
+    if has_converged:
+        return "optimal" if best.is_optimal else "converged"
     if reporter.was_asked_to_stop:
         return "progress"
     if not budget.seconds_left or (budget.is_timed and budget.kicks < budget.kick_limit):
@@ -126,24 +122,9 @@ def _stop_reason(job: Job, reporter: Reporter) -> StopReason:
     return "kicks" if budget.is_limited else "converged"
 
 
-def _best_tour(
-    job: Job, stops: Stops, constraints: Constraints, given: Tour | None, reason: StopReason
-) -> Tour | None:
-    closed, kicks = constraints.closed, job.budget.kicks
-    if (route := job.route()) is not None:
-        if closed and stops.groups is None:
-            first = (constraints.start or 0) if given is None else given.order[0]
-            route = starting_at(route, route[(stops.rows(route) == first).argmax()])
-        tour = _tour_of(stops, route, closed, *_making(job.search, stops, given), kicks, reason)
-        # Rounding in the search's sums could otherwise return a tour a hair longer.
-        if given is None or tour.length < given.length or given.length == math.inf:
-            return tour
-    return None if given is None else replace(given, kicks=kicks, stop_reason=reason)
-
-
-def _no_tour_message(stops: Stops, best: Tour, proof: str | None, has_converged: bool) -> str:
-    rows = best.order.astype(np.int32)
-    places = np.flatnonzero(stops.legs(rows, best.closed) == math.inf)
+def _no_tour_message(model: Model, best: Tour, proof: str | None, has_converged: bool) -> str:
+    rows = best.order
+    places = np.flatnonzero(model.legs(as_route(model, best)) == math.inf)
     legs = ", ".join(f"{rows[at]} to {rows[(at + 1) % len(rows)]}" for at in places[:_MAX_LEGS])
     more = f" and {len(places) - _MAX_LEGS:,} more" if len(places) > _MAX_LEGS else ""
     noun = "tour" if best.closed else "path"
@@ -153,16 +134,3 @@ def _no_tour_message(stops: Stops, best: Tour, proof: str | None, has_converged:
         verdict = f"no {noun} was found, though one may exist"
         verdict += "" if has_converged else ": a larger budget may find it"
     return f"{verdict}. The best attempt lacks the legs from row {legs}{more}"
-
-
-def _making(search: Search, stops: Stops, given: Tour | None) -> tuple[str, int]:
-    """The method, and the relocations made during construction."""
-    if search.is_exact:
-        return "held-karp", 0
-    method, relocations = search.construction, search.relocations or 0
-    if search.relocations is None and (stops.are_strokes or stops.directed):
-        method = "greedy" if stops.are_strokes else "patching"
-    if given is not None and search.relocations is None:
-        method, relocations = given.method, given.relocations
-    eax = "+eax" if search.used_eax or method.endswith("+eax") else ""
-    return method.removesuffix("+eax").removesuffix("+lk") + "+lk" + eax, relocations

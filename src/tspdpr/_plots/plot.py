@@ -10,14 +10,14 @@ from numpy.typing import ArrayLike
 
 from tspdpr._api.measure import as_route
 from tspdpr._api.presenting import format_length, measured
-from tspdpr._api.problem import Problem, ProblemLike, as_problem, network_of, noun_of, stops_of
+from tspdpr._api.problem import Problem, ProblemLike, as_problem, model_of, network_of, noun_of
 from tspdpr._api.routes import street_lines
 from tspdpr._api.tour import Tour
 from tspdpr._files.destination import PathLike
 from tspdpr._kernels.base.arrays import Floats
 from tspdpr._plots import canvas, streets
 from tspdpr._plots.projection import Projection, project
-from tspdpr._solver.stops import Stops
+from tspdpr._solver.model import Model
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -54,14 +54,14 @@ def plot(
     if ax.name != "3d":
         projection = projection.flat()
 
-    stops = stops_of(problem)
-    if stops.are_strokes:
-        starts = stops.route(np.arange(stops.size, dtype=np.int32))
-        _draw_lines(ax, projection.segments(starts, starts + 1), stops.size, canvas.POINT_COLOUR)
+    model = model_of(problem)
+    if model.options is not None:
+        starts = model.entries(model.route(np.arange(model.size, dtype=np.int32)))
+        _draw_lines(ax, projection.segments(starts, starts + 1), model.size, canvas.POINT_COLOUR)
     lines = [] if tour is None else street_lines(problem, tour)
     if tour is not None:
-        _draw_tour(ax, projection, stops, tour, lines)
-    if (tour is None or len(problem) <= _MAX_DOTS) and not stops.are_strokes:
+        _draw_tour(ax, projection, model, tour, lines)
+    if (tour is None or len(problem) <= _MAX_DOTS) and model.options is None:
         ax.plot(
             *projection.positions.T,
             linestyle="none",
@@ -118,25 +118,26 @@ def _draw_arrows(ax: Axes, legs: Floats) -> None:
 
 
 def _draw_tour(
-    ax: Axes, projection: Projection, stops: Stops, tour: Tour, lines: list[Floats]
+    ax: Axes, projection: Projection, model: Model, tour: Tour, lines: list[Floats]
 ) -> None:
-    route = as_route(stops, tour)
+    route = as_route(model, tour)
     count = len(route) - (not tour.closed)
-    exits, entries = stops.exits(route)[:count], np.roll(route, -1)[:count]
+    exits, entries = model.exits(route)[:count], np.roll(model.entries(route), -1)[:count]
     if lines:
         _draw_lines(ax, np.concatenate(lines), len(tour), canvas.TOUR_COLOUR)
-    elif stops.are_strokes:
+    elif model.options is not None:
         _draw_lines(ax, projection.segments(exits, entries), len(tour), canvas.TOUR_COLOUR, 0.5)
     else:
         _draw_lines(
             ax, projection.polyline(route, closed=tour.closed), len(tour), canvas.TOUR_COLOUR
         )
-    if stops.directed and ax.name != "3d":
+    if model.directed and ax.name != "3d":
         legs = projection.positions[np.column_stack([exits, entries])]
         legs = streets.middle_segments(lines) if lines else legs
         is_split = projection.geographic & (np.abs(legs[:, 0, 0] - legs[:, 1, 0]) > 180)
         _draw_arrows(ax, legs[~is_split])
-    ends = {"o": route[:1]} if tour.closed else {"o": route[:1], "s": stops.exits(route[-1:])}
+    first = model.entries(route[:1])
+    ends = {"o": first} if tour.closed else {"o": first, "s": model.exits(route[-1:])}
     for marker, row in ends.items():
         ax.plot(
             *projection.positions[row].T,

@@ -4,13 +4,16 @@ import numpy as np
 import pytest
 
 from support.layouts import LAYOUTS, layout
+from support.subproblems import new_run
 from tspdpr._kernels.base.metric import Metric
 from tspdpr._kernels.base.stop_token import StopToken
 from tspdpr._kernels.candidates.table import candidate_table
 from tspdpr._kernels.exact.one_tree import SparseGraph, distinct_edges
 from tspdpr._solver.exact.ascent import node_penalties
+from tspdpr._solver.exact.lower_bound import HeldKarpBound
 from tspdpr._solver.exact.one_trees import Relaxation
-from tspdpr._solver.reduce.reductions import Constraints, Reduction
+from tspdpr._solver.model import Model
+from tspdpr._solver.reduce.chain import reduce_for
 from tspdpr._solver.runtime.workers import Workers
 from tspdpr._solver.search.first_tour import first_tour
 
@@ -44,9 +47,11 @@ def test_the_sparse_one_tree_is_the_least(seed):
 
 
 def ascended(points, constraints):
-    problem = Reduction(Metric("euclidean", points), constraints, ALONE, merge=True)
+    problem = reduce_for(
+        [HeldKarpBound], Model(metric=Metric("euclidean", points), **constraints), new_run()
+    )[1].model
     first = first_tour(problem, ALONE)
-    table = candidate_table(problem.metric, first.nearest, 5, ALONE, not constraints.closed)
+    table = candidate_table(problem.metric, first.nearest, 5, ALONE, problem.has_dummy)
     return problem, node_penalties(
         problem.metric, table, 40, ALONE.token, first.order, problem.fixed
     )
@@ -55,9 +60,9 @@ def ascended(points, constraints):
 @pytest.mark.parametrize(
     "constraints",
     [
-        Constraints(),
-        Constraints(closed=False, start=7),
-        Constraints(fixed=np.array([(0, 1), (1, 2), (8, 9)], np.int32)),
+        {},
+        {"closed": False, "start": 7},
+        {"fixed": np.array([(0, 1), (1, 2), (8, 9)], np.int32)},
     ],
 )
 def test_penalties_raise_the_one_tree_over_all_pairs(constraints):
@@ -71,4 +76,4 @@ def test_penalties_raise_the_one_tree_over_all_pairs(constraints):
 def test_penalties_stay_within_the_extent_of_any_layout(name):
     points = layout(name, 200)
     if len(np.unique(points, axis=0)) > 3:
-        assert np.abs(ascended(points, Constraints())[1]).max() <= 3 * np.ptp(points, axis=0).max()
+        assert np.abs(ascended(points, {})[1]).max() <= 3 * np.ptp(points, axis=0).max()

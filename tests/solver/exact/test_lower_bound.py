@@ -7,22 +7,21 @@ from support.interrupts import ctrl_c_after
 from support.kinds import KINDS, random_case
 from support.layouts import layout
 from support.optimum import CASES, ONE_WAY_CASES, hard_problem, optimum
+from support.subproblems import new_run
 from tspdpr import Problem, distance_matrix, lower_bound, solve
-from tspdpr._api.constraints import checked_constraints
-from tspdpr._api.problem import stops_of
+from tspdpr._api.constraints import with_ends
+from tspdpr._api.problem import model_of
 from tspdpr._api.search import find_tour
 from tspdpr._kernels.base.metric import Metric
 from tspdpr._kernels.base.stop_token import StopToken
 from tspdpr._kernels.geometry.neighbours import nearest_neighbours
-from tspdpr._solver.exact.lower_bound import BoundLimits, lower_bound_of
+from tspdpr._solver.exact.lower_bound import lower_bound_of
 from tspdpr._solver.runtime.workers import Workers
 
 
 def relaxed(problem, closed=True, start=None, end=None):
     """The bound that a problem would get if it were too large for the dynamic programme."""
-    stops = stops_of(problem)
-    constraints = checked_constraints(stops, problem.fixed_edges, closed, start, end)
-    return lower_bound_of(stops, constraints, StopToken(), BoundLimits(60, exact_points=3))
+    return lower_bound_of(with_ends(model_of(problem), closed, start, end), new_run(exact_points=3))
 
 
 @pytest.mark.parametrize("case", CASES + ONE_WAY_CASES)
@@ -37,7 +36,9 @@ def test_no_tour_or_path_is_shorter(case):
 @pytest.mark.parametrize("kind", KINDS)
 def test_no_route_of_any_kind_is_shorter(kind, grouped, monkeypatch):
     for seed in range(20):
-        monkeypatch.setattr("tspdpr._solver.exact.lower_bound._MAX_MATRIX_STROKES", 99 * (seed % 3))
+        monkeypatch.setattr(
+            "tspdpr._solver.reduce.node_doubling._MAX_MATRIX_STROKES", 99 * (seed % 3)
+        )
         case = random_case(kind, 4 + seed % 8, seed, grouped)
         best = find_tour(case.problem, **case.options).length
         assert relaxed(case.problem, **case.options) <= best

@@ -47,7 +47,7 @@ def test_small_problems_agree_with_brute_force(kind, size, seed, share, ends):
 def test_the_search_finds_the_optimum_of_fourteen_paths(kind, ends):
     edges = random_fixed_edges(24, 0.7, np.random.default_rng(len(ends)), **ends)[:10]
     problem = with_fixed_edges(random_problem(kind, 24, 0), edges)
-    searched = solve(problem, kicks=500, **ends)
+    searched = find_tour(problem, kicks=500, tuning=Tuning(exact_points=10), **ends)
     exact = find_tour(problem, tuning=Tuning(exact_points=14), **ends)
     assert_valid(problem, searched, **ends)
     assert searched.method != exact.method == "held-karp"

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tspdpr import Problem, distance_matrix, solve
-from tspdpr._solver.reduce import contraction as chains
+from tspdpr._solver.exact import dynamic_programme
 
 POINTS = np.random.default_rng(0).random((600, 2))
 
@@ -33,8 +33,10 @@ def test_groups_of_one_leave_nothing_to_spend_time_on():
 
 
 def test_the_exact_tour_is_sought_from_the_smallest_group(monkeypatch):
-    calls, programme = [], chains.optimal_options
-    monkeypatch.setattr(chains, "optimal_options", lambda *all: calls.append(1) or programme(*all))
+    calls, programme = [], dynamic_programme.optimal_route
+    monkeypatch.setattr(
+        dynamic_programme, "optimal_route", lambda *all: calls.append(1) or programme(*all)
+    )
     pairs, groups = np.arange(12).reshape(-1, 2), [0] * 10 + [1] * 2
     tour = solve(Problem.from_strokes(POINTS[:12], POINTS[12:24], fixed_edges=pairs, groups=groups))
     assert sorted(tour.order[-2:]) == [10, 11]

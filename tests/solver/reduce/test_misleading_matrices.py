@@ -5,7 +5,7 @@ import pytest
 
 from tspdpr import Problem, distance_matrix, improve, solve, tour_length
 from tspdpr._api.search import find_tour
-from tspdpr._solver.reduce.levelling import needs_levelling
+from tspdpr._solver.reduce.potentials import has_potentials
 
 SIZE = 250
 TRAVEL = distance_matrix(np.random.default_rng(0).random((SIZE, 2)))
@@ -45,13 +45,13 @@ def test_a_path_ends_where_service_is_dearest_as_it_pays_only_half_there(ends):
 
 
 def test_plain_distances_are_searched_as_they_are():
-    assert not needs_levelling(TRAVEL)
+    assert not has_potentials(TRAVEL)
 
 
 @pytest.mark.parametrize(("longest", "is_needed"), [(0.025, False), (0.2, True)])
-def test_service_times_well_below_a_leg_are_not_worth_levelling(longest, is_needed):
+def test_service_times_well_below_a_leg_are_not_worth_removing(longest, is_needed):
     times = longest * SHARES
-    assert needs_levelling(Problem.from_matrix(TRAVEL + times[:, None] + times).matrix) == is_needed
+    assert has_potentials(Problem.from_matrix(TRAVEL + times[:, None] + times).matrix) == is_needed
 
 
 @pytest.mark.parametrize("bonus", [1e4, 1e18])

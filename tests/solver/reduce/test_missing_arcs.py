@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 from scipy.sparse import csr_array
 
-from support.kinds import random_case
 from tspdpr import NoTourError, Problem, improve, solve, solve_many, tour_length
 
 
@@ -92,11 +91,12 @@ def test_solve_many_names_the_problem_and_keeps_the_other_tours():
     assert caught.value.tour.length == np.inf
 
 
-@pytest.mark.parametrize("kicks", [None, 10**6])
-def test_a_larger_budget_is_not_advised_once_the_search_has_converged(kicks):
-    case = random_case("sparse", 25, 2, True)
-    with pytest.raises(NoTourError, match=r"one may exist\. The best"):
-        solve(case.problem, kicks=kicks, **case.options)
+def test_a_larger_budget_is_advised_if_a_tour_may_exist():
+    # A grid with an odd number of crossings has no tour, and no simple check shows that.
+    places = np.indices((5, 5)).reshape(2, -1).T
+    grid = Problem.from_matrix(np.where(np.abs(places[:, None] - places).sum(2) == 1, 1, np.inf))
+    with pytest.raises(NoTourError, match="one may exist: a larger budget"):
+        solve(grid, kicks=0)
 
 
 def test_nan_is_refused_with_advice():

@@ -11,7 +11,7 @@ from tspdpr import improve, solve, solve_many
 from tspdpr._cli.main import main
 from tspdpr._kernels.base.stop_token import Expired, StopToken
 from tspdpr._solver.runtime.budget import Budget
-from tspdpr._solver.search import plan
+from tspdpr._solver.search import symmetric
 from tspdpr._solver.search.tuning import Tuning
 
 POINTS = np.random.default_rng(0).random((700, 2))
@@ -45,14 +45,14 @@ def test_only_with_time_to_finish_does_the_search_restart(
     search_with, monkeypatch, limit, restarts
 ):
     search_with(clock=(clock := Clock()), tuning=Tuning(max_default_mating_points=0))
-    calls, first_tour = [], plan.first_tour
+    calls, first_tour = [], symmetric.first_tour
 
-    def slow_first_tour(*arguments):
+    def slow_first_tour(*arguments, **named):
         clock.now += 1
-        return first_tour(*arguments)
+        return first_tour(*arguments, **named)
 
-    monkeypatch.setattr(plan, "first_tour", slow_first_tour)
-    monkeypatch.setattr(plan, "restarted_lk", lambda *arguments: calls.append(arguments))
+    monkeypatch.setattr(symmetric, "first_tour", slow_first_tour)
+    monkeypatch.setattr(symmetric, "restarted_lk", lambda *arguments: calls.append(arguments))
     solve(POINTS, time_limit=limit, kicks=0)
     assert len(calls) == restarts
 

@@ -36,6 +36,13 @@ def stops_along(order: Indices) -> Indices:
     return order[::2] >> 1 if order[1] == 1 else order[::-2] >> 1
 
 
+def ranges(begins: Indices, counts: Indices) -> Indices:
+    """Return the ranges of these lengths from these beginnings, one after another."""
+    ends = np.cumsum(counts)
+    steps: Indices = np.arange(ends[-1] if len(ends) else 0, dtype=np.int32)
+    return steps + np.repeat((begins - ends + counts).astype(np.int32), counts)
+
+
 def inverse(order: Indices) -> Indices:
     """Each point's position."""
     positions = np.empty_like(order)

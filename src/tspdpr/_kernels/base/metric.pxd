@@ -15,6 +15,7 @@ cdef enum Formula:
     LOOKUP
     ONE_WAY_LOOKUP
     ONE_WAY_POINTS
+    GROUPED
     VECTORS
     COSINE
 
@@ -39,7 +40,14 @@ cdef class Metric:
     # and in a matrix half of it is the stop's row. Otherwise `ports` is None.
     cdef readonly object ports
     cdef const index_t[::1] port
-    cdef Metric plain                 # of one-way points: the same points, with no ports
+    cdef Metric plain                 # the same points, with no ports and no groups
+    # With `groups`, which is a GroupCosts or None, each step between groups adds a big M.
+    cdef readonly object groups
+    cdef const index_t[::1] group
+    cdef index_t period
+    cdef double big_m
+    cdef bint has_directed_groups
+    cdef object apart                 # the result of `values_apart`, once it is known
     cdef Formula norm                 # of VECTORS
 
     cdef double out_of_line(self, index_t a, index_t b) noexcept nogil

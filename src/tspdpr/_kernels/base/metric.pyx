@@ -5,7 +5,13 @@ from libc.math cimport INFINITY, acos, asin, fabs, sqrt
 
 from tspdpr._kernels.base.typedefs cimport index_t
 
+from collections import namedtuple
+
 import numpy as np
+
+# `numbers` has each point's group. The groups lie on a ring of `period` positions, and each step
+# along the ring costs `big_m`. If they are `directed`, steps lead only to higher numbers.
+GroupCosts = namedtuple("GroupCosts", "numbers period big_m directed", module=__name__)
 
 # The IUGG's mean radius in km, TSPLIB's in km, and the same in metres for Concorde's GEOM.
 cdef dict RADII = {"haversine": 6371.0088, "GEO": 6378.388, "GEOM": 6378388.0}
@@ -67,10 +73,12 @@ def in_degrees(str name, rows):
     return degrees + 5.0 * (rows - degrees) / 3.0
 
 
-def _unpickled(name, values, ports=None):
+def _unpickled(name, values, ports=None, groups=None):
     # Dask leaves an array unaligned in a message.
     values = np.require(values, requirements=["C", "A"])
-    return Metric(name, values, None if ports is None else np.array(ports))
+    if groups is not None:
+        groups = groups._replace(numbers=np.array(groups.numbers))
+    return Metric(name, values, None if ports is None else np.array(ports), groups)
 
 
 def _unit_vectors(radians):
@@ -85,7 +93,7 @@ def _unit_vectors(radians):
 cdef class Metric:
     """Distances between numbered points. It is never changed, so threads may share it."""
 
-    def __init__(self, str name, values, ports=None):
+    def __init__(self, str name, values, ports=None, groups=None):
         self.name = name
         self.formula, self.rounding, _ = DEFINITIONS[name]
         self.radius = RADII.get(name, 0)
@@ -100,16 +108,30 @@ cdef class Metric:
             self.port, self.size = ports, len(ports)
             self.plain = Metric(name, values)
             self.formula = ONE_WAY_LOOKUP if self.formula == LOOKUP else ONE_WAY_POINTS
+        self.groups = groups
+        if groups is not None:
+            self.group, self.period, self.big_m, self.has_directed_groups = groups
+            self.plain, self.formula = Metric(name, values), GROUPED
 
     def __reduce__(self):
-        return _unpickled, (self.name, self.values, self.ports)
+        return _unpickled, (self.name, self.values, self.ports, self.groups)
 
     @property
     def has_triangle_inequality(self):
         return self.rounding == UNROUNDED and self.name not in ("GEO", "GEOM", "matrix", "cosine")
 
+    def has_integer_costs(self):
+        """Say whether every cost is an integer. This may read all the values."""
+        if self.name in ("matrix", "manhattan", "chebyshev"):
+            blocks = np.array_split(self.values, self.values.size // (1 << 18) + 1)
+            return all([np.array_equal(block, np.rint(block)) for block in blocks])
+        return self.name.isupper()  # TSPLIB's metrics round
+
     def take(self, rows):
         """The metric among `rows` alone, which are numbered afresh from 0."""
+        if self.formula == GROUPED:
+            groups = self.groups._replace(numbers=self.groups.numbers[rows])
+            return self.plain.take(rows).with_groups(groups)
         if self.formula == LOOKUP:
             return Metric(self.name, self.values[np.ix_(rows, rows)])
         ports = None if self.ports is None else self.ports[rows]
@@ -119,43 +141,62 @@ cdef class Metric:
             return Metric(self.name, self.values[np.ix_(stops, stops)], ports)
         return Metric(self.name, self.values.take(rows, axis=0), ports)
 
+    def with_groups(self, groups):
+        return Metric(self.name, self.values, None, groups)
+
+    def values_apart(self):
+        """Return the coordinates, with any groups moved far apart in their order."""
+        if self.groups is None:
+            return self.values
+        if self.apart is None:
+            apart = self.values - self.values.min(axis=0)
+            apart /= apart.max() or 1
+            apart[:, 0] += 4.0 * apart.shape[1] * self.groups.numbers
+            self.apart = apart
+        return self.apart
+
     def places(self):
         """Coordinates for a k-d tree: near points are near by a straight line.
 
         None for a matrix, and for vectors of more than three dimensions.
         """
-        return None if self.name == "matrix" or self.data.shape[1] > 3 else self.values
+        return None if self.name == "matrix" or self.data.shape[1] > 3 else self.values_apart()
 
     def between(self, const index_t[::1] firsts, const index_t[::1] seconds):
         """The distance from each of `firsts` to the point at the same place in `seconds`.
 
-        Two entries or two exits, which no tour joins, are as far apart here as their stops are.
+        The point after the last is the dummy, which is at distance zero from every point. Two
+        in nodes or two out nodes, which no tour joins, are as far apart here as their stops are.
         """
         lengths = np.empty(firsts.shape[0])
         cdef double[::1] out = lengths
         cdef Py_ssize_t pair
         with nogil:
             for pair in range(firsts.shape[0]):
-                if self.formula == ONE_WAY_LOOKUP or self.formula == ONE_WAY_POINTS:
+                if max(firsts[pair], seconds[pair]) == self.size:
+                    out[pair] = 0
+                elif self.formula == ONE_WAY_LOOKUP or self.formula == ONE_WAY_POINTS:
                     out[pair] = between_ports(self, firsts[pair], seconds[pair])
                 else:
                     out[pair] = distance(self, firsts[pair], seconds[pair])
         return lengths
 
-    def length(self, const index_t[::1] order, bint closed=True, bint in_pairs=False):
-        """The length of a tour or path. `in_pairs`, it leaves 2i by 2i + 1, and the reverse.
+    def length(self, const index_t[::1] order, bint closed=True, const index_t[::1] exits=None):
+        """Return the length of a tour or path, which leaves each point of `order` by its exit.
 
         The sum is compensated (Neumaier), so it does not depend on where a tour starts.
         """
         cdef Py_ssize_t count = order.shape[0], place
         cdef double total = 0, lost = 0, edge, bigger
-        if count < 2:
-            return 0.0
+        cdef index_t a, b
+        if exits is None:
+            if count < 2:
+                return 0.0
+            exits = order
         with nogil:
             for place in range(0 if closed else 1, count):
-                edge = distance(
-                    self, order[(place if place else count) - 1] ^ in_pairs, order[place]
-                )
+                a, b = exits[(place if place else count) - 1], order[place]
+                edge = 0 if max(a, b) == self.size else distance(self, a, b)
                 bigger = total + edge
                 if fabs(total) >= fabs(edge):
                     lost += (total - bigger) + edge
@@ -167,6 +208,8 @@ cdef class Metric:
     cdef double out_of_line(self, index_t a, index_t b) noexcept nogil:
         if self.formula == ONE_WAY_LOOKUP or self.formula == ONE_WAY_POINTS:
             return between_ports(self, a, b) if (self.port[a] ^ self.port[b]) & 1 else FORBIDDEN
+        if self.formula == GROUPED:
+            return distance(self.plain, a, b) + self.big_m * group_steps(self, a, b)
         if self.formula == VECTORS:
             return between_vectors(
                 &self.data[a, 0], &self.data[b, 0], self.data.shape[1], self.norm
@@ -175,6 +218,12 @@ cdef class Metric:
         if self.formula == GREAT_CIRCLE:
             return self.radius * angle
         return 0 if a == b else <int>(self.radius * angle + 1.0)
+
+
+cdef inline index_t group_steps(Metric metric, index_t a, index_t b) noexcept nogil:
+    cdef index_t steps = metric.group[b] - metric.group[a]
+    steps += metric.period if steps < 0 else 0
+    return steps if metric.has_directed_groups else min(steps, metric.period - steps)
 
 
 cdef inline double between_ports(Metric metric, index_t a, index_t b) noexcept nogil:

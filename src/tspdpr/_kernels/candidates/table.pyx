@@ -7,7 +7,7 @@ direction, and then each edge is offered from its other end too.
 cimport cython
 from libc.math cimport INFINITY
 
-from tspdpr._kernels.base.metric cimport ONE_WAY_LOOKUP, ONE_WAY_POINTS, VECTORS, Metric
+from tspdpr._kernels.base.metric cimport Metric
 from tspdpr._kernels.base.stop_token cimport StopToken
 from tspdpr._kernels.base.typedefs cimport NO_NODE, index_t
 from tspdpr._kernels.geometry.kdtree cimport KdTree, orthant_of
@@ -53,9 +53,7 @@ cdef class _Chooser:
         self.metric, self.nearest, self.token = metric, nearest, token
         self.near_count = min(near_count, nearest.shape[1])
         places = metric.places()
-        if metric.formula == ONE_WAY_LOOKUP or metric.formula == ONE_WAY_POINTS or (
-            places is None and metric.formula == VECTORS
-        ):
+        if metric.ports is not None or (places is None and metric.name != "matrix"):
             self.near_count = nearest.shape[1]
         elif places is None:
             self.directions = MATRIX_DIRECTIONS

@@ -1,6 +1,6 @@
-"""Dynamic programmes: Held and Karp's for the best order, and Viterbi's for the best turns.
+"""Two dynamic programmes: Held and Karp's for the best order, and Viterbi's for the best choices.
 
-An *option* is one way to visit an item: a path of fixed edges from either end, say.
+An *option* is one way to visit an item. For example, a stroke can be run from either end.
 """
 
 from libc.math cimport INFINITY
@@ -10,22 +10,13 @@ from tspdpr._kernels.base.typedefs cimport index_t
 import numpy as np
 
 
-def optimal_entries(costs, far_ends):
-    """The ends at which the shortest closed tour enters some paths, in order, from end 0.
-
-    `far_ends` has the other end of each one's path. A free point is both ends of its own.
-    """
-    items = np.minimum(far_ends, np.arange(len(far_ends), dtype=np.int32))
-    return far_ends[optimal_options(costs[far_ends], items, far_ends[0])]
-
-
-def optimal_options(
-    const double[:, ::1] into, const index_t[::1] items, index_t first, groups=None
+def optimal_route(
+    const double[:, ::1] into, const index_t[::1] items, index_t first, is_before=None
 ):
-    """An option of each item, in the order of the shortest closed tour from the option `first`.
+    """Return an option of each item, in the order of the shortest tour from the option `first`.
 
-    `into[a, b]` is the cost of option a after option b. Items are numbered below the options.
-    If `into` lets the options' `groups` come only in turn, passing them saves time.
+    `into[a, b]` is the cost of option a after option b, and `items` has each option's item.
+    If `is_before[a, b]` is true, then the item of option b must come before that of option a.
     """
     cdef index_t size = <index_t>into.shape[0], option, count = 1, place, before, other
     # Each item but the first has a bit.
@@ -37,8 +28,8 @@ def optimal_options(
         bits[option] = item_bits[items[option]]
     # For each option, the items that must come before it.
     cdef int[::1] earlier = np.zeros(size, np.intc)
-    if groups is not None:
-        earlier = np.bitwise_or.reduce(np.asarray(bits) * (groups < groups[:, None]), axis=1)
+    if is_before is not None:
+        earlier = np.bitwise_or.reduce(np.asarray(bits) * is_before, axis=1)
     cdef int needed, visited, everyone = (1 << (count - 1)) - 1
     # [visited, option]: the shortest way from the first through those, which ends with `option`.
     cdef double[:, ::1] shortest = np.full((everyone + 1, size), INFINITY)
@@ -72,8 +63,8 @@ def optimal_options(
     return options
 
 
-def optimal_turns(const double[:, :, ::1] into, index_t last):
-    """An option for each of a ring of items, with `last` for the last. Returns their cost too.
+def optimal_choices(const double[:, :, ::1] into, index_t last):
+    """Return the best option for each of a ring of items, and the cost. The last takes `last`.
 
     `into[item, a, b]` is the cost of the item's option a after option b of the item before.
     """

@@ -10,7 +10,7 @@ from tspdpr._kernels.base.stop_token import StopToken
 from tspdpr._kernels.construct.dissection import karp_cells, sierpinski_positions
 from tspdpr._kernels.construct.euler import euler_circuit, first_visits, greedy_shortcuts
 from tspdpr._kernels.construct.greedy import greedy_edges, nearest_neighbour_tour
-from tspdpr._kernels.exact.dynamic_programme import optimal_entries
+from tspdpr._kernels.exact.dynamic_programme import optimal_route
 from tspdpr._kernels.exact.spanning_tree import minimum_spanning_tree
 from tspdpr._kernels.geometry.duplicates import first_duplicates, with_duplicates
 from tspdpr._kernels.geometry.kdorder import renumbered
@@ -93,7 +93,7 @@ def _optimal_tours(metric: Metric, cells: Indices) -> Indices:
     size = cells.shape[1]
     costs = metric.between(cells.repeat(size), np.tile(cells, size).ravel())
     free = np.arange(size, dtype=np.int32)
-    orders = np.array([optimal_entries(each, free) for each in costs.reshape(-1, size, size)])
+    orders = np.array([optimal_route(each, free, 0) for each in costs.reshape(-1, size, size)])
     return np.take_along_axis(cells, orders, axis=1)
 
 

@@ -36,6 +36,8 @@ def long_edges(whole: Subproblem, tuning: Tuning) -> LongEdges:
         return LongEdges(0, 0, False)
     lengths, points = whole.edge_lengths(), np.arange(whole.metric.size, dtype=np.int32)
     third = whole.metric.between(points, whole.candidates[: len(points), 2].clip(0))
+    if (groups := whole.metric.groups) is not None:
+        lengths, third = lengths % groups.big_m, third % groups.big_m
     reach = tuning.long_edge_ratio * np.append(third, np.inf)[whole.order]
     count = int(np.count_nonzero(lengths > np.minimum(reach, np.roll(reach, -1))))
     share = float(lengths[least(-lengths, count)].sum() / lengths.sum()) if count else 0

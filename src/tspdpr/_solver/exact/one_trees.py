@@ -10,18 +10,11 @@ from tspdpr._kernels.base.arrays import NO_EDGES, Floats, Indices
 from tspdpr._kernels.base.metric import Metric
 from tspdpr._kernels.base.stop_token import StopToken
 from tspdpr._kernels.exact.spanning_tree import minimum_spanning_tree
-from tspdpr._solver.reduce.reductions import Reduction
+from tspdpr._solver.model import Model
+from tspdpr._solver.reduce.potentials import assigned
 
 # A penalty that makes a node a leaf of the spanning tree, and still leaves every sum finite.
 _PROHIBITIVE = sys.float_info.max / 8
-_BLOCK_VALUES = 1 << 18
-
-
-def has_integer_costs(metric: Metric) -> bool:
-    if metric.name in ("matrix", "manhattan", "chebyshev"):
-        blocks = np.array_split(metric.values, metric.values.size // _BLOCK_VALUES + 1)
-        return all(np.array_equal(block, np.rint(block)) for block in blocks)
-    return metric.name.isupper()  # TSPLIB's
 
 
 class OneTree(NamedTuple):
@@ -54,22 +47,27 @@ class Relaxation:
         self._special_lengths = self.lengths(self.special_edges)
 
     @classmethod
-    def of(cls, problem: Reduction) -> Self:
-        """Reduced costs have been rounded, so a proof needs the costs as they were."""
-        relaxation = cls(problem.unreduced, problem.fixed, problem.size)
-        if problem.potentials is not None:
-            relaxation.potentials, relaxation.reduced = problem.potentials, problem.metric
+    def of(cls, model: Model, token: StopToken) -> Self:
+        """Make the relaxation of a closed, symmetric model, whose points are in k-d order."""
+        metric = model.metric
+        if metric.groups is not None:
+            # The k-d tree cannot find the least tree under the costs of groups.
+            points = np.arange(metric.size, dtype=np.int32)
+            metric = Metric("matrix", model.costs(points[:, None], points))
+        relaxation = cls(metric, model.fixed, model.size)
+        # Reduced costs have been rounded, so they only guide the ascent.
+        reduced, _, potentials = assigned(metric, token)
+        if potentials is not None:
+            relaxation.potentials, relaxation.reduced = potentials, reduced
         return relaxation
 
     def lengths(self, edges: Indices) -> Floats:
         """Of edges that are not fixed, each with its lower end first."""
         lows, highs = edges.T.copy()
-        is_free = highs == self.metric.size
-        highs[is_free] = 0
         lengths = self.metric.between(lows, highs)
         if (ports := self.metric.ports) is not None:
-            lengths[(ports[lows] ^ ports[highs]) & 1 == 0] = math.inf
-        lengths[is_free] = 0
+            is_real = highs < self.metric.size
+            lengths[is_real & ((ports[lows] ^ ports[highs * is_real]) & 1 == 0)] = math.inf
         return lengths
 
     def least_tree(self, penalties: Floats, token: StopToken) -> OneTree:

@@ -3,16 +3,21 @@
 import math
 from functools import cached_property
 
+import numpy as np
+
 from tspdpr._kernels.base.arrays import Indices
 from tspdpr._kernels.base.links import links_of
-from tspdpr._kernels.base.metric import Metric
+from tspdpr._kernels.base.stop_token import StopToken
 from tspdpr._kernels.candidates.graph import free_lengths
-from tspdpr._solver.exact.branch_and_bound import BranchAndBound, cutoff_for
+from tspdpr._solver.exact.branch_and_bound import TOLERANCE, BranchAndBound, cutoff_for
+from tspdpr._solver.exact.group_bound import shortest_joins
 from tspdpr._solver.exact.held_karp import Bound
-from tspdpr._solver.exact.one_trees import Relaxation, has_integer_costs
-from tspdpr._solver.reduce.reductions import Constraints, Reduction
+from tspdpr._solver.exact.lower_bound import HeldKarpBound, lower_bound_of
+from tspdpr._solver.exact.one_trees import Relaxation
+from tspdpr._solver.incumbent import Incumbent, ReducedIncumbent, Solution
+from tspdpr._solver.reduce.chain import UnsupportedError, reduce_for
 from tspdpr._solver.runtime.budget import Budget
-from tspdpr._solver.runtime.workers import Workers
+from tspdpr._solver.runtime.run import Run
 
 _MAX_BRANCHING_NODES = 1000
 _MIN_STEPS, _MAX_STEPS = 60, 200  # of the ascent, which takes one a node
@@ -40,40 +45,72 @@ _KICKS_AN_ASCENT, _TREES_AN_ASCENT = 200, 50
 class Proof:
     """Takes turns with a search that has a budget. Its own work is not charged to the kicks."""
 
-    def __init__(
-        self, metric: Metric, constraints: Constraints, searched: Reduction, budget: Budget
-    ) -> None:
-        self._metric, self._constraints = metric, constraints
-        self._searched, self._budget = searched, budget
-        self._workers = Workers(budget.token)
-        self._cost = math.inf  # of the shortest tour seen
+    def __init__(self, best: Incumbent, run: Run) -> None:
+        self._original, self._budget = best, run.budget
+        self._run = Run(run.budget, tuning=run.tuning)
+        self._cost = math.inf  # of the shortest tour seen, without its fixed edges
         self._kicks_at_last_gain = 0
         self._bound: Bound | None = None
-        self._has_ascended = False
+        self._is_possible, self._has_ascended = True, False
         self._branches: BranchAndBound | None = None
         self._kicks = self._seconds = 0.0  # spent
         self._max_kicks = self._deadline = 0.0  # of this turn
 
-    def attempt(self, order: Indices) -> bool:
-        """Take a turn, and say whether `order` is optimal. It may be shortened in place."""
+    def attempt(self) -> bool:
+        """Take a turn, and say whether the incumbent is now known to be optimal."""
         token = self._budget.token
         started = token.elapsed
-        if not self._budget.is_limited:
-            return False
         if self._bound is None:
             self._allot(has_converged=False)
             if not self._can_afford(self._tree_kicks):
                 return False
-            self._kicks += self._tree_kicks
-            self._bound = Bound(self._relaxation, self._workers)
-        self._note(self._cost_of(self._own_order(order)))
-        self._work(self._bound, order)
+            if self._original.model.groups is not None:
+                return self._meets_group_bound()
+            self._bound = self._first_bound() if self._is_possible else None
+        if self._bound is not None:
+            found = self._best.solution()
+            assert found is not None
+            self._note(self._cost_of(found.route))
+            self._work(self._bound, found)
+            if self._is_proven(self._bound):
+                self._best.mark_optimal()
         self._seconds += token.elapsed - started
-        # A shorter tour that goes through duplicates one at a time is beyond the search's orders.
-        return self._is_proven(self._bound) and self._cost_of(self._own_order(order)) <= self._cost
+        return self._original.is_optimal
 
-    def _work(self, bound: Bound, order: Indices) -> None:
-        budget, size = self._budget, self._problem.size
+    def _first_bound(self) -> Bound | None:
+        best, run = self._original, self._run
+        try:
+            reduced = reduce_for([HeldKarpBound], best.model, run, lambda step: step.keeps_optimum)[
+                1
+            ]
+        except UnsupportedError:
+            self._is_possible = False
+            return None
+        self._model, self._best = reduced.model, ReducedIncumbent(best, reduced)
+        self._relaxation = Relaxation.of(self._model, run.token)
+        self._kicks += self._tree_kicks
+        return Bound(self._relaxation, run.workers)
+
+    def _meets_group_bound(self) -> bool:
+        best, model, token = self._original, self._original.model, self._budget.token
+        found = best.solution()
+        assert found is not None
+        assert model.groups is not None
+        legs, groups = model.legs(found.route), model.groups[model.items(found.route)]
+        joins = legs[(groups != np.roll(groups, -1))[: len(legs)]]
+        tolerance = 0 if model.metric.has_integer_costs() else TOLERANCE * abs(found.length)
+        # Most routes fail the test of their joins, which needs no ascent.
+        if best.lower_bound == -math.inf and all(
+            join <= shortest + tolerance
+            for join, shortest in zip(joins, shortest_joins(model, token), strict=True)
+        ):
+            own = Budget(StopToken(self._deadline - token.elapsed, token), 0)
+            best.raise_bound(lower_bound_of(model, Run(own, tuning=self._run.tuning)))
+        best.is_optimal = best.lower_bound >= found.length - tolerance
+        return best.is_optimal
+
+    def _work(self, bound: Bound, best: Solution) -> None:
+        budget, size = self._budget, self._model.size
         idle_kicks = budget.kicks - self._kicks_at_last_gain
         has_converged = idle_kicks >= _IDLE_KICKS_A_PAIR * size * size / 2
         self._allot(has_converged)
@@ -89,11 +126,11 @@ class Proof:
         if not can_branch or self._is_proven(bound) or not len(bound.spacing):
             return
         if self._cost - bound.value <= _WIDEST_GAP[has_converged] * bound.spacing.mean():
-            self._branch(bound, order)
+            self._branch(bound, best)
 
-    def _branch(self, bound: Bound, order: Indices) -> None:
+    def _branch(self, bound: Bound, best: Solution) -> None:
         if self._branches is None:
-            kicks = 10 * _KICKS_AN_EDGE * self._problem.size**2
+            kicks = 10 * _KICKS_AN_EDGE * self._model.size**2
             if not self._can_afford(kicks):
                 return
             self._kicks += kicks
@@ -103,7 +140,7 @@ class Proof:
             before = branches.work
             for found in branches.advance(self._cost):
                 if self._note(self._cost_of(found)):
-                    self._adopt(found, order)
+                    self._best.offer(found, best.method, best.relocations)
             self._kicks += _KICKS_A_BRANCH + _KICKS_AN_EDGE * (branches.work - before)
 
     def _is_proven(self, bound: Bound) -> bool:
@@ -141,39 +178,16 @@ class Proof:
         return True
 
     def _cost_of(self, order: Indices) -> float:
-        problem = self._problem
-        partners = links_of(problem.fixed, problem.size)
-        return math.fsum(free_lengths(problem.unreduced, order, partners).data)
-
-    def _own_order(self, order: Indices) -> Indices:
-        if self._problem is self._searched:
-            return order
-        return self._problem.order_of(self._searched.rows_of(order))
-
-    def _adopt(self, found: Indices, order: Indices) -> None:
-        if self._problem is not self._searched:
-            found = self._searched.order_of(self._problem.rows_of(found))
-            if self._searched.cost(found) >= self._searched.cost(order):
-                return
-        order[:] = found
-
-    @cached_property
-    def _problem(self) -> Reduction:
-        """Without the triangle inequality, a detour through a duplicate can pay."""
-        if self._metric.has_triangle_inequality or not self._searched.has_merged:
-            return self._searched
-        return Reduction(self._metric, self._constraints, self._workers, merge=False)
-
-    @cached_property
-    def _relaxation(self) -> Relaxation:
-        return Relaxation.of(self._problem)
+        partners = links_of(self._model.fixed, self._model.size)
+        return math.fsum(free_lengths(self._model.metric, order, partners).data)
 
     @cached_property
     def _has_integer_costs(self) -> bool:
-        return has_integer_costs(self._problem.unreduced)
+        return self._model.metric.has_integer_costs()
 
     @property
     def _tree_kicks(self) -> float:
-        size = self._metric.size
-        has_tree = self._metric.places() is not None
+        model = self._original.model
+        size = max(model.metric.size, model.size << model.directed)
+        has_tree = model.metric.places() is not None
         return size * (_KICKS_A_TREE_NODE + (0 if has_tree else _KICKS_A_TREE_PAIR * size / 2))

@@ -1,109 +1,186 @@
-"""The runs of stops that fixed edges join. A stop with no fixed edge is a chain of one."""
+"""Contract each path of fixed edges into one item, with an option for each way to run it."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 
-from tspdpr._kernels.base.arrays import Flags, Floats, Indices
-from tspdpr._kernels.base.links import along_paths, links_of
-from tspdpr._kernels.exact.dynamic_programme import optimal_options, optimal_turns
-from tspdpr._solver.reduce.reductions import Constraints
-from tspdpr._solver.stops import Stops
+from tspdpr._kernels.base.arrays import NO_EDGES, NO_NODE, Flags, Indices, inverse, ranges
+from tspdpr._kernels.base.links import links_of
+from tspdpr._kernels.exact.dynamic_programme import optimal_choices
+from tspdpr._solver.conform import fixed_paths
+from tspdpr._solver.model import Feature, Model
+from tspdpr._solver.options import Options
+from tspdpr._solver.reduce.reduced import Reduced, Reduction
+from tspdpr._solver.runtime.run import Run
+
+# An item on a path keeps at most this many of its options, evenly spread, because the path gets an
+# option for every pair of a first and a last one.
+_MAX_CHOICES = 12
 
 
-class Chains:
-    """Each is entered at the row `heads[chain]` of the metric, and left at `tails[chain]`."""
+class _Paths:
+    """The paths of fixed edges. An item with no fixed edge is a path of one item."""
 
-    def __init__(self, stops: Stops, constraints: Constraints) -> None:
-        self.stops, self.constraints = stops, constraints
-        # A whole tour of fixed edges closes with its last one in any case.
-        fixed, rows = constraints.fixed[: stops.size - 1], np.arange(stops.size, dtype=np.int32)
-        self._route, is_first = stops.route(rows), np.ones(stops.size, np.bool_)
-        if len(fixed):
-            partners = links_of(fixed, stops.size)
-            rows = along_paths(constraints.leading(rows, fixed), partners)
-            is_first[1:] = (partners[rows[1:]] != rows[:-1, None]).all(axis=1)
-            self._route = stops.best_flips(stops.route(rows), False, is_first)
-        self._bounds = np.append(np.flatnonzero(is_first), stops.size)
-        self.heads = self._route[is_first]
-        self.tails = stops.exits(self._route[self._bounds[1:] - 1])
-        self.chain_of = np.empty(stops.size, np.int32)
-        self.chain_of[rows] = np.cumsum(is_first) - 1
+    def __init__(self, model: Model) -> None:
+        size, fixed = model.size, model.fixed[: model.size - 1]
+        self.items = fixed_paths(np.arange(size, dtype=np.int32), fixed, model.directed)
+        self.is_head = np.ones(size, np.bool_)
+        self.is_head[1:] = (links_of(fixed, size)[self.items[1:]] != self.items[:-1, None]).all(1)
+        self.heads = np.flatnonzero(self.is_head).astype(np.int32)
+        self.sizes = np.diff(self.heads, append=np.int32(size))
+        self.positions = inverse(self.items)
+        self.path_of: Indices = (np.cumsum(self.is_head, dtype=np.int32) - 1)[self.positions]
 
-    def __len__(self) -> int:
-        return len(self.heads)
 
-    def inner_legs(self) -> Floats:
-        """Those of the fixed edges, with any strokes run the ways that make them least."""
-        return np.delete(self.stops.legs(self._route, False), self._bounds[1:-1] - 1)
+def contract_fixed_edges(model: Model, run: Run) -> Reduced:
+    paths, options = _Paths(model), model.all_options()
+    is_allowed = _allowed_directions(model, paths)
+    members, counts, owners = _ways(model, paths, is_allowed)
+    begins = (np.cumsum(counts) - counts).astype(np.int32)
+    # Each way costs its members' own costs, and the legs between them.
+    steps = model.costs(np.roll(members, 1), members)
+    steps[begins] = 0
+    if model.has_free_fixed_edges:
+        steps[:] = 0
+    if options.costs is not None:
+        steps += options.costs[members]
+    by_path = np.argsort(owners, kind="stable")
+    costs = np.add.reduceat(steps, begins)[by_path]
+    begins, counts = begins[by_path], counts[by_path]
+    contracted = Options(
+        np.append(0, np.cumsum(np.bincount(owners))).astype(np.int32),
+        options.entries[members[begins]],
+        options.exits[members[begins + counts - 1]],
+        costs,
+    )
+    reduced = replace(
+        model,
+        options=contracted,
+        directed=model.directed or not is_allowed.all(),
+        start=None if model.start is None else int(paths.path_of[model.start]),
+        fixed=NO_EDGES,
+        groups=_groups_of(model, paths),
+        precedence=_precedence_of(model, paths),
+    )
 
-    def route(self, chains: Indices, backwards: Flags | None = None) -> Indices:
-        if len(self) < len(self._route):
-            sizes = np.diff(self._bounds)[chains]
-            steps = np.arange(sizes.sum()) - np.repeat(np.cumsum(sizes) - sizes, sizes)
-            if backwards is not None:
-                backwards = np.repeat(backwards, sizes)
-                steps = np.where(backwards, np.repeat(sizes, sizes) - 1 - steps, steps)
-            chains = np.repeat(self._bounds[chains], sizes) + steps
-        route = self._route[chains]
-        return route if backwards is None else np.where(backwards, self.stops.exits(route), route)
+    def encode(route: Indices) -> Indices:
+        own = paths.path_of[model.items(route)]
+        firsts = (
+            np.flatnonzero(own != np.roll(own, 1)) if len(paths.heads) > 1 else np.zeros(1, int)
+        )
+        ways = contracted.find(
+            model.entries(route[firsts]), model.exits(route[np.roll(firsts, -1) - 1])
+        )
+        return np.where(ways == NO_NODE, contracted.first[own[firsts]], ways)
 
-    def order_of(self, route: Indices) -> tuple[Indices, Flags]:
-        """The chains of a route that holds them all, and which it runs backwards."""
-        rows = self.stops.rows(route)
-        chains = self.chain_of[rows]
-        is_first = chains != np.roll(chains, 1)
-        chains, entries = chains[is_first], route[is_first]
-        is_other_row = rows[is_first] != self.stops.rows(self.heads[chains])
-        is_single = np.diff(self._bounds)[chains] == 1
-        return chains, np.where(is_single, entries != self.heads[chains], is_other_row)
+    is_exact = options.counts[paths.sizes[paths.path_of] > 1].max() <= _MAX_CHOICES
+    return Reduced(
+        reduced,
+        encode,
+        lambda route: members[ranges(begins[route], counts[route])],
+        0.0 if is_exact else None,
+        bool(is_exact),
+        # The sum along a path may round at each of its steps.
+        float(np.abs(costs) @ counts),
+    )
 
-    def optimal_route(self) -> Indices:
-        """By dynamic programming over every way to run each chain."""
-        stops, (closed, start, end, *_) = self.stops, self.constraints
-        ways = [(chain, way) for chain in range(len(self)) for way in self._ways(chain)]
-        firsts, lasts = np.array([way[[0, -1]] for _, way in ways]).T
-        items = np.array([chain for chain, _ in ways], np.int32)
-        into = stops.costs(lasts, firsts[:, None])
-        own = np.array([stops.length(way, False) for _, way in ways])
-        groups = np.zeros_like(items) if stops.groups is None else stops.groups[stops.rows(firsts)]
-        # A tour takes a programme for each way to begin it, and may begin with any group.
-        counts = np.bincount(groups)
-        leader = int(counts.argmin()) if closed and start is None else 0
-        groups = (groups - leader) % len(counts)
-        in_turn = np.where(np.isin(groups[:, None] - groups, (0, 1)), into + own[:, None], np.inf)
-        may_start = groups == 0
-        if closed and stops.groups is None:
-            may_start = items == 0
-        elif start is not None:
-            may_start = stops.rows(firsts) == start
-        routes, turns = [], None if stops.groups is None else groups
-        if closed:
-            for first in np.flatnonzero(may_start).tolist():
-                costs = in_turn.copy()
-                costs[first] = into[first]
-                routes.append(optimal_options(costs, items, first, turns))
-        else:
-            costs = np.pad(in_turn, (0, 1))
-            costs[:-1, -1] = np.where(may_start, own, np.inf)
-            costs[-1, :-1] = 0 if end is None else np.where(stops.rows(lasts) == end, 0, np.inf)
-            dummy = np.int32(len(ways))
-            routes.append(optimal_options(costs, np.append(items, dummy), int(dummy))[1:])
-        joined = [np.concatenate([ways[way][1] for way in route]) for route in routes]
-        best = min(joined, key=lambda route: stops.length(route, closed))
-        if leader and stops.groups is not None:
-            return np.roll(best, -stops.groups[stops.rows(best)].argmin())
-        return best
 
-    def _ways(self, chain: int) -> list[Indices]:
-        stops, route = self.stops, self._route[self._bounds[chain] : self._bounds[chain + 1]]
-        if stops.directed or (len(route) == 1 and not stops.are_strokes):
-            return [route]
-        ways = [route]
-        if stops.can_flip and len(route) > 1:
-            both = np.column_stack([route, route ^ 1])
-            into, ways = stops.costs(np.roll(both, 1, axis=0)[:, None, :], both[:, :, None]), []
-            for first, last in itertools.product((0, 1), repeat=2):
-                into[0, first], into[0, 1 - first] = 0, np.inf
-                ways.append(route ^ optimal_turns(into, last)[0])
-        return ways + [stops.backwards(way) for way in ways]
+def contract_fixed_paths(model: Model, run: Run) -> Reduced | None:
+    """Contract unless the fixed edges join plain points in pairs, which a search takes as it is."""
+    if not len(model.fixed):
+        return None
+    real = model.fixed[(model.fixed < model.metric.size).all(axis=1)]
+    is_plain = model.features == Feature.FIXED_EDGES
+    if is_plain and np.bincount(real.ravel()).max(initial=0) < 2:
+        return None
+    return contract_fixed_edges(model, run)
+
+
+def _ways(model: Model, paths: _Paths, is_allowed: Flags) -> tuple[Indices, Indices, Indices]:
+    """List every way to run each path: their options end to end, their sizes and their paths."""
+    options = model.all_options()
+    alone = np.flatnonzero(paths.sizes[paths.path_of[options.items]] == 1).astype(np.int32)
+    parts = [(alone, np.ones_like(alone), paths.path_of[options.items[alone]])]
+    long = np.flatnonzero(paths.sizes > 1).astype(np.int32)
+    sizes = paths.sizes[long]
+    items = paths.items[ranges(paths.heads[long], sizes)]
+    heads = (np.cumsum(sizes) - sizes).astype(np.int32)
+    tails = heads + sizes - 1
+    counts = options.counts[items]
+    widths, columns = np.minimum(counts, _MAX_CHOICES), np.arange(min(counts.max(), _MAX_CHOICES))
+    choices = np.minimum(columns, widths[:, None] - 1) * counts[:, None] // widths[:, None]
+    table = (options.first[items, None] + choices).astype(np.int32)
+    into = model.costs(np.roll(table, 1, axis=0)[:, None, :], table[:, :, None])
+    if options.costs is not None:
+        into += options.costs[table][:, :, None]
+    for first, last in itertools.product(columns.tolist(), repeat=2):
+        # One pass finds the best choices along all the paths, each between these two at its ends.
+        costs = into.copy()
+        costs[heads] = np.where(columns == first, 0, np.inf)[:, None]
+        costs[tails] += np.where(columns == last, 0, np.inf)[:, None]
+        taken = table[np.arange(len(items)), optimal_choices(costs, last)[0]]
+        exists = (first < widths[heads]) & (last < widths[tails])
+        for backwards in False, True:
+            kept = np.flatnonzero(exists & is_allowed[long, int(backwards)])
+            way = taken[ranges(heads[kept], sizes[kept])]
+            if backwards and len(kept):
+                way, kept = model.backwards(way), kept[::-1]
+            parts.append((way, sizes[kept], long[kept]))
+    members, counts, owners = map(np.concatenate, zip(*parts, strict=True))
+    return members, counts, owners
+
+
+def _allowed_directions(model: Model, paths: _Paths) -> Flags:
+    """Return whether each path may run forwards, and whether it may run backwards."""
+    is_allowed = np.ones((len(paths.heads), 2), np.bool_)
+    is_allowed[:, 1] = not model.directed
+    if not model.is_ordered:
+        return is_allowed
+    first_path = NO_NODE if model.start is None else paths.path_of[model.start]
+    for backwards in 0, 1:
+        # Where each item lies along its path. On the first path, what lies before `start` is last.
+        ranks = paths.positions.astype(np.int64) * (1 - 2 * backwards)
+        if model.start is not None:
+            offsets = ranks - ranks[model.start]
+            in_first = np.where(offsets < 0, 4 * model.size, -4 * model.size) + offsets
+            ranks = np.where(paths.path_of == first_path, in_first, ranks)
+            ends = _pairs_at_ends(model, paths.path_of == first_path, ranks)
+            is_allowed[first_path, backwards] &= ends
+        own = paths.path_of[model.precedence]
+        is_broken = ranks[model.precedence[:, 0]] > ranks[model.precedence[:, 1]]
+        is_allowed[own[is_broken & (own[:, 0] == own[:, 1]), 0], backwards] = False
+        if (is_broken & (own == first_path).any(axis=1)).any():
+            is_allowed[first_path, backwards] = False
+    if not is_allowed.any(axis=1).all():
+        raise ValueError("the precedence pairs contradict a path of fixed edges")
+    return is_allowed
+
+
+def _pairs_at_ends(model: Model, is_in_first: Flags, ranks: np.ndarray) -> bool:
+    """Say whether the first path, at these ranks, suits the ends of an open path and the groups."""
+    if model.has_dummy:
+        after, before = (
+            model.fixed[model.fixed[:, side] == model.start, 1 - side] for side in (0, 1)
+        )
+        return bool((ranks[after] < 0).all() and (ranks[before] > 0).all())
+    return model.groups is None or bool((ranks[is_in_first] < 0).all())
+
+
+def _groups_of(model: Model, paths: _Paths) -> Indices | None:
+    if model.groups is None:
+        return None
+    groups = np.minimum.reduceat(model.groups[paths.items], paths.heads)
+    return np.unique(groups, return_inverse=True)[1].astype(np.int32)
+
+
+def _precedence_of(model: Model, paths: _Paths) -> Indices:
+    """Pairs within a path, or with the first path, hold by the directions that are allowed."""
+    pairs = paths.path_of[model.precedence]
+    first_path = NO_NODE if model.start is None else paths.path_of[model.start]
+    return pairs.compress((pairs[:, 0] != pairs[:, 1]) & (pairs != first_path).all(axis=1), axis=0)
+
+
+_ACCEPTS = ~(Feature.OPEN_PATH | Feature.MISSING_ARCS)
+CONTRACT_FIXED_PATHS = Reduction(contract_fixed_paths, _ACCEPTS, removes=Feature.FIXED_EDGES)
+CONTRACT_FIXED_EDGES = Reduction(contract_fixed_edges, _ACCEPTS, removes=Feature.FIXED_EDGES)

@@ -1,79 +1,47 @@
-"""Arcs that do not exist, which a matrix marks with infinity or with a prohibitive cost."""
+"""Arcs that do not exist, which a matrix marks with infinity."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
 
 from tspdpr._kernels.base.arrays import Flags
 from tspdpr._kernels.base.metric import Metric
-from tspdpr._solver.reduce.reductions import Constraints
-from tspdpr._solver.stops import Stops
-
-_SAMPLE = 32
-# Costs are prohibitive if this share of a matrix lies within this much of its range from the top.
-_USUAL_SHARE, _TOP = 0.6, 0.1
-# Of the arcs of a sparse graph, those that must have one back for it to be solved two-way first.
-_RETURN_SHARE = 0.8
+from tspdpr._solver.model import Feature, Model
+from tspdpr._solver.reduce.reduced import Reduced, Reduction
+from tspdpr._solver.runtime.run import Run
 
 
-def with_penalties(stops: Stops) -> Stops:
-    """Each missing arc costs more than any choice among the real ones can save."""
-    if not stops.has_missing_arcs:
-        return stops
-    costs = stops.metric.values
+def penalise_missing_arcs(model: Model, run: Run) -> Reduced:
+    """Give each missing arc a big-M cost, which is more than any choice of real arcs can save."""
+    costs = model.metric.values
     exists = costs < np.inf
     low, high = costs.min(), costs.max(where=exists, initial=0)
-    costs = np.where(exists, costs, high + (stops.size * (high - low) or 1))
-    return replace(stops, metric=Metric("matrix", costs), has_missing_arcs=False)
+    costs = np.where(exists, costs, high + (model.size * (high - low) or 1))
+    return Reduced(replace(model, metric=Metric("matrix", costs), has_missing_arcs=False))
 
 
-def prohibitive_cost(stops: Stops) -> float:
-    """An arc that costs this much is not meant to be taken, even `with_penalties`."""
-    if stops.metric.name != "matrix":
-        return math.inf
-    costs = stops.metric.values
-    if stops.has_missing_arcs:
-        return float(np.nextafter(costs.max(where=costs < np.inf, initial=0), np.inf))
-    step = len(costs) // _SAMPLE + 1
-    sample = costs[::step].copy()
-    diagonal = sample.reshape(-1)[:: len(costs) + step]
-    diagonal[:] = np.inf
-    low = float(sample.min())
-    diagonal[:] = low
-    high = float(sample.max())
-    bar = high - _TOP * (high - low)
-    is_usual = np.count_nonzero(sample >= bar) > _USUAL_SHARE * (sample.size - len(sample))
-    return bar if low < bar and is_usual else math.inf
+PENALISE_MISSING_ARCS = Reduction(
+    penalise_missing_arcs, accepts=~Feature.NONE, removes=Feature.MISSING_ARCS
+)
 
 
-def two_way(stops: Stops, prohibitive: float) -> Stops | None:
-    """For a sparse graph in which most arcs have one back: the costs there and back."""
-    if not stops.directed or prohibitive == math.inf:
+def obstacle(model: Model) -> str | None:
+    """Return the reason why no tour exists, if there is one that is easy to see."""
+    if not model.has_missing_arcs or model.options is not None:
         return None
-    costs, step = stops.metric.values, stops.size // _SAMPLE + 1
-    there, back = costs[::step] < prohibitive, costs.T[::step] < prohibitive
-    arcs = there.sum() - len(there)
-    if there.mean() > 1 - _USUAL_SHARE or (there & back).sum() - len(there) < _RETURN_SHARE * arcs:
-        return None
-    return Stops(Metric("matrix", np.ascontiguousarray(costs + costs.T)), groups=stops.groups)
-
-
-def obstacle(stops: Stops, constraints: Constraints) -> str | None:
-    """Why no tour exists, if that is easy to see."""
-    closed, start, end, fixed, _ = constraints
-    arcs = stops.metric.values < np.inf
+    closed, start, end, fixed = model.closed, model.start, model.end, model.fixed
+    arcs = model.metric.values < np.inf
     np.fill_diagonal(arcs, False)
     if len(lacking := fixed[~arcs[fixed[:, 0], fixed[:, 1]]]):
         return f"the fixed edge from row {lacking[0, 0]} to row {lacking[0, 1]} is missing"
     ways: list[tuple[Flags, int | None, str]]
-    if not stops.directed:
+    if not model.directed:
         degrees = arcs.sum(axis=1)
         if not degrees.all():
             return f"row {degrees.argmin()} has no way in or out"
         ends = [] if closed else [row for row in (start, end) if row is not None]
         dead_ends = np.setdiff1d(np.flatnonzero(degrees == 1), ends, assume_unique=True)
-        if stops.size > 2 and len(dead_ends) > (0 if closed else 2 - len(ends)):
+        if model.size > 2 and len(dead_ends) > (0 if closed else 2 - len(ends)):
             return f"row {dead_ends[0]} is a dead end" + (
                 "" if closed else ", and a path has two ends"
             )

@@ -1,4 +1,4 @@
-"""A tour from nothing: the optimum of a few points, or multilevel insertion's for more."""
+"""Build the first tour, by multilevel insertion or by the greedy rule."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -8,12 +8,12 @@ import numpy as np
 from tspdpr._kernels.base.arrays import NO_NODE, Indices, nodes_along, starting_at, unique
 from tspdpr._kernels.base.links import along_paths, far_ends, links_of
 from tspdpr._kernels.base.metric import Metric
+from tspdpr._kernels.candidates.graph import free_lengths
 from tspdpr._kernels.construct.multilevel import multilevel
 from tspdpr._kernels.exact.assignment import patched
-from tspdpr._kernels.exact.dynamic_programme import optimal_entries
 from tspdpr._kernels.geometry.kdorder import renumbered
 from tspdpr._kernels.geometry.neighbours import nearest_neighbours
-from tspdpr._solver.reduce.reductions import Reduction, tour_along_paths
+from tspdpr._solver.model import Model
 from tspdpr._solver.runtime.workers import Workers
 from tspdpr._solver.search.greedy_lk import greedy_tour, nearest_path_tour
 
@@ -23,6 +23,8 @@ _NEAREST = 8
 # Moves that reverse nothing are few, and need more candidates to choose from.
 _ONE_WAY_NEAREST = 12
 _SAMPLE_STRIDE = 16
+# An edge that is this many times as long as three quarters of a tour's edges is a big-M edge.
+_BIG_M_RATIO = 1000
 _FIRST_POINT = np.zeros(1, np.int32)
 
 
@@ -34,36 +36,25 @@ class FirstTour(NamedTuple):
     greedy: Indices | None = None  # the greedy tour, if it lost: it may yet end shorter
 
 
-def exact_order(problem: Reduction) -> Indices:
-    partners = links_of(problem.fixed, problem.size)
-    far = far_ends(partners)
-    ends = np.flatnonzero(far != NO_NODE).astype(np.int32)
-    if len(ends):
-        real = ends[ends < problem.metric.size]
-        count = len(real)
-        costs = np.zeros((len(ends), len(ends)))
-        between = problem.unreduced.between(np.repeat(real, count), np.tile(real, count))
-        costs[:count, :count] = between.reshape(count, count)
-        if (ports := problem.metric.ports) is not None:
-            costs[:count, :count][(ports[real, None] ^ ports[real]) & 1 == 0] = np.inf
-        ends = ends[optimal_entries(costs, np.searchsorted(ends, far[ends]).astype(np.int32))]
-    return tour_along_paths(ends, partners)
-
-
 def first_tour(
-    problem: Reduction,
+    problem: Model,
     workers: Workers,
     meanwhile: Callable[[Indices], object] | None = None,
     sample_tour: Callable[[Metric, Indices], Indices] | None = None,
+    successors: Indices | None = None,
 ) -> FirstTour:
     """The paths of fixed edges are the first subtour, and insertion adds the other points.
 
     With `sample_tour(metric, fixed)`, that subtour has an even sample of the points too.
     """
     metric, dummy = problem.metric, problem.metric.size
-    is_path, fixed, greedy = problem.size > dummy, problem.fixed, None
-    if problem.successors is not None:
-        order = nodes_along(patched(metric.values, problem.successors, workers.token))
+    is_path, fixed, greedy = (
+        problem.size > dummy,
+        np.sort(problem.fixed, axis=1) if problem.has_dummy else problem.fixed,
+        None,
+    )
+    if successors is not None:
+        order = nodes_along(patched(metric.values, successors, workers.token))
         nearest = nearest_neighbours(metric, _ONE_WAY_NEAREST, workers)
         return FirstTour(order, "patching", 0, nearest)
     if is_path:
@@ -72,7 +63,7 @@ def first_tour(
         fixed = fixed[fixed[:, 1] != dummy]
         first, last = _path_ends(metric, fixed, ends)
         fixed = np.concatenate([fixed, np.array([(first, last)], np.int32)])
-    if metric.ports is not None or 4 * len(fixed) > metric.size:
+    if metric.ports is not None or metric.groups is not None or 4 * len(fixed) > metric.size:
         order, method, relocations = greedy_tour(metric, fixed, workers), "greedy", 0
         if metric.ports is None and metric.places() is not None:
             # Hatching is best drawn to and fro. The greedy rule joins both sides at once, and
@@ -98,14 +89,27 @@ def first_tour(
         order, relocations, nearest = multilevel(
             metric, subtour, workers, _MAX_FRAGMENT, fixed, meanwhile=meanwhile
         )
+        if _takes_big_m_edge(metric, order, fixed):
+            other = greedy_tour(metric, fixed, workers)
+            if metric.length(other) < metric.length(order):
+                order, method, relocations = other, "greedy", 0
     if is_path:
         order = _with_dummy(order, first, last)
     return FirstTour(order, method, relocations, nearest, greedy)
 
 
-def takes_a_sample(problem: Reduction) -> bool:
+def takes_a_sample(problem: Model) -> bool:
     """Whether insertion builds the first tour, from a sample much smaller than the problem."""
-    return problem.metric.ports is None and len(problem.fixed) * _SAMPLE_STRIDE < problem.size
+    is_plain = problem.metric.ports is None and problem.metric.groups is None
+    return is_plain and len(problem.fixed) * _SAMPLE_STRIDE < problem.size
+
+
+def _takes_big_m_edge(metric: Metric, order: Indices, fixed: Indices) -> bool:
+    """Insertion is blind to a pattern of forbidden edges, which the greedy rule mostly avoids."""
+    if metric.name != "matrix" or len(fixed) > metric.size - 3:
+        return False
+    legs = free_lengths(metric, order, links_of(fixed, metric.size))
+    return bool(legs.max() > _BIG_M_RATIO * np.sort(legs)[3 * len(legs) // 4])
 
 
 def _with_dummy(order: Indices, first: int, last: int) -> Indices:

@@ -1,0 +1,219 @@
+"""The engine for symmetric costs: Lin-Kernighan search, kicks and EAX, whole or in regions."""
+
+import math
+from dataclasses import replace
+
+from tspdpr._kernels.base.arrays import Indices
+from tspdpr._kernels.base.links import links_of
+from tspdpr._kernels.base.metric import Metric
+from tspdpr._kernels.candidates.graph import free_lengths
+from tspdpr._kernels.candidates.table import candidate_table
+from tspdpr._solver import driver
+from tspdpr._solver.decompose.clusters import LongEdges, long_edges, order_clusters
+from tspdpr._solver.decompose.regions import Regions
+from tspdpr._solver.engine import Engine
+from tspdpr._solver.incumbent import Incumbent, ReducedIncumbent
+from tspdpr._solver.model import Feature, Model
+from tspdpr._solver.reduce.chain import SYMMETRIC_REDUCTIONS
+from tspdpr._solver.reduce.potentials import assigned
+from tspdpr._solver.runtime.run import Run
+from tspdpr._solver.search.chained_lk import chained_lk, restarted_lk
+from tspdpr._solver.search.first_tour import first_tour, takes_a_sample
+from tspdpr._solver.search.genetic import genetic_search, initial_tours_for, kicks_for
+from tspdpr._solver.search.group_candidates import group_candidates
+from tspdpr._solver.search.subproblem import Subproblem
+from tspdpr._solver.search.tuning import Tuning
+
+
+class SymmetricSearch(Engine):
+    supports, wants = Feature.FIXED_EDGES, SYMMETRIC_REDUCTIONS
+
+    def __init__(self, model: Model, best: ReducedIncumbent, run: Run) -> None:
+        metric, self._successors, _ = assigned(model.metric, run.token)
+        super().__init__(
+            model if metric is model.metric else replace(model, metric=metric), best, run
+        )
+        self.budget, self._workers, self._tuning = run.budget, run.workers, run.tuning
+        if self._successors is not None:
+            self._tuning = self._tuning.for_one_way_matrices()
+        self._is_fresh = True  # False if the search goes on from a given tour
+        self._construction, self._relocations, self._has_used_eax = "", 0, False
+        self._offers_seen = best.original.offers
+        self._max_initial_tours = 0
+        self._regions: Regions | None = None
+        self._greedy: Indices | None = None
+
+    def start(self) -> None:
+        budget, tuning = self.budget, self._tuning
+        whole = self._whole = self._first_subproblem()
+        long = long_edges(whole, tuning)
+        self._order_clusters(whole, long)
+        kicks, tours = (0, 0) if budget.is_limited else _default(whole.size, long, tuning)
+        self._first_pass(whole, kicks, self._should_restart(whole, long))
+        if self._greedy is not None:
+            self._try_greedy(whole, self._greedy, kicks)
+        if tours:
+            self._improve(whole, kicks_for(tours, whole.size, tuning))
+
+    def advance(self) -> bool:
+        whole = self._whole
+        if self._offers_seen < self.best.original.offers:
+            # A proof has found a tour, which may be shorter than this search's.
+            self._offers_seen, found = self.best.original.offers, self.best.solution()
+            if found is not None and self._cost(found.route) < self._cost(whole.order):
+                whole.order[:] = found.route
+        self._improve(whole, self._next_round(whole))
+        return True
+
+    def _first_subproblem(self) -> Subproblem:
+        """Choose between the given tour and a new one, and choose the candidates."""
+        model, budget, tuning, workers = self.model, self.budget, self._tuning, self._workers
+        tables: list[Indices] = []
+
+        def choose_candidates(nearest: Indices) -> None:
+            near, metric = tuning.near_candidates, model.metric
+            if metric.groups is None:
+                tables.append(candidate_table(metric, nearest, near, workers, model.has_dummy))
+            else:
+                tables.append(group_candidates(metric, nearest, workers, model.has_dummy))
+
+        # Spare threads start on the candidates, unless that could overrun a time limit.
+        meanwhile = None if budget.is_timed else choose_candidates
+        built = first_tour(model, workers, meanwhile, successors=self._successors)
+        # Against the clock there may be no time to make up any ground.
+        ratio, given = 1 if budget.is_timed else tuning.hopeless_ratio, self.best.solution()
+        if given is None or self._travel(given.route) > ratio * self._travel(built.order):
+            order, self._construction, self._relocations, _, self._greedy = built
+        else:
+            order, self._relocations, self._is_fresh = given.route, given.relocations, False
+            self._has_used_eax = given.method.endswith("+eax")
+            self._construction = given.method.removesuffix("+eax").removesuffix("+lk")
+        self._show(order)
+        budget.token.has_result = True
+        if not tables:
+            choose_candidates(built.nearest)
+        return Subproblem(model.metric, tables[0], model.fixed, order, order.copy())
+
+    def _show(self, order: Indices) -> None:
+        """Let the incumbent follow the order, and tell it how the order has been made so far."""
+        method = self._construction + "+lk" + "+eax" * self._has_used_eax
+        self.best.watch(order, method, self._relocations)
+
+    def _cost(self, order: Indices) -> float:
+        """Return the length of the edges that are not fixed."""
+        partners = links_of(self.model.fixed, self.model.size)
+        return float(free_lengths(self.model.metric, order, partners).sum())
+
+    def _travel(self, order: Indices) -> float:
+        """Return the cost without the big M that every tour pays between groups."""
+        groups = self.model.metric.groups
+        return self._cost(order) if groups is None else self._cost(order) % groups.big_m
+
+    def _order_clusters(self, whole: Subproblem, long: LongEdges) -> None:
+        budget, tuning = self.budget, self._tuning
+        has_time = not budget.is_spent and budget.seconds_left > 3 * budget.token.elapsed
+        is_sizable = whole.size >= tuning.sizable_points
+        is_fresh = self._is_fresh and is_sizable
+        if long.are_between_clusters and has_time and is_fresh and takes_a_sample(self.model):
+            built = first_tour(self.model, self._workers, sample_tour=self._sample_tour)
+            if self._cost(built.order) < self._cost(whole.order):
+                whole.order[:], self._relocations = built.order, built.relocations
+                self._show(whole.order)
+        most = max(whole.size // 150, min(whole.size, 100, 30_000 // whole.size) // 3)
+
+        def search(ends: Subproblem) -> None:
+            self._first_pass(ends, kicks=min(ends.free_edges, most))
+
+        if long.are_between_clusters or (is_sizable and long.share > tuning.min_long_share):
+            order_clusters(whole, long.number, search, self._workers, tuning)
+
+    def _sample_tour(self, sample: Metric, fixed: Indices) -> Indices:
+        """Order a sample of the points first, as filled clusters are hard to put in a new order."""
+        budget, tuning = self.budget, self._tuning
+        least, most = (sample.size * each for each in tuning.sample_kicks_a_point)
+        share = tuning.sample_share * budget.kicks_left() if budget.is_limited else 0
+        best = Incumbent(Model(metric=sample, fixed=fixed))
+        with self.run.part(budget.allow(min(max(share, least), most))) as part:
+            driver.search(best, part)
+        found = best.solution()
+        assert found is not None
+        return found.route
+
+    def _should_restart(self, whole: Subproblem, long: LongEdges) -> bool:
+        """Say whether to start again from a greedy tour, which takes thrice the time so far."""
+        budget, tuning = self.budget, self._tuning
+        is_fresh = self._is_fresh and self._greedy is None
+        # A region that is cut short has nothing to show.
+        region_share = min(1, tuning.whole_points / whole.size)
+        has_time = budget.seconds_left > 4 * region_share * budget.token.elapsed
+        is_large = whole.size > tuning.max_default_mating_points
+        return is_large and is_fresh and has_time and not long.are_between_clusters
+
+    def _first_pass(self, subproblem: Subproblem, kicks: int = 0, restart: bool = False) -> None:
+        """Search from the active points to a local optimum, and then make some kicks."""
+        budget, tuning = self.budget, self._tuning
+        budget.token.raise_if_over()
+        method = restarted_lk if restart else chained_lk
+        if self._is_whole(subproblem):
+            method(subproblem, budget, tuning, kicks)
+        else:
+            # Against the clock, no region is kicked until each has reached a local optimum.
+            regions = Regions(subproblem, budget, self._workers, tuning)
+            regions.lin_kernighan(method, 0 if budget.is_timed else kicks)
+
+    def _try_greedy(self, whole: Subproblem, order: Indices, kicks: int) -> None:
+        """Search from the greedy tour too, as on hatching the longer first tour often wins."""
+        other = replace(whole, order=order, active=order.copy())
+        self._order_clusters(other, long_edges(other, self._tuning))
+        self._first_pass(other, kicks)
+        if self._cost(other.order) < self._cost(whole.order):
+            whole.order[:], whole.active, self._construction = other.order, other.active, "greedy"
+            self._show(whole.order)
+
+    def _next_round(self, whole: Subproblem) -> float:
+        """Return the next round's kicks. Rounds grow several-fold, and the last ends on time."""
+        budget, tuning = self.budget, self._tuning
+        kicks = left = self._kicks_left(whole)
+        growth = tuning.growth if self._is_whole(whole) else tuning.sweep_growth
+        while kicks / growth > max(budget.kicks, kicks_for(3, whole.size, tuning)):
+            kicks /= growth
+        return math.inf if kicks == left else kicks
+
+    def _kicks_left(self, whole: Subproblem) -> float:
+        workers = self._workers
+        return self.budget.kicks_left(
+            workers.size if self._is_whole(whole) else workers.parallelism
+        )
+
+    def _improve(self, whole: Subproblem, kicks: float) -> None:
+        """Run one round of EAX, or of chained Lin-Kernighan if the kicks buy no population."""
+        budget, tuning, workers = self.budget, self._tuning, self._workers
+        tours = initial_tours_for(min(kicks, self._kicks_left(whole)), whole.size, tuning)
+        # A population much smaller than an earlier one has nothing to add to its tour.
+        use_eax = tours > self._max_initial_tours / 4
+        use_eax &= tours * whole.size >= tuning.min_population_points
+        self._max_initial_tours = max(self._max_initial_tours, tours * use_eax)
+        self._has_used_eax |= use_eax
+        self._show(whole.order)
+        if not self._is_whole(whole):
+            self._regions = self._regions or Regions(whole, budget, workers, tuning)
+            method = genetic_search if use_eax else chained_lk
+            seconds = budget.seconds_left
+            self._regions.sweep(self._regions.partition(), method, kicks, seconds)
+        elif use_eax:
+            genetic_search(whole, budget, tuning, kicks, workers)
+        else:
+            chained_lk(whole, budget, tuning, kicks)
+
+    def _is_whole(self, subproblem: Subproblem) -> bool:
+        tuning, has_tree = self._tuning, subproblem.metric.places() is not None
+        return subproblem.size <= (tuning.whole_points if has_tree else tuning.matrix_whole_points)
+
+
+def _default(size: int, long: LongEdges, tuning: Tuning) -> tuple[int, int]:
+    """Return the kicks and the initial tours for a call with no budget."""
+    if size < tuning.min_population_points:
+        return min(size, 90, 30_000 // size), 0
+    if size <= tuning.max_default_mating_points:
+        return 0, 1 + (long.are_between_clusters and size >= tuning.sizable_points)
+    return min(long.number, size // 40) * (long.share > tuning.min_long_share), 0
