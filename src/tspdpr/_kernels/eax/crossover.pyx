@@ -185,6 +185,9 @@ cdef class Crossover:
         cdef index_t* links = &self.unshared[point, parent, 0]
         state[0] = state[0] * 6364136223846793005ULL + 1442695040888963407ULL
         cdef int side = (links[0] == NO_NODE) | ((links[1] != NO_NODE) & <int>(state[0] >> 63))
+        # Of two edges, take the one that closes the shorter AB-cycle, if either closes one.
+        if min(links[0], links[1]) != NO_NODE:
+            side ^= self.visits[links[1 - side], 1 - parent] > self.visits[links[side], 1 - parent]
         cdef index_t other = links[side]
         links[side] = NO_NODE
         self.unshared[other, parent, self.unshared[other, parent, 1] == point] = NO_NODE

@@ -1,27 +1,26 @@
-"""The tour that EAX assembles. offspring.pxd describes it."""
+"""The offspring that EAX assembles from a parent. offspring.pxd describes it."""
 
 cimport cython
 from libc.math cimport INFINITY
+from libc.string cimport memcpy
 
 from tspdpr._kernels.base.links cimport Links, at_rest, leads_to, other_than
-from tspdpr._kernels.base.metric cimport ONE_WAY_POINTS
+from tspdpr._kernels.base.sorting cimport sort_few
 from tspdpr._kernels.base.typedefs cimport NO_NODE, index_t
 from tspdpr._kernels.candidates.graph cimport Candidate, Graph, cost, is_fixed
 
 import numpy as np
 
-cdef object SEGMENT = np.dtype([("cut", "i4"), ("leader", "i4"), ("size", "i4")])
+cdef object SEGMENT = np.dtype([("leader", "i4"), ("next", "i4"), ("size", "i4")])
 cdef object CHANGE = np.dtype([("point", "i4"), ("before", [("to", "i4", 2)])])
 
 
 cdef enum:
     # A long subtour has merges enough among its points' near candidates, unless it is a cluster.
-    LONG_SUBTOUR = 40
-    NEAR = 5
+    LONG_SUBTOUR = 16
+    NEAR = 4
     ENOUGH_CHOICE = 4
-    # Subtours of one-way strokes can lie on top of each other, so that every point is on their
-    # border. Only this many are tried, from the cuts on.
-    MAX_BORDER = 128
+    BATCH = 256     # points whose exits are listed before they are priced
 
 
 #   inner - inner_next      inner   inner_next
@@ -36,10 +35,19 @@ cdef struct Merge:
 cdef class Offspring:
     def __init__(self, Graph graph):
         self.graph = graph
-        self.points = np.empty(graph.size, np.int32)
+        self.points, self.cuts, self.segment_at, self.leaders = np.empty(
+            (4, graph.size + 1), np.int32
+        )
+        self.near = np.empty((graph.size, NEAR), np.int32)
         self.is_inside, self.is_changed = np.zeros((2, graph.size), np.uint8)
         self.segments = np.empty(graph.size, SEGMENT)
         self.changes = np.empty(graph.size, CHANGE)
+        cdef index_t point, other
+        cdef int column
+        for point in range(graph.size):
+            for column in range(NEAR):
+                other = graph.candidates[point, column].point
+                self.near[point, column] = point if other == NO_NODE else other
 
     cdef bint exchange(self, const index_t* cycle, index_t count) noexcept nogil:
         cdef index_t step, previous = cycle[count - 1]
@@ -57,19 +65,21 @@ cdef class Offspring:
 
     cdef double merge_subtours(self, double allowance, double leeway) noexcept nogil:
         cdef index_t subtours = find_subtours(self)
-        cdef double total = 0
+        cdef index_t smallest
+        cdef double total = 0, spare
         cdef Merge merge
         while subtours > 1:
-            merge = cheapest_merge(
-                self, smallest_subtour(self), allowance - total + (leeway if subtours > 2 else 0)
-            )
+            spare = leeway if subtours > 2 else 0
+            smallest = take_smallest(self)
+            merge = cheapest_merge(self, list_points(self, smallest), allowance - total + spare)
             if merge.inner == NO_NODE:
                 return INFINITY
             relink(self, merge.inner, merge.inner_next, merge.outer)
             relink(self, merge.inner_next, merge.inner, merge.outer_next)
             relink(self, merge.outer, merge.outer_next, merge.inner)
             relink(self, merge.outer_next, merge.outer, merge.inner_next)
-            subtours -= unite(self, merge.inner, merge.outer)
+            absorb(self, smallest, segment_of(self, merge.outer))
+            subtours -= 1
             total += merge.cost
         return total
 
@@ -111,38 +121,71 @@ cdef inline void relink(Offspring child, index_t point, index_t old, index_t new
     links.to[links.to[1] == old] = new
 
 
-cdef inline index_t after(Offspring child, index_t position) noexcept nogil:
-    return position + 1 if position + 1 < child.graph.size else 0
+cdef inline index_t wrapped(Offspring child, index_t position) noexcept nogil:
+    return position - (child.graph.size if position >= child.graph.size else 0)
 
 
 cdef index_t cut_segments(Offspring child) noexcept nogil:
     """Cut the parent's order wherever an edge has gone, and return the number of segments."""
-    cdef Segment* segments = &child.segments[0]
-    cdef index_t index, point, position, end, count = 0
+    cdef Member tour = child.parent
+    cdef index_t* cuts = &child.cuts[0]
+    cdef index_t index, point, count = 0
     for index in range(child.change_count):
         point = child.changes[index].point
-        position = segments[count].cut = child.parent.position[point]
-        count += not leads_to(child.parent.links[point], child.parent.order[after(child, position)])
-    sort_cuts(segments, count)
+        cuts[count] = wrapped(child, tour.position[point] + 1)
+        count += not leads_to(tour.links[point], tour.order[cuts[count]])
+    sort_few(cuts, count)
+    cuts[count] = cuts[0] + child.graph.size
     for index in range(count):
-        end = segments[index + 1].cut if index + 1 < count else segments[0].cut + child.graph.size
-        segments[index].leader, segments[index].size = index, end - segments[index].cut
+        child.segments[index] = Segment(index, index, cuts[index + 1] - cuts[index])
+        child.segment_at[tour.order[cuts[index]]] = index
+        child.segment_at[tour.order[wrapped(child, cuts[index + 1] - 1)]] = index
     child.segment_count = count
     return count
 
 
 cdef index_t find_subtours(Offspring child) noexcept nogil:
-    """Join the segments by the added edges, and count the subtours."""
-    cdef index_t subtours = cut_segments(child), index, other
-    cdef Change change
-    cdef int side
-    for index in range(child.change_count):
-        change = child.changes[index]
-        for side in range(2):
-            other = child.parent.links[change.point].to[side]
-            if change.point < other and not leads_to(change.before, other):
-                subtours -= unite(child, change.point, other)
-    return subtours
+    """Follow the added edges from segment to segment. List the subtours, and return how many."""
+    cdef Segment* segments = &child.segments[0]
+    cdef index_t count = 0, leader, segment, point, previous
+    for leader in range(cut_segments(child)):
+        if segments[leader].leader != leader:
+            continue
+        child.leaders[count] = segment = leader
+        count += 1
+        point, previous = child.parent.order[child.cuts[leader]], before_segment(child, leader)
+        while True:
+            point = leave_segment(child, segment, point, &previous)
+            segments[segment].next = child.segment_at[point]
+            segment = segments[segment].next
+            if segment == leader:
+                break
+            segments[leader].size += segments[segment].size
+            segments[segment].leader = leader
+    child.leader_count = count
+    return count
+
+
+cdef inline index_t before_segment(Offspring child, index_t segment) noexcept nogil:
+    """The point outside the segment that its first point is now linked to."""
+    cdef Links links = child.parent.links[child.parent.order[child.cuts[segment]]]
+    return links.to[links.to[0] == child.parent.order[wrapped(child, child.cuts[segment] + 1)]]
+
+
+cdef inline index_t leave_segment(
+    Offspring child, index_t segment, index_t point, index_t* previous
+) noexcept nogil:
+    """Enter a segment at `point` from `previous`, and return the point after its other end.
+
+    That end becomes `previous`.
+    """
+    cdef Member tour = child.parent
+    cdef index_t first = child.cuts[segment], last = child.cuts[segment + 1] - 1
+    cdef bint forwards = tour.order[first] == point
+    cdef index_t end = tour.order[wrapped(child, last if forwards else first)]
+    cdef index_t behind = tour.order[wrapped(child, max(last - 1, 0) if forwards else first + 1)]
+    behind, previous[0] = previous[0] if first == last else behind, end
+    return other_than(tour.links[end], behind)
 
 
 cdef void reorder(Offspring child) noexcept nogil:
@@ -150,50 +193,37 @@ cdef void reorder(Offspring child) noexcept nogil:
     cdef const Segment* segments = &child.segments[0]
     cdef Member tour = child.parent
     cdef index_t* points = &child.points[0]
-    cdef index_t size = child.graph.size, longest = 0, count = 0, index, first, length, step
-    for index in range(child.segment_count):
-        if segments[index].size > segments[longest].size:
-            longest = index
-    cdef index_t end = segments[(longest + 1) % child.segment_count].cut
-    cdef index_t point = tour.order[end], previous = tour.order[(end or size) - 1]
-    if not leads_to(tour.links[point], previous):
-        previous = tour.links[point].to[0]
+    cdef index_t size = child.graph.size, longest = 0, count = 0, segment, place, length, step
+    for segment in range(child.segment_count):
+        if segments[segment].size > segments[longest].size:
+            longest = segment
+    cdef index_t point = tour.order[child.cuts[longest]], previous = before_segment(child, longest)
+    point = leave_segment(child, longest, point, &previous)
     while count < size - segments[longest].size:
-        point, previous = other_than(tour.links[point], previous), point
-        index = segment_of(child, point)
-        first, length = after(child, segments[index].cut), segments[index].size
-        if tour.position[point] == first:
-            for index in range(min(length, size - first)):
-                points[count + index] = tour.order[first + index]
-            for index in range(size - first, length):
-                points[count + index] = tour.order[first + index - size]
-        else:
-            for index in range(min(length, size - first)):
-                points[count + length - 1 - index] = tour.order[first + index]
-            for index in range(size - first, length):
-                points[count + length - 1 - index] = tour.order[first + index - size]
+        segment = child.segment_at[point]
+        length = copy_segment(child, segment, points + count)
+        if points[count] != point:
+            for step in range(length // 2):
+                place = count + length - 1 - step
+                points[count + step], points[place] = points[place], points[count + step]
         count += length
-        if length > 1:
-            point, previous = points[count - 1], points[count - 2]
-    first = after(child, end)
-    for step in range(min(count, size - first)):
-        tour.order[first + step], tour.position[points[step]] = points[step], first + step
-    for step in range(size - first, count):
-        index = first + step - size
-        tour.order[index], tour.position[points[step]] = points[step], index
+        point = leave_segment(child, segment, point, &previous)
+    place = wrapped(child, child.cuts[longest + 1])
+    length = min(count, size - place)
+    for step in range(length):
+        tour.order[place + step], tour.position[points[step]] = points[step], place + step
+    for step in range(length, count):
+        tour.order[step - length], tour.position[points[step]] = points[step], step - length
 
 
-cdef inline void sort_cuts(Segment* segments, index_t count) noexcept nogil:
-    # Shellsort: there are mostly under ten, but now and then thousands.
-    cdef index_t gap = count, index, place, cut
-    while gap > 1:
-        gap = gap // 4 | 1
-        for index in range(gap, count):
-            cut, place = segments[index].cut, index
-            while place >= gap and segments[place - gap].cut > cut:
-                segments[place].cut = segments[place - gap].cut
-                place -= gap
-            segments[place].cut = cut
+cdef inline index_t copy_segment(Offspring child, index_t segment, index_t* out) noexcept nogil:
+    """Return how many points it has."""
+    cdef index_t first = child.cuts[segment], count = child.cuts[segment + 1] - first
+    cdef index_t before_end = min(count, child.graph.size - first)
+    memcpy(out, child.parent.order + first, before_end * sizeof(index_t))
+    if count > before_end:
+        memcpy(out + before_end, child.parent.order, (count - before_end) * sizeof(index_t))
+    return count
 
 
 cdef inline index_t leader_of(Offspring child, index_t segment) noexcept nogil:
@@ -204,85 +234,102 @@ cdef inline index_t leader_of(Offspring child, index_t segment) noexcept nogil:
 
 cdef inline index_t segment_of(Offspring child, index_t point) noexcept nogil:
     cdef index_t position = child.parent.position[point], low = 0, count = child.segment_count, half
-    if position <= child.segments[0].cut:
+    if position < child.cuts[0]:
         return count - 1
     while count > 1:
         half = count // 2
-        low += half if child.segments[low + half].cut < position else 0
+        low += half if child.cuts[low + half] <= position else 0
         count -= half
     return low
 
 
-cdef inline bint unite(Offspring child, index_t a, index_t b) noexcept nogil:
-    """Returns whether the two points were in different subtours."""
-    cdef index_t larger = leader_of(child, segment_of(child, a))
-    cdef index_t smaller = leader_of(child, segment_of(child, b))
-    if larger == smaller:
-        return False
-    if child.segments[larger].size < child.segments[smaller].size:
-        larger, smaller = smaller, larger
-    child.segments[smaller].leader = larger
-    child.segments[larger].size += child.segments[smaller].size
-    return True
+cdef inline void absorb(Offspring child, index_t leader, index_t segment) noexcept nogil:
+    """Make the subtour of `leader` a part of the subtour that holds `segment`."""
+    cdef Segment* small = &child.segments[leader]
+    cdef index_t other = leader_of(child, segment)
+    cdef Segment* large = &child.segments[other]
+    small.leader, small.next, large.next = other, large.next, small.next
+    large.size += small.size
 
 
-cdef index_t smallest_subtour(Offspring child) noexcept nogil:
-    """Lists it in `points`, and returns how many there are."""
-    cdef index_t count = 0, least = child.graph.size, smallest = 0, index, position, end
-    for index in range(child.segment_count):
-        if child.segments[index].leader == index and child.segments[index].size < least:
-            smallest, least = index, child.segments[index].size
-    for index in range(child.segment_count):
-        if leader_of(child, index) == smallest:
-            position = child.segments[index].cut
-            end = child.segments[index + 1 if index + 1 < child.segment_count else 0].cut
-            while position != end:
-                position = after(child, position)
-                child.points[count] = child.parent.order[position]
-                count += 1
+cdef inline index_t take_smallest(Offspring child) noexcept nogil:
+    """Take the smallest subtour off the list, and return its leader."""
+    cdef index_t* leaders = &child.leaders[0]
+    cdef index_t index, smallest = 0, least = child.graph.size, size
+    for index in range(child.leader_count):
+        size = child.segments[leaders[index]].size
+        smallest += (index - smallest) & -<index_t>(size < least)
+        least = min(least, size)
+        if least <= 2:
+            break
+    child.leader_count -= 1
+    leaders[smallest], smallest = leaders[child.leader_count], leaders[smallest]
+    return smallest
+
+
+cdef inline index_t list_points(Offspring child, index_t leader) noexcept nogil:
+    """Put a subtour's points into `points`, and return how many there are."""
+    cdef index_t count = 0, segment = leader
+    while count < child.segments[leader].size:
+        count += copy_segment(child, segment, &child.points[count])
+        segment = child.segments[segment].next
     return count
 
 
 cdef Merge cheapest_merge(Offspring child, index_t count, double allowance) noexcept nogil:
     """Of the listed subtour with any other. Its `inner` is NO_NODE if all cost too much."""
     cdef Merge best = Merge(NO_NODE, NO_NODE, NO_NODE, NO_NODE, allowance)
-    cdef int width = <int>child.graph.candidates.shape[1]
+    cdef const index_t* points = &child.points[0]
+    cdef unsigned char* is_inside = &child.is_inside[0]
     cdef index_t index
     for index in range(count):
-        child.is_inside[child.points[index]] = True
-    if count < LONG_SUBTOUR or scan_merges(child, count, min(NEAR, width), &best) < ENOUGH_CHOICE:
-        scan_merges(child, count, width, &best)
+        is_inside[points[index]] = True
+    if count < LONG_SUBTOUR or scan_near(child, count, &best) < ENOUGH_CHOICE:
+        scan_all(child, count, &best)
     for index in range(count):
-        child.is_inside[child.points[index]] = False
+        is_inside[points[index]] = False
     return best
 
 
-cdef inline index_t scan_merges(
-    Offspring child, index_t count, int width, Merge* best
-) noexcept nogil:
-    """By each point's first `width` candidates. Returns how many points have one outside."""
-    cdef const Candidate* row
+cdef inline index_t scan_near(Offspring child, index_t count, Merge* best) noexcept nogil:
+    """Price the merges by each point's near candidates. Return how many points have one outside."""
     cdef const unsigned char* is_inside = &child.is_inside[0]
-    cdef index_t index, inner, bordering = 0
-    cdef double savings[2]
-    cdef bint is_priced
-    cdef int column
-    cdef index_t most = MAX_BORDER if child.graph.metric.formula == ONE_WAY_POINTS else count
+    cdef const index_t* near
+    cdef index_t border[BATCH + 1]
+    cdef index_t first = 0, index, point, listed, total = 0
+    cdef int column, is_interior
+    while first < count:
+        listed = 0
+        for index in range(first, min(first + BATCH, count)):
+            point = border[listed] = child.points[index]
+            near, is_interior = &child.near[point, 0], 1
+            for column in range(NEAR):
+                is_interior &= is_inside[near[column]]
+            listed += 1 - is_interior
+        for index in range(listed):
+            price_point(child, border[index], NEAR, best)
+        first, total = first + BATCH, total + listed
+    return total
+
+
+cdef inline void scan_all(Offspring child, index_t count, Merge* best) noexcept nogil:
+    cdef index_t index
     for index in range(count):
-        if bordering == most:
+        price_point(child, child.points[index], <int>child.graph.candidates.shape[1], best)
+
+
+cdef inline void price_point(Offspring child, index_t inner, int width, Merge* best) noexcept nogil:
+    """Try the merges that add an edge to one of the point's first `width` candidates."""
+    cdef const Candidate* row = &child.graph.candidates[inner, 0]
+    cdef double savings[2]
+    cdef int column
+    savings_at(child, inner, savings)
+    for column in range(width):
+        # This is Lin and Kernighan's gain criterion, and it also stops at the row's padding.
+        if not row[column].cost < max(savings[0], savings[1]) + max(best.cost, 0.0):
             break
-        inner, is_priced = child.points[index], False
-        row = &child.graph.candidates[inner, 0]
-        for column in range(width):
-            if row[column].point == NO_NODE:
-                break
-            if not is_inside[row[column].point]:
-                if not is_priced:
-                    savings_at(child, inner, savings)
-                    is_priced = True
-                price_merges(child, inner, savings, &row[column], best)
-        bordering += is_priced
-    return bordering
+        if not child.is_inside[row[column].point]:
+            price_merges(child, inner, savings, &row[column], best)
 
 
 cdef void price_merges(

@@ -4,9 +4,9 @@ cimport cython
 from libc.math cimport INFINITY, fabs
 from libc.string cimport memcpy
 
+from tspdpr._kernels.base.sorting cimport sort_few
 from tspdpr._kernels.base.typedefs cimport NO_NODE, index_t
 from tspdpr._kernels.candidates.graph cimport Graph, cost, is_fixed
-from tspdpr._kernels.lk.sorting cimport sort_few
 
 import numpy as np
 

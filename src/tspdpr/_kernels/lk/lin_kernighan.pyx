@@ -151,6 +151,9 @@ cdef inline double try_chain(
     cdef Choices choices
     cdef int steps_left
     search.number += 1
+    if search.number == 0:
+        search.visits[:] = 0
+        search.number = 1
     open_path(&search.path, position_of(tour, p2))
     for steps_left in range(min(search.max_steps, MAX_STEPS) - 1, -1, -1):
         # The ends stay linked, so that a walk can pass from one to the other.
