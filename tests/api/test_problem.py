@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import tspdpr
 from tspdpr import Problem, Tour, solve, tour_length
 
 POINTS = np.random.default_rng(0).integers(0, 1000, (30, 2))
@@ -105,6 +106,26 @@ def test_what_cancellation_leaves_between_duplicates_is_rounding(unit):
 def test_asymmetry_at_rounding_level_is_averaged_away():
     matrix = Problem.from_matrix([[0, 0.1 + 0.2], [0.3, 0]]).matrix
     assert matrix[0, 1] == matrix[1, 0] == pytest.approx(0.3)
+
+
+@pytest.mark.parametrize("dtype", [np.float64, np.float32])
+@pytest.mark.parametrize("size", [6, 30])
+def test_a_small_real_difference_between_the_directions_is_kept(dtype, size):
+    matrix = np.full((size, size), 1e6 + 0.5, dtype)
+    matrix[np.arange(size), np.arange(size) - 1] = 1e6
+    problem = Problem.from_matrix(matrix)
+    assert not problem.symmetric
+    assert solve(problem).length == size * 1e6 >= tspdpr.lower_bound(problem)
+
+
+def test_construct_takes_float64_costs_that_agree_to_six_digits():
+    costs = tspdpr.distance_matrix(POINTS)
+    problem = Problem.from_matrix(
+        costs * np.random.default_rng(0).uniform(1, 1 + 1e-7, costs.shape)
+    )
+    tour = tspdpr.construct(problem, "greedy")
+    assert not problem.symmetric
+    assert tour.length == tspdpr.tour_length(problem, tour)
 
 
 def test_the_diagonal_of_a_matrix_is_ignored():

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import copy
+
 from tspdpr._api.geometry import plane_of, require_plane
+from tspdpr._api.matrices import averaged
 from tspdpr._api.memory import check_fits, check_matrix_fits
 from tspdpr._api.problem import Problem, ProblemLike, as_problem, metric_of, special_kind
 from tspdpr._api.recipe import checked_recipe
@@ -69,15 +72,27 @@ def construct(
 
 
 def follow(recipe: Recipe, problem: Problem, log: Log | None = None) -> tuple[Tour, Built]:
-    """What `construct` and `trace` share."""
+    """Build the tour, for `construct` and for `trace`."""
+    metric = metric_of(problem)
+    problem = _without_small_asymmetry(problem)
     _check_kind(problem, recipe)
     _check_size(len(problem), recipe)
     if recipe.method == "christofides":
         require_matcher()
-    plane, metric = plane_of(problem), metric_of(problem)
-    built = build(metric if plane is None else Metric("euclidean", plane), recipe, log)
+    plane = plane_of(problem)
+    built = build(metric_of(problem) if plane is None else Metric("euclidean", plane), recipe, log)
     order = built.rows[built.order]
     return Tour(order, metric.length(order), recipe.name, built.moves), built
+
+
+def _without_small_asymmetry(problem: Problem) -> Problem:
+    """A construction claims nothing, so it may decide by the mean of nearly equal directions."""
+    if problem.symmetric or problem._has_missing_arcs or problem.matrix is None:
+        return problem
+    if (mean := averaged(problem.matrix)) is not None:
+        problem = copy.copy(problem)
+        problem._rows, problem._symmetric = mean, True
+    return problem
 
 
 def _check_kind(problem: Problem, recipe: Recipe) -> None:

@@ -10,13 +10,15 @@ from tspdpr._api.conversion import LARGEST_VALUE, as_floats
 from tspdpr._api.memory import check_matrix_fits
 from tspdpr._kernels.base.arrays import Floats, median
 
-# Relative to the two entries. Sums of float32 taken in opposite orders differ by this much.
-_SYMMETRY_TOLERANCE = 1e-6
-# Relative to the large entries: what cancellation leaves of a zero.
-_ZERO_TOLERANCE = 1e-15
-_FLOAT32_ZERO_TOLERANCE = 5e-7
-# An entry this many times a typical row's largest is a penalty, as is a whole number this large.
-_PENALTY_RATIO, _WHOLE_PENALTY = 1e3, 1e9
+# Two entries differ only by rounding if the difference is below a share of their size, plus a share
+# of the matrix's large entries, which is what cancellation leaves of a zero. In float64 that is too
+# little to change which tour is optimal, within the tolerance of a proof.
+_FLOAT64_NOISE = 1e-13, 1e-15
+_FLOAT32_NOISE = 1e-6, 5e-7
+# Rounding in float32 is also small beside the differences between the costs.
+_MAX_SHARE_OF_RANGE = 1e-4
+# An entry is a big M if it is this many times a typical row's largest, or an integer this large.
+_BIG_M_RATIO, _INTEGER_BIG_M = 1e3, 1e9
 _SAMPLE_ROWS = 32
 _BLOCK_ROWS = 256
 
@@ -38,9 +40,16 @@ def as_matrix(matrix: ArrayLike) -> Matrix:
         high = array.max(where=array < np.inf, initial=0)
     if not (largest := max(high, -low)) <= LARGEST_VALUE:
         raise ValueError(_complaint(array))
-    symmetric = _symmetrise(array, largest)
+    is_float32 = str(getattr(matrix, "dtype", "")).endswith(("float32", "float16"))
+    symmetric = _symmetrise(array, largest, is_float32)
     array.flags.writeable = False
     return Matrix(array, symmetric, has_missing_arcs, bool(low < 0))
+
+
+def averaged(costs: Floats) -> Floats | None:
+    """Return the mean of both directions if they agree to six digits, and otherwise None."""
+    array = costs.copy()
+    return array if _symmetrise(array, np.abs(costs).max(), is_float32=True) else None
 
 
 def _square(matrix: Any) -> Floats:
@@ -102,38 +111,47 @@ def _complaint(array: Floats) -> str:
     return f"row {row} of the matrix holds {value} in column {column}, which {fault}; {advice}"
 
 
-def _symmetrise(array: Floats, largest: float) -> bool:
+def _symmetrise(array: Floats, largest: float, is_float32: bool) -> bool:
     """Make the two halves equal if they differ only by rounding, and return whether they do."""
-    uneven, scale = [], None
+    uneven, scale, error = [], None, 0.0
     # By blocks, so that the temporaries stay small beside the matrix.
     for begin in range(0, len(array), _BLOCK_ROWS):
         rows = slice(begin, begin + _BLOCK_ROWS)
         upper, lower = array[rows, begin:], array[begin:, rows].T
         if (differs := upper != lower).any():
-            scale = min(largest, _PENALTY_RATIO * _typical(array)) if scale is None else scale
-            if not _is_rounding(upper[differs], lower[differs], scale):
+            scale = min(largest, _BIG_M_RATIO * _typical(array)) if scale is None else scale
+            if not _is_rounding(upper[differs], lower[differs], scale, is_float32):
                 return False
+            error = max(error, float(np.abs(upper[differs] - lower[differs]).max()))
             uneven.append((upper, lower))
+    if uneven and is_float32 and error > _MAX_SHARE_OF_RANGE * _range_of(array):
+        return False
     for upper, lower in uneven:
         upper[...] = lower[...] = (upper + lower) / 2
     return True
 
 
 def _typical(array: Floats) -> float:
-    """Of the rows' largest entries. Penalties were never computed with, so they leave no noise."""
+    """Return the typical largest entry of a row. A big M was never computed, so has no noise."""
     sample = np.abs(array[:: len(array) // _SAMPLE_ROWS + 1])
-    sample[(sample >= _WHOLE_PENALTY) & (sample == np.trunc(sample))] = 0
+    sample[(sample >= _INTEGER_BIG_M) & (sample == np.trunc(sample))] = 0
     return median(sample.max(axis=1))
 
 
-def _is_rounding(upper: Floats, lower: Floats, scale: float) -> bool:
+def _range_of(array: Floats) -> float:
+    """Return the difference between the largest and the smallest entry off the diagonal."""
+    entries = array.reshape(-1)[1:].reshape(len(array) - 1, -1)[:, :-1]
+    # Two stops have only one tour, so nothing depends on their range.
+    return float(entries.max() - entries.min()) if len(array) > 2 else math.inf
+
+
+def _is_rounding(upper: Floats, lower: Floats, scale: float, is_float32: bool) -> bool:
     pairs = np.array([upper, lower])
-    # Whole numbers that differ were not made to differ by rounding, and infinity counts as one.
+    # Integers that differ were not made to differ by rounding, and infinity counts as one.
     if (pairs == np.trunc(pairs)).all(axis=0).any() or np.isinf(pairs).any():
         return False
-    noise = _ZERO_TOLERANCE * scale
-    if np.abs(pairs).max() < 1e38 and (pairs.astype(np.float32) == pairs).all():
+    relative, absolute = _FLOAT64_NOISE[0], _FLOAT64_NOISE[1] * scale
+    if is_float32:
         # One less a correlation keeps the correlation's error, however small the difference is.
-        noise = max(noise, _FLOAT32_ZERO_TOLERANCE * min(scale, 1))
-    allowed = _SYMMETRY_TOLERANCE * np.abs(upper + lower) / 2 + noise
-    return bool((np.abs(upper - lower) <= allowed).all())
+        relative, absolute = _FLOAT32_NOISE[0], max(absolute, _FLOAT32_NOISE[1] * min(scale, 1))
+    return bool((np.abs(upper - lower) <= relative * np.abs(upper + lower) / 2 + absolute).all())

@@ -13,6 +13,7 @@ from tspdpr._solver.exact.ascent import node_penalties
 from tspdpr._solver.runtime.budget import Budget
 from tspdpr._solver.runtime.workers import Workers
 from tspdpr._solver.search.greedy_lk import GreedyLk
+from tspdpr._solver.search.group_candidates import without_joins
 from tspdpr._solver.search.subproblem import Subproblem
 from tspdpr._solver.search.tuning import Tuning
 
@@ -94,8 +95,7 @@ class GeneticSearch:
         steps = min(tuning.ascent_steps_a_member * members, tuning.max_ascent_steps)
         self._budget.spend(_ASCENT_KICKS_A_POINT * subproblem.size * steps)
         penalties = node_penalties(
-            subproblem.metric,
-            subproblem.candidates,
+            *without_joins(subproblem.metric, subproblem.candidates),
             steps,
             self._budget.token,
             subproblem.order,

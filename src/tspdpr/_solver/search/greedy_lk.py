@@ -12,6 +12,7 @@ from tspdpr._kernels.geometry.kdorder import renumbered
 from tspdpr._kernels.lk.array_tour import ArrayTour
 from tspdpr._kernels.lk.lin_kernighan import LinKernighan
 from tspdpr._solver.runtime.workers import Workers
+from tspdpr._solver.search.group_candidates import without_joins
 from tspdpr._solver.search.subproblem import Subproblem
 
 _LARGE_PRIME = 2654435761
@@ -29,6 +30,7 @@ class GreedyLk:
     ) -> None:
         self._subproblem, self._graph = subproblem, subproblem.graph(penalties)
         self._noise, self._token, self._penalties = noise, token, penalties
+        self._matched_on = without_joins(subproblem.metric, subproblem.candidates)
         self._kept = subproblem.fixed
         if subproblem.has_dummy:
             # A path starts out with the ends that it has.
@@ -39,9 +41,9 @@ class GreedyLk:
         self._far = far_ends(links_of(self._kept, subproblem.size))
 
     def order(self, seed: int) -> Indices:
-        metric, table, far = self._subproblem.metric, self._subproblem.candidates, self._far.copy()
+        metric, far = self._subproblem.metric, self._far.copy()
         matched = candidate_matching(
-            metric, table, far, self._penalties, self._noise, seed, self._token
+            *self._matched_on, far, self._penalties, self._noise, seed, self._token
         )
         edges = np.concatenate([self._kept, matched])
         tour = ArrayTour(self._graph, _completed(metric, edges, far, Workers(self._token)))

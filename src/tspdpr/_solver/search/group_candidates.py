@@ -22,16 +22,30 @@ def group_candidates(metric: Metric, nearest: Indices, workers: Workers, dummies
         apart = Metric("euclidean", metric.values_apart())
         nearest = nearest_neighbours(apart, nearest.shape[1], workers)
     table = candidate_table(apart, nearest, _WITHIN, workers, dummies)
-    numbers, size = metric.groups.numbers, metric.size
     find = _scan_across if metric.places() is None else _search_across
     joins = np.full((len(table), 2 * _ACROSS), NO_NODE, np.int32)
-    joins[:size] = find(metric, metric.groups, workers)
+    joins[: metric.size] = find(metric, metric.groups, workers)
     # On a ring of two groups, the next group is also the one before.
     joins[:, _ACROSS:][joins[:, _ACROSS:] == joins[:, :_ACROSS]] = NO_NODE
     joins[:, 1:][joins[:, 1:] == joins[:, :-1]] = NO_NODE
-    table[:size][numbers[table[:size]] != numbers[:, None]] = NO_NODE
-    both = np.hstack([table, joins])
-    return np.take_along_axis(both, np.argsort(both == NO_NODE, axis=1, kind="stable"), axis=1)
+    return _packed(np.hstack([without_joins(metric, table)[1], joins]))
+
+
+def without_joins(metric: Metric, table: Indices) -> tuple[Metric, Indices]:
+    """Return the metric without the costs of groups, and the candidates within each group.
+
+    A greedy matching or an ascent needs these, as the big M on a join would mislead it.
+    """
+    if metric.groups is None:
+        return metric, table
+    numbers = np.append(metric.groups.numbers, NO_NODE)
+    within = np.where(numbers[table] == numbers[: len(table), None], table, np.int32(NO_NODE))
+    return Metric(metric.name, metric.values), _packed(within)
+
+
+def _packed(table: Indices) -> Indices:
+    """Move the padding to the end of each row."""
+    return np.take_along_axis(table, np.argsort(table == NO_NODE, axis=1, kind="stable"), axis=1)
 
 
 def _search_across(metric: Metric, groups: GroupCosts, workers: Workers) -> Indices:
