@@ -1,13 +1,15 @@
 """Each kind with paths, fixed edges, groups and budgets, against brute force."""
 
+import csv
 import pickle
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 
+from support.integer_model import integer_optimum
 from support.kinds import KINDS, brute_force, check, random_case
-from tspdpr import improve, solve, solve_many, tour_length
+from tspdpr import Problem, improve, read, solve, solve_many, tour_length
 from tspdpr._api.search import find_tour
 from tspdpr._solver.search.tuning import Tuning
 
@@ -74,3 +76,27 @@ def test_no_time_at_all_still_gives_a_tour(kind, grouped):
     copy = pickle.loads(pickle.dumps(case.problem))
     (tour,) = solve_many([copy])
     assert pickle.loads(pickle.dumps(tour)) == tour == solve(case.problem)
+
+
+@every_kind
+@with_groups
+def test_the_search_finds_the_optimum_of_an_integer_model(kind, grouped):
+    for seed in range(3):
+        case = random_case(kind, 13 + seed, seed, grouped)
+        tour = solve(case.problem, kicks=1000, **case.options)
+        assert tour.length == pytest.approx(integer_optimum(case))
+
+
+def test_strokes_at_the_start_and_the_end_of_a_path_may_be_reversed():
+    problem = Problem.from_strokes(*np.random.default_rng(22).random((2, 13, 2)))
+    assert solve(problem, start=0, end=1, closed=False).length == pytest.approx(1.137, abs=5e-4)
+
+
+@pytest.mark.parametrize("name", ["br17", "ftv33", "p43", "ry48p", "ft70", "kro124p", "rbg323"])
+def test_tsplibs_asymmetric_instances_are_solved_to_their_optima(tsplib, name):
+    folder = tsplib.parent / "atsp"
+    with (folder / "optima.csv").open(newline="") as file:
+        optima = {row["instance"]: int(row["optimum"]) for row in csv.DictReader(file)}
+    problem = read(folder / f"{name}.atsp")
+    assert solve(problem).length <= 1.05 * optima[name]
+    assert optima[name] <= solve(problem, kicks=5000).length <= 1.001 * optima[name]
