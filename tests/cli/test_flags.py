@@ -10,11 +10,11 @@ import pytest
 import tspdpr
 from tspdpr._cli.main import build_parser
 
-COMMON = "-h --help --metric --columns --label --decimal --encoding --json -q --quiet"
+COMMON = "-h --help --metric --columns --label --decimal --encoding --missing --json -q --quiet"
 RESULTS = "-o --output --format --plot"
 FLAGS = {
     "solve": f"{COMMON} {RESULTS} --time-limit --kicks --seed --workers --tour --open "
-    "--no-closed --closed --start --end --group --scheduler --streets --bound",
+    "--no-closed --closed --start --end --group --scheduler --streets --bound --flip",
     "construct": f"{COMMON} {RESULTS} --animate --method --relocate --subtour --engine --seed "
     "--max-fragment --superhull-tolerance",
     "compare": f"{COMMON} --method --relocate --optimum --optima",

@@ -3,6 +3,7 @@
 import io
 import subprocess
 import sys
+import tracemalloc
 
 import pytest
 
@@ -27,3 +28,21 @@ def test_a_reader_is_imported_only_when_it_is_needed():
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert "tspdpr._files.excellon" in loaded
     assert not {"tspdpr._files.gpx", "tspdpr._files.workbook"} & set(loaded)
+
+
+def test_a_column_that_a_format_does_not_have_is_refused():
+    with pytest.raises(
+        ValueError, match=r"float32\.npy: label \(--label\) applies only to a table"
+    ):
+        tspdpr.read("corr_float32.npy", metric="matrix", label="name")
+
+
+def test_a_file_that_is_too_large_is_refused_before_it_is_decoded():
+    data = b"M48\nMETRIC\n" + b"X1.0Y1.0\n" * (8 << 20)
+    tracemalloc.start()
+    try:
+        with pytest.raises(ValueError, match="a drill file may have at most 64 MiB"):
+            tspdpr.read(io.BytesIO(data))
+        assert tracemalloc.get_traced_memory()[1] < len(data) / 10
+    finally:
+        tracemalloc.stop()

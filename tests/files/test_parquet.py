@@ -35,7 +35,8 @@ def saved(table, **options):
 
 def geoparquet(geometry, **column):
     record = {"primary_column": "geom", "columns": {"geom": {"encoding": "WKB", **column}}}
-    columns = {"name": ["Oslo", "Rome"], "people": [7, 28], "area": [454, 1285], "geom": geometry}
+    columns = {"name": ["Oslo", "Rome", "Bern"], "people": [7, 28, 1], "area": [454, 1285, 52]}
+    columns = {key: cells[: len(geometry)] for key, cells in columns.items()} | {"geom": geometry}
     return saved(pa.table(columns, metadata={"geo": json.dumps(record)}))
 
 
@@ -92,9 +93,29 @@ def test_projected_geometry_is_euclidean(read, crs):
 
 
 @pytest.mark.parametrize("other", [None, struct.pack("<BIIdddd", 1, 2, 2, 0, 0, 1, 1)])
-def test_a_geometry_that_is_no_point_is_refused(read, other):
-    with pytest.raises(ValueError, match=r"row 1: .*point"):
-        read(geoparquet([WKB[0], other]))
+def test_a_geometry_that_is_no_point_stays_in_its_place(read, written, other):
+    with pytest.warns(UserWarning, match="not points stay where they are: 1 of them"):
+        problem = read(geoparquet([WKB[0], other, WKB[1]]))
+    assert problem.labels == ("Oslo", "Bern")
+    table = pq.read_table(io.BytesIO(written(problem, [1, 0], "parquet")))
+    assert table["name"].to_pylist() == ["Bern", "Rome", "Oslo"]
+    with pytest.raises(ValueError, match="there are no points"):
+        read(geoparquet([other, other]))
+
+
+@pytest.mark.parametrize("crs", [{}, {"crs": {"type": "ProjectedCRS"}}])
+@pytest.mark.parametrize(
+    "point",
+    [
+        struct.pack("<BII", 1, 4, 1) + WKB[1],
+        struct.pack("<BIddd", 1, 1001, 12.5, 41.9, 21),
+        struct.pack(">BIddd", 0, 2001, 12.5, 41.9, 21),
+        struct.pack("<BIdddd", 1, 3001, 12.5, 41.9, 21, 7),
+    ],
+    ids=["multipoint", "z", "m", "zm"],
+)
+def test_geoparquet_takes_the_points_that_geojson_takes(read, point, crs):
+    assert sorted(read(geoparquet([WKB[0], point], **crs)).points[1]) == [12.5, 41.9]
 
 
 @pytest.mark.parametrize("encoding", ["PLAIN", "DELTA_BYTE_ARRAY", "DELTA_LENGTH_BYTE_ARRAY"])

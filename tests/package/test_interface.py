@@ -20,7 +20,10 @@ FUNCTIONS = {
     "improve": f"(problem, tour, *, {SEARCH}, closed=None, progress=None, executor=None)",
     "lower_bound": "(problem, time_limit=None, start=None, end=None, closed=True)",
     "plot": "(problem, tour=None, *, ax=None)",
-    "read": "(source, *, metric=None, columns=None, label=None, decimal=None, encoding=None)",
+    "read": (
+        "(source, *, metric=None, columns=None, label=None, decimal=None, encoding=None, "
+        "missing=None)"
+    ),
     "read_tour": "(source, problem)",
     "route": "(problem, tour)",
     "solve": f"(problem, *, {SEARCH}, closed=True, progress=None, executor=None)",

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
+from tspdpr._api.claims import remeasured
 from tspdpr._api.measure import as_route, flips_of
 from tspdpr._api.problem import Problem, model_of
 from tspdpr._api.tour import Tour
@@ -11,12 +12,12 @@ from tspdpr._kernels.base.metric import UNITS
 
 
 def measured(problem: Problem, tour: Tour | ArrayLike) -> Tour:
-    """Any tour or order, checked against the problem and measured in its metric."""
+    """Check a tour or an order, and measure it. Claims about another problem are dropped."""
     model = model_of(problem)
     route = as_route(model, tour)
     tour = tour if isinstance(tour, Tour) else Tour(tour, 0, "given")
     length = replace(model, closed=tour.closed).length(route)
-    return replace(tour, length=length, flipped=flips_of(model, route))
+    return remeasured(problem, tour, replace(tour, length=length, flipped=flips_of(model, route)))
 
 
 def format_length(length: float, metric: str) -> str:

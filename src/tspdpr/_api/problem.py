@@ -16,6 +16,7 @@ from tspdpr._api.conversion import as_coordinates, as_strokes
 from tspdpr._api.graphs import as_graph, stop_numbers
 from tspdpr._api.matrices import as_matrix
 from tspdpr._api.network import Network
+from tspdpr._api.sentinels import doubt_matrix
 from tspdpr._kernels.base.arrays import NO_EDGES, Floats, Indices
 from tspdpr._kernels.base.metric import DIMENSIONS, Metric, metric_for
 from tspdpr._solver.model import Model
@@ -98,6 +99,7 @@ class Problem:
         costs, problem._symmetric, *traits = as_matrix(matrix)
         problem._has_missing_arcs, problem._has_negative_costs = traits
         problem._fill(costs, "matrix", name, labels, fixed_edges, groups)
+        doubt_matrix(costs, problem._labels, has_negative_costs=problem._has_negative_costs)
         if display is not None:
             problem._display = as_coordinates(display, "EUC_2D")
             problem._check_count("display positions", len(problem._display))

@@ -14,10 +14,12 @@ from tspdpr._api.checks import (
     check_seed,
     check_workers,
 )
+from tspdpr._api.claims import signed
 from tspdpr._api.constraints import with_ends
 from tspdpr._api.measure import as_route, flips_of
 from tspdpr._api.problem import ProblemLike, as_problem, model_of
 from tspdpr._api.progress import ProgressCallback, Reporter
+from tspdpr._api.sentinels import doubt_tour
 from tspdpr._api.tour import NoTourError, StopReason, Tour
 from tspdpr._kernels.base.arrays import starting_at
 from tspdpr._kernels.base.stop_token import StopToken
@@ -60,7 +62,8 @@ def find_tour(
     reporter = token.on_poll = Reporter(progress, budget)
     best, first = None, 0
     try:
-        model = with_ends(model_of(as_problem(problem)), closed, start, end)
+        problem = as_problem(problem)
+        model = with_ends(model_of(problem), closed, start, end)
         best = Incumbent(model)
         if tour is not SOLVING:
             first = _offer_given(best, tour)  # type: ignore[arg-type]
@@ -77,7 +80,8 @@ def find_tour(
         )
         if result.length == math.inf:
             raise NoTourError(_no_tour_message(model, result, proof, has_converged), result)
-        return result
+        doubt_tour(problem.matrix, problem.labels, result)
+        return signed(problem, result)
     except (KeyboardInterrupt, ExecutorError) as error:
         vars(error)["tour"] = None
         if best is not None and best.has_route:

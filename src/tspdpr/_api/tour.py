@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, fields
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,6 +11,15 @@ from numpy.typing import ArrayLike, NDArray
 StopReason: TypeAlias = Literal[
     "optimal", "converged", "kicks", "time_limit", "progress", "interrupt"
 ]
+
+
+class Origin(NamedTuple):
+    """What a tour remembers of the problem that it was solved on. It takes no part in equality."""
+
+    checksum: int | None = None
+    """That problem's, if the tour claims to be optimal or has a bound."""
+    solved_length: float | None = None
+    """The length there, if the tour has since been measured in a problem that gives another."""
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
@@ -81,11 +90,21 @@ class Tour:
         noun = "points" if self.flipped is None else "strokes"
         return f"<Tour: {len(self):,} {noun}, {shape}length {self.length:.10g}, {self.method}>"
 
-    def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
-        return Tour, self._values()
+    def __reduce__(self) -> tuple[type, tuple[Any, ...], dict[str, Any]]:
+        return Tour, self._values(), {"_origin": tuple(origin_of(self))}
 
     def _values(self) -> tuple[Any, ...]:
         return tuple(getattr(self, field.name) for field in fields(self))
+
+
+def origin_of(tour: Tour) -> Origin:
+    return Origin(*vars(tour).get("_origin", ()))
+
+
+def with_origin(tour: Tour, origin: Origin) -> Tour:
+    """Set the origin of a tour that has just been made, and return the tour."""
+    vars(tour)["_origin"] = origin
+    return tour
 
 
 class NoTourError(ValueError):

@@ -46,6 +46,12 @@ def add_arguments(parser: argparse.ArgumentParser, *, groups: bool = False) -> N
     group.add_argument(
         "--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,"
     )
+    group.add_argument(
+        "--missing",
+        type=float,
+        metavar="VALUE",
+        help="the cost that means there is no road in a matrix, such as 0 or -1",
+    )
     group.add_argument("--encoding", metavar="NAME", help="such as cp1251 or gbk")
 
 

@@ -72,7 +72,7 @@ def check(arguments: argparse.Namespace) -> None:
 def check_problem(arguments: argparse.Namespace, problem: Problem) -> None:
     """Likewise, once the problem is known."""
     if arguments.format is not None or arguments.output not in (None, "-"):
-        check_writable(problem, arguments.format or output_format(arguments.output, problem))
+        check_writable(problem, output_format(arguments.output, problem, arguments.format))
 
 
 def deliver(

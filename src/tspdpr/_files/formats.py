@@ -32,12 +32,16 @@ class Format:
     A "verbatim" text keeps its byte-order mark and line ends, so that it can be written back."""
     options: tuple[str, ...] = ()
     """Those of `SPECIAL_OPTIONS` that the reader takes. The others are refused."""
+    max_bytes: int = 256 << 20
+    """The largest file that a "verbatim" reader gets."""
 
     name: str | None = None
     """Its name in `write` and `--format`; None if it is never written."""
     extensions: tuple[str, ...] = ()
     """If formats share an extension, the one that the problem was read from is written, or else
     the first."""
+    own_extension: Callable[[Problem], str] | None = None
+    """Gives the one extension that suits a problem's `Document`, if they are not all alike."""
     writer: Callable[[Problem, Tour], str | bytes | Text] | None = None
     """Writes a problem that has no `Document` of this format. A `str` is encoded as UTF-8."""
     can_write: Callable[[Problem], bool] = lambda problem: True
@@ -116,6 +120,7 @@ FORMATS = (
         reader=lazy("excellon.drill_file", "read_excellon"),
         reads="verbatim",
         options=("flip",),
+        max_bytes=64 << 20,
         name="drl",
         extensions=("drl", "xln", "xnc", "drd", "exc", "ncd", "nc", "cnc", "tap", "drill", "txt"),
         needs="by reordering a drill file",
@@ -167,7 +172,8 @@ FORMATS = (
         reader=lazy("workbook.sheets", "read_workbook"),
         reads="bytes",
         name="xlsx",
-        extensions=("xlsx", "xlsm"),
+        extensions=("xlsx", "xlsm", "xltx", "xltm"),
+        own_extension=lazy("workbook.sheets", "extension_of"),
         needs="by reordering a workbook's table of points",
     ),
     Format(

@@ -9,12 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tspdpr._api.problem import Problem
+from tspdpr._api.sentinels import with_missing_arcs
 from tspdpr._files.reading import Reading, with_reading
 from tspdpr._files.source import stem
 from tspdpr._files.tables.triangles import fill_blanks
-from tspdpr._files.text import Text
 from tspdpr._tables.columns import ColumnOptions, select
 from tspdpr._tables.contents import Column
+from tspdpr._tables.messages import Reporter
 
 
 def read_npy(name: str, data: bytes, options: ColumnOptions) -> Problem:
@@ -27,7 +28,9 @@ def read_npy(name: str, data: bytes, options: ColumnOptions) -> Problem:
             if array.ndim == 2 and len(array) == array.shape[1]:
                 # Any other type would lose its NaN, or the precision that tells it is symmetric.
                 kind = array.dtype if array.dtype.kind == "f" else np.float64
-                array = fill_blanks(Text(name, ""), array.astype(kind), None)
+                array = fill_blanks(Reporter(name), array.astype(kind), None, options.missing)
+            else:
+                array = with_missing_arcs(array, options.missing)
             problem = Problem.from_matrix(array, name=stem(name))
             return with_reading(problem, Reading(f"{len(problem):,} of costs"))
         used = "all"

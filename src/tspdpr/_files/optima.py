@@ -6,7 +6,7 @@ from tspdpr._files.source import Source, load
 from tspdpr._files.tables.records import SPACES, split
 from tspdpr._files.text import decode
 from tspdpr._tables.numbers import is_number
-from tspdpr._tables.values import to_numbers
+from tspdpr._tables.values import NumberParser
 
 
 def read_optima(source: Source, decimal: str | None = None) -> dict[str, float]:
@@ -21,9 +21,8 @@ def read_optima(source: Source, decimal: str | None = None) -> dict[str, float]:
     pairs = [[*row.cells, ""][:2] for row in rows]
     if all(is_number(first) and not is_number(second) for first, second in pairs):
         pairs = [pair[::-1] for pair in pairs]
-    lengths = to_numbers(
-        text, delimiter, [length for _, length in pairs], [row.line for row in rows], decimal
-    )
+    parser = NumberParser(text, [row.line for row in rows], decimal, delimiter)
+    lengths = parser.numbers([length for _, length in pairs])
     if lengths.min() <= 0:
         raise text.error("a length must be positive", rows[lengths.argmin()].line)
     names = [name.removesuffix(".tsp") for name, _ in pairs]

@@ -20,7 +20,9 @@ from tspdpr._files.features import Geometries, read_features
 from tspdpr._files.options import ReadOptions
 from tspdpr._files.source import stem
 from tspdpr._files.tables.read import read_frame
-from tspdpr._files.text import Text
+from tspdpr._tables.frames import as_text
+from tspdpr._tables.geometry import parse_place
+from tspdpr._tables.messages import Reporter
 
 MAX_VALUES = 100_000_000
 MAX_BYTES = 2 << 30
@@ -35,6 +37,8 @@ class ParquetFile(Document):
     format = "parquet"
     encoding = None
     data: bytes
+    rows: Sequence[int] | None = None
+    """The file's row for each of the problem's, if some rows are not points."""
 
     def reordered(self, order: Sequence[int]) -> bytes:
         parquet = require("pyarrow.parquet", _PURPOSE)
@@ -43,7 +47,9 @@ class ParquetFile(Document):
         int96 = any(column.physical_type == "INT96" for column in source.schema)
         if int96:
             table = _with_far_dates(table, self.data)
-        rows = np.array(order, np.int64)
+        rows = np.arange(len(table), dtype=np.int64)
+        points = rows.copy() if self.rows is None else np.array(self.rows, np.int64)
+        rows[points] = points[list(order)]
         table = table.from_arrays(
             [_take(each, rows) for each in table.columns], schema=table.schema
         )
@@ -55,14 +61,34 @@ class ParquetFile(Document):
 
 
 def read_parquet(name: str, data: bytes, options: ReadOptions) -> Problem:
-    with Text(name, "").blamed():
+    report, rows = Reporter(name), None
+    with report.blamed():
         table = _load(data) if options.metric == "matrix" else _with_index(_load(data))
         if options.columns is None and (geometry := _geometry(table)):
-            attributes = dict(zip(table.column_names, table.columns, strict=True))
-            problem = read_features(name, geometry, attributes, options)
+            title, crs = geometry
+            rows, points = _points_in(report, table.column(title).to_pylist())
+            columns = [_take(each, np.array(rows, np.int64)) for each in table.columns]
+            attributes = dict(zip(table.column_names, columns, strict=True))
+            problem = read_features(name, {title: Geometries(points, crs)}, attributes, options)
         else:
             problem = read_frame(table, options, stem(name))
-    return problem if problem.points is None else attach(problem, ParquetFile(data))
+    return problem if problem.points is None else attach(problem, ParquetFile(data, rows))
+
+
+def _points_in(report: Reporter, shapes: list[Any]) -> tuple[list[int], list[str]]:
+    """Return the rows that hold a point, and those points without their heights, as in GeoJSON."""
+    rows, points = [], []
+    for row, shape in enumerate(shapes):
+        if isinstance(shape, list) and len(shape) == 1:  # a MultiPoint in GeoArrow's encoding
+            (shape,) = shape
+        if (place := parse_place(as_text(shape))) and place.numbers:
+            rows.append(row)
+            points.append("POINT ({!r} {!r})".format(*place.numbers))
+    if shapes and not rows:
+        raise ValueError("there are no points; export the centroids or vertices of the shapes")
+    if others := len(shapes) - len(rows):
+        report.warn(f"features that are not points stay where they are: {others:,} of them")
+    return rows, points
 
 
 def _with_index(table: Any) -> Any:
@@ -166,8 +192,8 @@ def _copied_size(array: Any) -> int:
     return int(array.nbytes)
 
 
-def _geometry(table: Any) -> dict[str, Geometries] | None:
-    """Return GeoParquet's column of geometry. An absent CRS means degrees, a null one unknown."""
+def _geometry(table: Any) -> tuple[str, object] | None:
+    """Return GeoParquet's column of geometry and its CRS, which is degrees unless stated."""
     if b"geo" not in (table.schema.metadata or {}):
         return None
     try:
@@ -177,7 +203,7 @@ def _geometry(table: Any) -> dict[str, Geometries] | None:
         if crs is not None:
             kind = crs.get("components", [crs.get("source_crs", crs)])[0]["type"]
             crs = SimpleNamespace(is_geographic=kind in ("GeographicCRS", "GeodeticCRS"))
-        return {name: Geometries(table.column(name).to_pylist(), crs)}
+        return table.field(name).name, crs
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
         raise ValueError(
             "GeoParquet's metadata is not understood; name the coordinates with columns (--columns)"

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from tspdpr._api.presenting import measured
 from tspdpr._api.problem import Problem, ProblemLike, as_problem
-from tspdpr._api.tour import Tour
+from tspdpr._api.tour import Origin, Tour, with_origin
 from tspdpr._files.document import document_of
 from tspdpr._files.source import Source, load
 from tspdpr._files.text import Text, decode
@@ -58,5 +58,6 @@ def _tour_in(text: Text, problem: Problem) -> Tour:
             "closed": closed,
             "flipped": flipped_rows(text, len(problem))[order],
         }
+    length, origin = details.pop("length", None) or 0, details.pop("origin", Origin())
     with text.blamed():
-        return measured(problem, Tour(order, 0, **details))
+        return measured(problem, with_origin(Tour(order, length, **details), origin))

@@ -13,6 +13,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from tspdpr._api.problem import Problem, with_degrees
+from tspdpr._api.sentinels import with_missing_arcs
 from tspdpr._files.options import ReadOptions
 from tspdpr._files.reading import Reading, with_reading
 from tspdpr._files.source import stem
@@ -60,7 +61,7 @@ def read_routing_table(text: Text, value: Any, options: ReadOptions) -> Problem:
     if options.metric not in (None, "matrix") or options.roles:
         raise text.error("a routing table is a matrix, with no other metric, labels or groups")
     key = _chosen_table(text, list(reply.tables), options)
-    matrix = _as_matrix(text, reply, key)
+    matrix = with_missing_arcs(_as_matrix(text, reply, key), options.missing)
 
     places = reply.sources if reply.sources and len(reply.sources) == len(matrix) else []
     labels = [place for place in places if isinstance(place, str)]

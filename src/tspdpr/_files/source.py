@@ -6,6 +6,8 @@ import os
 import zlib
 from typing import IO, TypeAlias
 
+from tspdpr._api.memory import check_fits
+
 Source: TypeAlias = str | os.PathLike[str] | IO[bytes] | IO[str]
 
 _MIB = 1 << 20
@@ -21,6 +23,9 @@ def load(source: Source) -> tuple[str, bytes | str]:
     if isinstance(source, str | os.PathLike):
         name = os.fsdecode(source)
         with open(source, "rb") as file:
+            # A text is held both as bytes and decoded, and then comes the problem itself.
+            size = os.fstat(file.fileno()).st_size
+            check_fits(3 * size, f"reading {name}", "split it, or use a larger machine")
             content = file.read()
     elif hasattr(source, "read"):
         given = getattr(source, "name", None)

@@ -37,6 +37,13 @@ class Text(Reporter):
         """Return the number, from 1, of the line that holds a character."""
         return self.content.count("\n", 0, offset) + 1
 
+    def offset_after(self, line_count: int) -> int:
+        """Return the offset of the first character after that many lines."""
+        offset = 0
+        for _ in range(line_count):
+            offset = self.content.find("\n", offset) + 1 or len(self.content)
+        return offset
+
     def end_of_line(self, offset: int) -> int:
         end = self.content.find("\n", offset)
         return len(self.content) if end < 0 else end

@@ -56,7 +56,7 @@ def write_measured(
 ) -> None:
     """JSON also holds the lower `bound`, if there is one."""
     if isinstance(destination, str | os.PathLike):
-        data = _encoded(problem, tour, format or output_format(destination, problem), bound)
+        data = _encoded(problem, tour, output_format(destination, problem, format), bound)
         with replacing(destination) as file:
             file.write(gzip.compress(data, 6, mtime=0) if _is_gzip(destination) else data)
     elif not hasattr(destination, "write"):
@@ -69,14 +69,19 @@ def write_measured(
         cast(IO[bytes], destination).write(_encoded(problem, tour, format, bound))
 
 
-def output_format(path: PathLike, problem: Problem | None = None) -> str:
-    """Return the format that a path names, for this problem if it is known yet."""
+def output_format(path: PathLike, problem: Problem | None = None, format: str | None = None) -> str:
+    """Return the format to write at a path, unless it is given. The problem may be unknown yet."""
     plain = os.fspath(path)[:-3] if _is_gzip(path) else path
     extension = os.path.splitext(plain)[1][1:].lower()
-    names = [name for name, format in WRITTEN.items() if extension in format.extensions]
-    if problem is not None and own_format(problem) in names:
-        return own_format(problem)
-    return names[0] if names else format_of(plain, WRITTEN)  # The latter lists the usual ones.
+    names = [name for name, entry in WRITTEN.items() if extension in entry.extensions]
+    if problem is not None and (own := own_format(problem)) in names and format in (None, own):
+        if (find := WRITTEN[own].own_extension) and extension != (right := find(problem)):
+            raise ValueError(
+                f"{os.fsdecode(path)}: the file that was read is of the type .{right}, and would "
+                f"not open as .{extension}; end the name in .{right}"
+            )
+        return own
+    return format or (names[0] if names else format_of(plain, WRITTEN))  # The last one raises.
 
 
 def own_format(problem: Problem) -> str:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from tspdpr._tables import names
 from tspdpr._tables.contents import HEMISPHERES, Column
-from tspdpr._tables.numbers import parse_number
+from tspdpr._tables.numbers import either_number
 
 _AXES = ("lat", "lon")
 _HEMISPHERE_WORDS = {"ns", "ew", "hemisphere", "hemi", "hem"}
@@ -78,7 +78,7 @@ def angles_by_hemisphere(table: Sequence[Column]) -> tuple[Angle, ...]:
 def doubt_about_minutes(table: Sequence[Column], degrees: Sequence[int]) -> list[str]:
     """Whole degrees, each before a column that could be its minutes, whatever that is called."""
     after = [table[at + 1] for at in degrees if at + 1 < len(table) and at + 1 not in degrees]
-    numbers = [parse_number(cell.replace(",", ".")) for column in after for cell in column.filled]
+    numbers = [either_number(cell) for column in after for cell in column.filled]
     if len(after) < 2 or not numbers or not all(table[at].whole for at in degrees):
         return []
     if not all(number is not None and 0 <= number <= 60 for number in numbers):

@@ -25,7 +25,7 @@ from tspdpr._tables.angles import (
 )
 from tspdpr._tables.contents import Column
 from tspdpr._tables.geometry import mentions_place
-from tspdpr._tables.numbers import NANOMETRES, parse_number
+from tspdpr._tables.numbers import NANOMETRES, either_number
 
 ColumnKey: TypeAlias = str | int
 
@@ -33,6 +33,10 @@ ROLES = {"label": "labels", "group": "groups"}
 """What a column can be for, besides coordinates, and what the summary calls it. Each role is also
 a field of `ColumnOptions`, and `points_problem` passes its cells to `Problem`."""
 
+_SKY_DOUBT = (
+    "took right ascension and declination for flat coordinates; to measure on the sphere, give "
+    "both in degrees and use metric 'haversine' (--metric haversine), where a degree is 111.2 km"
+)
 _MAX_LISTED = 12
 # A list of pairs may give one origin for thousands of rows before a destination comes up as one.
 _PAIR_ROWS = 20_000
@@ -48,6 +52,9 @@ class ColumnOptions:
     label: ColumnKey | None = None
     metric: str | None = None
     group: ColumnKey | None = None
+    decimal: str | None = None
+    missing: float | None = None
+    """The number that stands for a missing arc in a matrix."""
 
     @property
     def roles(self) -> dict[str, ColumnKey]:
@@ -102,6 +109,9 @@ def select(table: Sequence[Column], options: ColumnOptions) -> ColumnChoice:
         axes = _axes_of([table[position] for position in chosen])
         if lettered and sorted(chosen) == sorted(angle.degrees for angle in lettered):
             axes = ["lat" if at == lettered[0].degrees else "lon" for at in chosen]
+        if sorted(chosen) == sorted(sky := _sky_columns(table)):
+            chosen = sky[::-1] if options.spherical else chosen
+            doubts += [] if options.metric else [_SKY_DOUBT]
         # Maps call the longitude x, but spherical metrics take the latitude first.
         on_map = options.spherical and axes == ["x", "y"] and options.columns is None
         if axes == ["lon", "lat"] or on_map:
@@ -190,7 +200,15 @@ def _only_reading(
         return _among_repeats(table, named, whole_points, options)
     if len(whole_points) > 1:
         raise _unsettled(table, f"{_titles(table, whole_points)} each hold points")
-    return whole_points or _vectors(table, options, taken) or _by_content(table, taken, doubts)
+    chosen = whole_points or _vectors(table, options, taken) or _sky_columns(table)
+    return chosen or _by_content(table, taken, doubts)
+
+
+def _sky_columns(table: Sequence[Column]) -> list[int]:
+    """Return the columns of right ascension and declination, if there is one of each."""
+    found = sorted((names.sky_axis(column.name), at) for at, column in enumerate(table))
+    found = [(axis, at) for axis, at in found if axis and table[at].numeric]
+    return [at for _, at in found[::-1]] if [axis for axis, _ in found] == ["dec", "ra"] else []
 
 
 def _vectors(table: Sequence[Column], options: ColumnOptions, taken: set[int]) -> list[int]:
@@ -257,8 +275,8 @@ def _among_repeats(
             (place, sorted(place.numbers[:2]), sorted([one, other]))
             for place, *cells in zip(table[at].places, first.cells, second.cells, strict=True)
             if place and place.numbers
-            if (one := _either_way(cells[0])) is not None
-            if (other := _either_way(cells[1])) is not None
+            if (one := either_number(cells[0])) is not None
+            if (other := either_number(cells[1])) is not None
         ]
         small = all(abs(number) <= 360 for _, numbers, _ in rows for number in numbers)
         if all(abs(a - b) <= _SAME_PLACE for _, *two in rows for a, b in zip(*two, strict=True)):
@@ -374,10 +392,6 @@ def _label(table: Sequence[Column], taken: set[int]) -> int | None:
         if column.varied and not is_shape and (not column.numeric or column.numbers_rows()):
             return at
     return None
-
-
-def _either_way(cell: str) -> float | None:
-    return parse_number(cell, "," if "," in cell and "." not in cell else ".")
 
 
 def _titles(table: Sequence[Column], positions: Sequence[int]) -> str:

@@ -53,8 +53,8 @@ class Column:
 
     @cached_property
     def whole(self) -> bool:
-        numbers = [parse_number(cell) or parse_number(cell, ",") or 0.0 for cell in self.filled]
-        return self.numeric and all(number.is_integer() for number in numbers)
+        numbers = (parse_number(cell) or parse_number(cell, ",") or 0.0 for cell in self.filled)
+        return self.numeric and all(map(float.is_integer, numbers))
 
     @cached_property
     def compass(self) -> str | None:

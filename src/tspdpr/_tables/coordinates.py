@@ -14,7 +14,7 @@ from tspdpr._tables.geometry import Place, parse_place
 from tspdpr._tables.messages import Reporter, excerpt
 from tspdpr._tables.numbers import NANOMETRES
 from tspdpr._tables.reading import Reading
-from tspdpr._tables.values import to_measures
+from tspdpr._tables.values import NumberParser
 
 _MINUTE_MARKS, _SECOND_MARKS = "'\u2032\u2019", "'\"\u2033\u201d"
 
@@ -23,9 +23,7 @@ _MINUTE_MARKS, _SECOND_MARKS = "'\u2032\u2019", "'\"\u2033\u201d"
 class Cells:
     """The chosen columns in full, by position, and the lines that their rows are on."""
 
-    report: Reporter
-    delimiter: str
-    lines: Sequence[int]
+    parser: NumberParser
     strings: dict[int, Sequence[str]]
     numbers: dict[int, NDArray[np.float64]]
     """Those that need no parsing; a column of geometries has a row for each point."""
@@ -39,11 +37,10 @@ class Located(NamedTuple):
     reading: Reading
 
 
-def locate(
-    table: Sequence[Column], choice: ColumnChoice, cells: Cells, decimal: str | None
-) -> Located:
+def locate(table: Sequence[Column], choice: ColumnChoice, cells: Cells) -> Located:
+    """Return the points in the chosen columns, with their metric."""
     for doubt in choice.doubts:
-        cells.report.warn(doubt)
+        cells.parser.report.warn(doubt)
     used = ", ".join(table[at].name or f"#{at}" for at in choice.sources)
     if len(choice.coordinates) == 1:
         points, metric = _whole_points(table, choice, cells)
@@ -52,7 +49,7 @@ def locate(
     else:
         metric = choice.metric or "euclidean"
         degrees = ColumnOptions(metric=metric).spherical or bool(choice.angles)
-        numbers, own_units = _numbers(choice, cells, decimal)
+        numbers, own_units = _numbers(choice, cells)
         if degrees:
             numbers = numbers | {
                 at: np.degrees(numbers[at])
@@ -62,7 +59,7 @@ def locate(
             points = _in_degrees(choice, cells, numbers)
             units = "degrees"
         else:
-            points, units = _in_one_unit(table, choice, cells.report, numbers, own_units)
+            points, units = _in_one_unit(table, choice, cells.parser.report, numbers, own_units)
     for role, at in choice.roles.items():
         used += f"; {ROLES[role]}: {table[at].name or f'#{at}'}"
     roles = {role: cells.strings[at] for role, at in choice.roles.items()}
@@ -70,7 +67,7 @@ def locate(
 
 
 def _numbers(
-    choice: ColumnChoice, cells: Cells, decimal: str | None
+    choice: ColumnChoice, cells: Cells
 ) -> tuple[dict[int, NDArray[np.float64]], dict[int, str | None]]:
     """Parse the columns that are still text, all with one decimal mark."""
     letters = {angle.hemisphere for angle in choice.angles}
@@ -83,7 +80,7 @@ def _numbers(
         [cell.rstrip(marks[at]) for cell in cells.strings[at]] if at in marks else cells.strings[at]
         for at in unparsed
     ]
-    values, units = to_measures(cells.report, cells.delimiter, columns, cells.lines, decimal)
+    values, units = cells.parser.measures(columns)
     parsed = dict(zip(unparsed, values.T, strict=True))
     return cells.numbers | parsed, dict(zip(unparsed, units, strict=True))
 
@@ -131,7 +128,7 @@ def _in_degrees(
 
     def refuse_first(faulty: NDArray[np.bool_], complaint: str) -> None:
         if faulty.any():
-            raise cells.report.error(complaint, cells.lines[int(faulty.argmax())])
+            raise cells.parser.report.error(complaint, cells.parser.lines[int(faulty.argmax())])
 
     axes = []
     for axis, angle in zip(("lat", "lon"), choice.angles, strict=True):
@@ -170,7 +167,9 @@ def _whole_points(
     axes = None if is_geometry else names.axes_of_pair(column.name)
     if is_geometry:
         if spherical and stated is False:
-            raise cells.report.error(f"{title} is projected, but {choice.metric} needs degrees")
+            raise cells.parser.report.error(
+                f"{title} is projected, but {choice.metric} needs degrees"
+            )
         fits = bool((np.abs(points[:, :2]) <= (180, 90)).all())
         degrees = stated or spherical or (stated is None and fits and choice.metric is None)
         axes = ("lon", "lat") if degrees else ("x", "y")
@@ -178,7 +177,7 @@ def _whole_points(
         sizes = np.sort(np.abs(points[:, :2]).max(axis=0))
         could_be = points.shape[1] == 2 and (sizes <= (90, 180)).all() and (points % 1).any()
         if could_be and choice.metric is None:
-            raise cells.report.error(
+            raise cells.parser.report.error(
                 f"the pairs in {title} could be degrees or plane coordinates; say which with "
                 "metric (--metric): haversine for latitude then longitude, or euclidean. "
                 "If the longitude comes first, call the column lon_lat"
@@ -191,14 +190,14 @@ def _whole_points(
 
 def _places(cells: Cells, at: int) -> list[Place]:
     places: list[Place] = []
-    for line, cell in zip(cells.lines, cells.strings[at], strict=True):
+    for line, cell in zip(cells.parser.lines, cells.strings[at], strict=True):
         place = parse_place(cell)
         if place is None or not place.numbers:
             fault = f"{excerpt(cell)} is not a single point" if cell else "a point is missing"
-            raise cells.report.error(fault, line)
+            raise cells.parser.report.error(fault, line)
         first = places[0] if places else place
         if (len(place.numbers), *place[1:]) != (len(first.numbers), *first[1:]):
-            raise cells.report.error(
+            raise cells.parser.report.error(
                 f"{excerpt(cell)} is of another kind than the first point", line
             )
         places.append(place)

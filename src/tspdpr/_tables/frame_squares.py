@@ -9,7 +9,7 @@ from tspdpr._tables.contents import SAMPLE_ROWS, counts_rows
 from tspdpr._tables.frames import FrameTable, name_as_text, table_of
 from tspdpr._tables.messages import FRAME
 from tspdpr._tables.numbers import is_value
-from tspdpr._tables.values import to_costs
+from tspdpr._tables.values import NumberParser
 
 
 def square_of(
@@ -62,7 +62,7 @@ def _costs(table: FrameTable, positions: list[int], decimal: str | None) -> NDAr
             cells = table.strings(at)
             if column < len(cells) and not is_value(cells[column]):
                 cells[column] = ""  # The diagonal is never used, and may hold any mark.
-            numbers = to_costs(FRAME, ",", cells, range(len(table)), decimal)[0]
+            numbers = NumberParser(FRAME, range(len(table)), decimal).costs(cells)[0]
         grid[:, column] = numbers
     return grid
 

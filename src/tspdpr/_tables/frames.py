@@ -5,7 +5,7 @@ import json
 import math
 import re
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -21,6 +21,8 @@ from tspdpr._tables.messages import FRAME
 from tspdpr._tables.names import axis, fold
 from tspdpr._tables.numbers import unit_named
 from tspdpr._tables.reading import Reading
+from tspdpr._tables.summaries import last_summaries
+from tspdpr._tables.values import NumberParser
 
 _MEMBERS = {"FeatureCollection": "features", "GeometryCollection": "geometries"}
 
@@ -115,7 +117,7 @@ def table_of(frame: Any) -> FrameTable:
     return FrameTable(["geometry"], [frame.copy() if hasattr(frame, "crs") else list(frame)])
 
 
-def unpack_frame(frame: Any, options: ColumnOptions, decimal: str | None = None) -> Located:
+def unpack_frame(frame: Any, options: ColumnOptions) -> Located:
     """Find a frame's points by the rule that holds for files."""
     table = table_of(frame)
     columns = table.describe()
@@ -127,8 +129,8 @@ def unpack_frame(frame: Any, options: ColumnOptions, decimal: str | None = None)
     if index is not None:
         choice = replace(choice, roles={"label": index} | choice.roles)
 
-    cells = Cells(FRAME, ",", range(len(table)), {}, {})
-    cells.strings.update({at: table.strings(at) for at in choice.roles.values()})
+    strings: dict[int, Sequence[str]] = {at: table.strings(at) for at in choice.roles.values()}
+    cells = Cells(NumberParser(FRAME, range(len(table)), options.decimal), strings, {})
     for at in choice.sources:
         numbers = table.numbers(at) if len(choice.coordinates) > 1 else _shapely(table.columns[at])
         if numbers is not None and np.isfinite(numbers).all():
@@ -138,7 +140,10 @@ def unpack_frame(frame: Any, options: ColumnOptions, decimal: str | None = None)
     if not len(table):
         empty = np.empty((0, 2))
         return Located(empty, choice.metric or "euclidean", {}, Reading(roles=tuple(choice.roles)))
-    found = locate(columns, choice, cells, decimal)
+    found = locate(columns, choice, cells)
+    count, kind, sure = last_summaries(found.points, found.roles.get("label"))
+    if sure:  # It is kept, because the caller may rely on the frame's row numbers.
+        FRAME.warn(f"holds the others' {kind}; drop it if it is not a stop", len(table) - count)
     kept = {at for role, at in choice.roles.items() if role == "label"}.union(choice.sources)
     if len(kept) < len(columns) or not choice.is_plain:
         return found._replace(reading=replace(found.reading, frame=table))

@@ -5,6 +5,7 @@ import json
 import math
 import re
 import struct
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from tspdpr._tables import names
@@ -15,7 +16,7 @@ _WKT = re.compile(
     r" ?(ZM|Z|M|) ?(\(.*\)|EMPTY)",
     re.IGNORECASE | re.DOTALL,
 )
-_WKB = re.compile(r"(?:010[1-7]0000[02468ACE]0|01E9030000|00[02468ACE]000000[1-7])[0-9A-F]{32,}")
+_WKB = re.compile(r"(?:01..0[037B]00.0|00.0000[037B]..)[0-9A-F]{32,}")
 _BRACKETS = re.compile(r"c?\((.*)\)|\[(.*)\]|\{(.*)\}|geo:(.*)")
 _SEPARATORS = [re.compile(pattern) for pattern in (";", ",\\s", ",", "(?<=[NSEW])\\s", r"\s+", "/")]
 _PAIR_IN_TEXT = re.compile(r"(?<![0-9.])[0-9]{1,9}\.[0-9]{2,20}[^0-9.]{1,12}[0-9]{1,9}\.[0-9]{2}")
@@ -66,15 +67,21 @@ def _from_wkt(srid: str | None, kind: str, extra: str, body: str) -> Place:
 
 
 def _from_wkb(cell: str) -> Place:
-    data = bytes.fromhex(cell[:74][: len(cell) & ~1])
-    order = "<" if data[0] else ">"
-    (kind,) = struct.unpack_from(order + "I", data, 1)
-    has_srid, has_z = bool(kind & 0x20000000), bool(kind & 0x80000000) or kind == 1001
-    layout = order + ("I" if has_srid else "") + ("3d" if has_z else "2d")
-    if kind & 0xFFFF not in (1, 1001) or len(data) < 5 + struct.calcsize(layout):
+    """Read ISO's WKB or PostGIS's. A MultiPoint with one member counts as that point."""
+    try:
+        data = bytes.fromhex(cell[:100][: len(cell) & ~1])
+        order = "<" if data[0] else ">"
+        code, srid = struct.unpack_from(order + "2I", data, 1)
+        (extra, kind), start = divmod(code & 0xFFFF, 1000), 9 if code & 0x20000000 else 5
+        numbers: tuple[float, ...] = ()
+        if kind == 4 and struct.unpack_from(order + "I", data, start) == (1,):
+            numbers = _from_wkb(data[start + 4 :].hex()).numbers
+        elif kind == 1:
+            has_z = code & 0x80000000 or extra in (1, 3)
+            numbers = _finite(struct.unpack_from(order + ("3d" if has_z else "2d"), data, start))
+    except (ValueError, struct.error):
         return Place((), True)
-    values = struct.unpack_from(layout, data, 5)
-    return Place(_finite(list(values[has_srid:])), True, is_geographic(has_srid and values[0]))
+    return Place(numbers, True, is_geographic(srid) if start == 9 else None)
 
 
 def _from_json(cell: str) -> Place | None:
@@ -121,7 +128,7 @@ def _in_order(parts: list[str], numbers: list[float]) -> Place:
     return Place(tuple(numbers), False)
 
 
-def _finite(parts: list[str | float] | list[str]) -> tuple[float, ...]:
+def _finite(parts: Iterable[str | float]) -> tuple[float, ...]:
     try:
         numbers = tuple(map(float, parts))
     except (ValueError, OverflowError):

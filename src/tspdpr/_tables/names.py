@@ -80,6 +80,13 @@ def axis_within(name: str) -> str | None:
     return _AXES[found[0]] if found else None
 
 
+def sky_axis(name: str) -> str:
+    """Return "ra" or "dec" for a name such as "RAJ2000" or "Declination"; else an empty string."""
+    pattern = r"(?:(ra|rightascension)|dec?|decl|declination)(?:j2000|icrs|deg\w*)?"
+    found = re.fullmatch(pattern, "".join(words(name)))
+    return "" if not found else "ra" if found[1] else "dec"
+
+
 def qualifiers(name: str) -> set[str]:
     """The words beside an axis and its unit: "rotation" in "Rotation Z (deg)"."""
     return {word for word in words(name) if word not in _AXES and not unit_named(word)} - _FILLER

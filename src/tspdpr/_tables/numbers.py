@@ -78,6 +78,11 @@ def is_number(cell: str) -> bool:
     return parse_number(cell, ".") is not None or parse_number(cell, ",") is not None
 
 
+def either_number(cell: str) -> float | None:
+    """Return a cell's number, taking a comma for the decimal mark if there is no point."""
+    return parse_number(split_unit(cell)[0], "," if "," in cell and "." not in cell else ".")
+
+
 def is_missing(cell: str) -> bool:
     """Tell a blank, a dash, or what some program writes for no value."""
     return _MISSING.fullmatch(cell) is not None

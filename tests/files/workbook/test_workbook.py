@@ -1,56 +1,22 @@
 import datetime
-import io
 import re
 import sys
-import zipfile
 from pathlib import Path
 
-import openpyxl
 import pytest
 from openpyxl.chart import Reference, ScatterChart, Series
 from openpyxl.comments import Comment
 from openpyxl.styles import Font
 
+from support.workbooks import book_of, first_sheet, packed, parts_of, saved
 from tspdpr._files.workbook import sheets
 
 ROWS = [["name", "x", "y"], ["c", 2.251, 0], ["a", 0.125, 0], ["b", 1.375, 0]]
 
 
-def book_of(**tables):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for title, rows in tables.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    return book
-
-
-def saved(book, *, calculated=True):
-    book.calculation.fullCalcOnLoad = not calculated
-    book.save(file := io.BytesIO())
-    return file.getvalue()
-
-
-def parts_of(data):
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        return {name: archive.read(name) for name in archive.namelist()}
-
-
-def packed(parts):
-    with zipfile.ZipFile(file := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in parts.items():
-            archive.writestr(name, content)
-    return file.getvalue()
-
-
 def with_sheet(pattern, replacement, rows=ROWS):
     parts, name = parts_of(saved(book_of(s=rows))), "xl/worksheets/sheet1.xml"
     return packed(parts | {name: re.sub(pattern, replacement, parts[name])})
-
-
-def first_sheet(data):
-    return openpyxl.load_workbook(io.BytesIO(data)).worksheets[0]
 
 
 def test_a_sheet_is_read_as_any_table_is(read):

@@ -11,6 +11,7 @@ from tspdpr._tables.columns import ColumnChoice
 from tspdpr._tables.coordinates import Cells
 from tspdpr._tables.geometry import parse_place
 from tspdpr._tables.numbers import is_number, parse_number
+from tspdpr._tables.values import NumberParser
 
 _SWAP_MARKS = bytes.maketrans(b".,", b",.")
 _REMARK = re.compile(r'^[^\S\n]*"?[^\S\n]*#(?!\w)', re.MULTILINE)
@@ -22,7 +23,7 @@ def read_cells(
     """Read the chosen columns of every row."""
     mark = decimal or _evident_mark(layout, sample, choice)
     quick = load_tidy(layout, choice, mark) if mark and sample and choice.is_plain else None
-    return load_carefully(layout, choice) if quick is None else quick
+    return load_carefully(layout, choice, decimal) if quick is None else quick
 
 
 def load_tidy(layout: Layout, choice: ColumnChoice, decimal: str) -> Cells | None:
@@ -59,7 +60,7 @@ def load_tidy(layout: Layout, choice: ColumnChoice, decimal: str) -> Cells | Non
     numbers = {at: table[str(at)] for at in choice.coordinates}
     if not all(np.isfinite(column).all() for column in numbers.values()):
         return None
-    cells = Cells(layout.text, delimiter, (), {}, numbers)
+    cells = Cells(NumberParser(layout.text, (), decimal), {}, numbers)
     for at in named:
         strings = table[str(at)].tolist()
         if decimal == ",":
@@ -68,7 +69,7 @@ def load_tidy(layout: Layout, choice: ColumnChoice, decimal: str) -> Cells | Non
     return cells
 
 
-def load_carefully(layout: Layout, choice: ColumnChoice) -> Cells:
+def load_carefully(layout: Layout, choice: ColumnChoice, decimal: str | None) -> Cells:
     """Read any table that makes sense, and name the first line that does not."""
     strings: dict[int, list[str]] = {at: [] for at in (*choice.sources, *choice.roles.values())}
     lines = []
@@ -83,14 +84,12 @@ def load_carefully(layout: Layout, choice: ColumnChoice) -> Cells:
         lines.append(record.line)
         for at, column in strings.items():
             column.append(row[at])
-    return Cells(layout.text, layout.delimiter, lines, {**strings}, {})
+    return Cells(NumberParser(layout.text, lines, decimal, layout.delimiter), {**strings}, {})
 
 
 def _evident_mark(layout: Layout, sample: list[Record], choice: ColumnChoice) -> str | None:
     """The decimal mark to try first, or None if the sample leaves it in doubt."""
-    cells = [
-        cell for row in sample for at, cell in enumerate(row.cells) if at in choice.coordinates
-    ]
+    cells = [row.cell(at) for row in sample for at in choice.coordinates]
     for mark, other in (".,", ",."):
         if any(parse_number(cell, other) is None for cell in cells if mark in cell):
             return mark
@@ -119,8 +118,5 @@ def _full_row(layout: Layout, record: Record) -> list[str]:
 
 
 def _swap_marks(text: str) -> str:
-    return (
-        text.encode("utf-8", "surrogatepass")
-        .translate(_SWAP_MARKS)
-        .decode("utf-8", "surrogatepass")
-    )
+    swapped = text.encode("utf-8", "surrogatepass").translate(_SWAP_MARKS)
+    return swapped.decode("utf-8", "surrogatepass")

@@ -4,7 +4,7 @@ import functools
 import itertools
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from tspdpr._files.tables.records import (
@@ -45,6 +45,8 @@ class Layout:
     """A row of units under the header."""
     unit: str | None = None
     """One that a title states for the whole table."""
+    used: Sequence[int] = ()
+    """The columns that the coordinates were read from."""
 
     def records(self) -> Iterator[Record]:
         """Yield the rows and the remarks among them."""
@@ -70,7 +72,7 @@ class Layout:
         return [
             Column(
                 self.header[at] if self.header else "",
-                [_cell(row, at) for row in rows],
+                [row.cell(at) for row in rows],
                 functools.partial(self._column, at),
                 lines,
                 units[at] or (None if self.header and naming.unit(self.header[at]) else self.unit),
@@ -79,7 +81,7 @@ class Layout:
         ]
 
     def _column(self, position: int, count: int | None) -> list[str]:
-        return [_cell(row, position) for row in itertools.islice(self.rows(), count)]
+        return [row.cell(position) for row in itertools.islice(self.rows(), count)]
 
 
 def find_layout(text: Text, options: ColumnOptions) -> Layout:
@@ -124,15 +126,11 @@ def find_layout(text: Text, options: ColumnOptions) -> Layout:
     preamble = [record for record in records if record.line <= above and record is not header]
     _doubt_titles(text, preamble, header, numeric, above)
     count = next(filter(_is_count, reversed(preamble)), None)
-    start, stop = _offset_after(text, above), _end_of_rows(text, delimiter)
+    start, stop = text.offset_after(above), _end_of_rows(text, delimiter)
     stated = _STATED_UNIT.search(text.content, 0, start)
     unit = unit_named(stated[1]) if stated else None
     pattern = pattern if pattern and len(pattern) == width else None
     return Layout(text, delimiter, names, width, start, stop, count, pattern, units, unit)
-
-
-def _cell(row: Record, position: int) -> str:
-    return row.cells[position] if position < len(row.cells) else ""
 
 
 def _commonest(values: list[int]) -> int:
@@ -278,7 +276,7 @@ def _spaced_names(
         names.insert(0, "#")
     pattern = usual_pattern(rows, len(names))
     if len(names) > len(pattern):
-        start = _offset_after(text, header.line - 1)
+        start = text.offset_after(header.line - 1)
         joined = fit_header(text.content[start : text.end_of_line(start)], names, len(pattern))
         if len(joined) == len(pattern):
             return joined, pattern
@@ -303,10 +301,3 @@ def _end_of_rows(text: Text, delimiter: str) -> int:
     while end and (content[end - 1].isspace() or content[end - 1] == delimiter):
         end -= 1
     return text.end_of_line(end)
-
-
-def _offset_after(text: Text, line_count: int) -> int:
-    offset = 0
-    for _ in range(line_count):
-        offset = text.content.find("\n", offset) + 1 or len(text.content)
-    return offset

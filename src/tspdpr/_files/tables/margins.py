@@ -51,7 +51,7 @@ def _is_nothing(cell: str) -> bool:
 
 
 def _diagonal(rows: list[Record]) -> list[str]:
-    return ["".join(row.cells[at : at + 1]) for at, row in enumerate(rows)]
+    return [row.cell(at) for at, row in enumerate(rows)]
 
 
 def _on_diagonal(rows: list[Record], replacing: int) -> list[Record]:

@@ -1,53 +1,59 @@
-"""A list of pairs, each an origin, a destination and a cost, as a matrix."""
+"""Read a list of pairs, each with an origin, a destination and a cost, as a matrix."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from tspdpr._api.memory import check_matrix_fits
-from tspdpr._files.reading import Reading
 from tspdpr._files.tables.triangles import Grid, fill_blanks
 from tspdpr._tables import names
 from tspdpr._tables.columns import ColumnOptions, ends_of_pairs, find, listing, title_of
 from tspdpr._tables.contents import Column, counts_rows
-from tspdpr._tables.messages import Reporter, excerpt
-from tspdpr._tables.values import to_costs
+from tspdpr._tables.messages import excerpt
+from tspdpr._tables.reading import Reading
+from tspdpr._tables.values import NumberParser
 
 
 def read_pairs(
-    text: Reporter,
-    delimiter: str,
-    table: Sequence[Column],
-    lines: Sequence[int],
-    options: ColumnOptions,
-    decimal: str | None,
+    parser: NumberParser, table: Sequence[Column], options: ColumnOptions
 ) -> tuple[Grid, list[str], Reading]:
-    """Return the costs, the names of the stops, and what was chosen."""
-    with text.blamed():
+    """Return the costs, the names of the stops, and the columns that were chosen."""
+    report, lines = parser.report, parser.lines
+    with report.blamed():
         chosen = _choose(table, options)
-    origins, destinations, cells = (table[at].more(None) for at in chosen)
-    if not cells:
-        raise text.error("there is a header, but no rows")
+    origins, destinations, *cells = (table[at].more(None) for at in chosen)
+    if not origins:
+        raise report.error("there is a header, but no rows")
     for side in (origins, destinations):
         if "" in side:
-            raise text.error("a stop has no name", lines[side.index("")])
-    stops = list(
-        dict.fromkeys(stop for pair in zip(origins, destinations, strict=True) for stop in pair)
-    )
+            raise report.error("a stop has no name", lines[side.index("")])
+    pairs = list(zip(origins, destinations, strict=True))
+    stops = list(dict.fromkeys(stop for pair in pairs for stop in pair))
     if counts_rows(numbered := sorted(stops, key=lambda stop: (len(stop), stop))):
         stops = numbered
     # Filling the blanks and making the problem each take a copy.
     check_matrix_fits(2 * len(stops), "a list of pairs is read as a full matrix")
 
-    costs, unit = to_costs(text, delimiter, list(cells), lines, decimal)
+    costs, unit = parser.costs(list(cells[0]))
+    name = table[chosen[2]].name
+    used = ", ".join(table[at].name or f"#{at}" for at in chosen)
+    reading = Reading(used, unit or names.unit(f"cost {name}"))
     number = {stop: at for at, stop in enumerate(stops)}
-    rows, columns = (
-        np.array([number[stop] for stop in side], int) for side in (origins, destinations)
-    )
-    # A router lists a pair without a cost if it has no route.
+    rows, columns = np.array([(number[origin], number[end]) for origin, end in pairs]).T
+    if cells[1:]:
+        # This is pgRouting's table of edges. A negative or null cost closes that direction, and
+        # two stops may be joined by several edges.
+        square = np.full((len(stops), len(stops)), np.inf)
+        back = parser.costs(list(cells[1]))[0]
+        for arcs, own in (((rows, columns), costs), ((columns, rows), back)):
+            is_open = (own >= 0) & (own != options.missing)
+            np.minimum.at(square, arcs, np.where(is_open, own, np.inf))
+        return square, stops, reading
+
+    # A routing service lists a pair without a cost if it has no route.
     if (blank := np.isnan(costs) & (rows != columns)).any():
         others = f" (and {blank.sum() - 1:,} more)" if blank.sum() > 1 else ""
-        text.warn(
+        report.warn(
             f"took the blank cost{others} for a missing arc; write inf to confirm",
             lines[int(blank.argmax())],
         )
@@ -56,28 +62,29 @@ def read_pairs(
     square[rows, columns] = costs
     if (clashes := (square[rows, columns] != costs) & (rows != columns)).any():
         at = int(clashes.argmax())
-        pair = f"{excerpt(origins[at])} to {excerpt(destinations[at])}"
-        raise text.error(f"{pair} comes again later with another cost", lines[at])
-    square = fill_blanks(text, square, stops, listed=True)
-    used = ", ".join(table[at].name or f"#{at}" for at in chosen)
-    name = table[chosen[2]].name
-    return square, stops, Reading(used, unit or names.unit(f"cost {name}"))
+        pair = " to ".join(map(excerpt, pairs[at]))
+        raise report.error(f"{pair} comes again later with another cost", lines[at])
+    return fill_blanks(report, square, stops, options.missing, listed=True), stops, reading
 
 
 def _choose(table: Sequence[Column], options: ColumnOptions) -> list[int]:
-    if options.roles:
-        raise ValueError("label and group apply only to a table of points, not a list of pairs")
+    """Return the columns of the origin, the destination, the cost, and any cost of the way back."""
     asked = [] if isinstance(options.columns, str) else options.columns
     given = [find(table, key) for key in asked or ()]
     chosen = given if len(given) == 3 else [*(ends_of_pairs(table) or ()), *given]
+    titles = ["".join(names.words(column.name)) for column in table]
+    position = {title: at for at, title in enumerate(titles)}
+    reverse = {at: position.get(f"reverse{title}") for title, at in position.items() if title}
     if options.columns is None:
         costs = [
             at
             for at, column in enumerate(table)
-            if at not in chosen and column.numeric and not names.is_label(column.name)
-            if not names.end_of_pair(column.name)
-            and (at > min(chosen) or not column.numbers_rows())
+            if at not in (*chosen, *reverse.values()) and column.numeric
+            if not names.is_label(column.name) and not names.end_of_pair(column.name)
+            if at > min(chosen) or not column.numbers_rows()
         ]
+        if reverse.get(position.get("cost", -1)) is not None:
+            costs = [position["cost"]]
         if len(costs) != 1:
             found = " or ".join(title_of(table, at) for at in costs[:12]) or "no column"
             raise ValueError(
@@ -89,4 +96,4 @@ def _choose(table: Sequence[Column], options: ColumnOptions) -> list[int]:
             "for a list of pairs, columns must give the cost, or the origin, the destination and "
             f"the cost, not {options.columns!r}"
         )
-    return chosen
+    return chosen if (back := reverse.get(chosen[2])) is None else [*chosen, back]

@@ -1,4 +1,4 @@
-"""Problems from CSV, TSV and plain columns."""
+"""Read a table of points from a text or a data frame."""
 
 import itertools
 import re
@@ -7,7 +7,6 @@ from dataclasses import replace
 from typing import Any, cast
 
 import numpy as np
-from numpy.typing import NDArray
 
 from tspdpr._api.problem import Problem
 from tspdpr._files.reading import reading_of, with_reading
@@ -15,65 +14,62 @@ from tspdpr._files.source import stem
 from tspdpr._files.tables.cells import read_cells
 from tspdpr._files.tables.formulas import unescape
 from tspdpr._files.tables.layout import Layout, find_layout
-from tspdpr._files.tables.records import Record, split
+from tspdpr._files.tables.records import split
 from tspdpr._files.text import Text
 from tspdpr._tables.columns import ColumnChoice, ColumnOptions, select
 from tspdpr._tables.contents import SAMPLE_ROWS
 from tspdpr._tables.coordinates import Located, locate
 from tspdpr._tables.frames import unpack_frame
-from tspdpr._tables.numbers import parse_number, split_unit
-
-_TOTAL = re.compile(r"(?:(?:grand |sub)?totals?|sum|summe|gesamt|somme|totale|totaal):?", re.I)
-
+from tspdpr._tables.numbers import either_number
+from tspdpr._tables.summaries import last_summaries, summary_kind
 
 TableProblem = Problem  # Pickles from earlier releases name this class.
+
+_SOLOMON_HEADER = re.compile(r"demand.*ready.?time.*due.?(?:date|time)", re.IGNORECASE)
 
 
 def layout_of(problem: Problem) -> Layout | None:
     return cast(Layout | None, reading_of(problem).layout)
 
 
-def read_table(text: Text, options: ColumnOptions, decimal: str | None) -> Problem:
+def read_table(text: Text, options: ColumnOptions) -> Problem:
     layout = find_layout(text, options)
-    sample = _sample(layout)
+    sample = list(itertools.islice(layout.rows(), SAMPLE_ROWS))
     if not sample:
         raise text.error("there is a header, but no rows")
     table = layout.describe(sample)
     with text.blamed():
         choice = select(table, options)
+    if _ends_in_partial_summary(layout, choice):
+        layout = _leave_out(layout, 1, "totals")
+    found = locate(table, choice, read_cells(layout, choice, sample, options.decimal))
+    points, roles = found.points, found.roles
 
-    if totals := _last_row_if_total(layout, choice):
-        above = replace(layout, stop=text.content.rfind("\n", 0, layout.stop) + 1)
-        cells = read_cells(above, choice, _sample(above), decimal)
-        located = locate(table, choice, cells, decimal)
-    if totals and _holds_sums(totals, choice, located.points):
-        text.warn("left out a row of totals", totals.line)
-        layout = above
-    else:
-        cells = read_cells(layout, choice, sample, decimal)
-        located = locate(table, choice, cells, decimal)
-
-    points = located.points
-    if layout.count and int(layout.count.cells[0]) != len(points):
-        raise text.error(
-            f"the count is {layout.count.cells[0]}, but {len(points)} rows follow",
-            layout.count.line,
-        )
+    count, kind, sure = last_summaries(points, roles.get("label"))
+    if sure:
+        layout, points = _leave_out(layout, count, kind), points[:-count]
+        roles = {role: cells[:-count] for role, cells in roles.items()}
+    elif count:
+        text.warn(f"the last row holds the {kind} of the others; remove it if it is not a stop")
+    if layout.count and int(stated := layout.count.cells[0]) != len(points):
+        raise text.error(f"the count is {stated}, but {len(points)} rows follow", layout.count.line)
     if layout.header is None and sample[0].cells == ["0", "1"] and (points[1:] % 1).all():
         text.warn("read 0,1 as a point; remove it if it is a data frame's header", sample[0].line)
-    roles = located.roles
+    if _SOLOMON_HEADER.search(text.content, 0, min(layout.start, 1 << 12)):
+        text.warn(
+            "ignored the time windows and demands, because tspdpr plans one tour without them; "
+            "to respect them, use a vehicle routing solver such as PyVRP"
+        )
     if "'" in text.content and "label" in roles:
         roles = roles | {"label": tuple(map(unescape, roles["label"]))}
     text.doubt_encoding(roles.get("label"))
-    reading = replace(located.reading, layout=layout)
+    reading = replace(found.reading, layout=replace(layout, used=choice.sources))
     with text.blamed():
-        return points_problem(located._replace(roles=roles, reading=reading), stem(text.name))
+        return points_problem(Located(points, found.metric, roles, reading), stem(text.name))
 
 
-def read_frame(
-    frame: Any, options: ColumnOptions, decimal: str | None = None, name: str | None = None
-) -> Problem:
-    return points_problem(unpack_frame(frame, options, decimal), name)
+def read_frame(frame: Any, options: ColumnOptions, name: str | None = None) -> Problem:
+    return points_problem(unpack_frame(frame, options), name)
 
 
 def points_problem(found: Located, name: str | None) -> Problem:
@@ -89,33 +85,28 @@ def points_problem(found: Located, name: str | None) -> Problem:
 
 
 def _filled(groups: Sequence[str] | None) -> Sequence[str] | None:
-    """A blank may stand for the group above it, or for none."""
+    """Refuse a blank group, which could mean either the group above it or no group."""
     if groups is not None and "" in groups:
         raise ValueError(f"row {groups.index('')} has no group; fill in its cell")
     return groups
 
 
-def _sample(layout: Layout) -> list[Record]:
-    return list(itertools.islice(layout.rows(), SAMPLE_ROWS))
+def _leave_out(layout: Layout, count: int, kind: str) -> Layout:
+    line = list(layout.rows())[-count].line
+    rows = "a row" if count == 1 else "the rows"
+    layout.text.warn(f"left out {rows} of {kind}; if that is a stop, move it up the table", line)
+    return replace(layout, stop=layout.text.offset_after(line - 1) - 1)
 
 
-def _last_row_if_total(layout: Layout, choice: ColumnChoice) -> Record | None:
-    content, end = layout.text.content, layout.stop
-    begin = content.rfind("\n", 0, end) + 1
-    # With an odd number of quotes, the last line only ends a row.
-    is_row = begin > layout.start and not content.count('"', begin, end) % 2
-    if not (choice.is_plain and is_row and _TOTAL.search(content, begin, end)):
-        return None
-    last = next(split(layout.text, layout.delimiter, begin, end))
-    return last if any(map(_TOTAL.fullmatch, last.cells)) else None
-
-
-def _holds_sums(record: Record, choice: ColumnChoice, points: NDArray[np.float64]) -> bool:
-    """The first axis with a cell decides, as the others may have been converted to its unit."""
-    for position, column in zip(choice.coordinates, points.T, strict=True):
-        if cell := split_unit("".join(record.cells[position : position + 1]))[0]:
-            with np.errstate(all="ignore"):
-                total, rounding = column.sum(), 1e-4 * np.abs(column).sum()
-                readings = [parse_number(cell, mark) for mark in ".,"]
-                return any(abs(each - total) <= rounding for each in readings if each is not None)
-    return True
+def _ends_in_partial_summary(layout: Layout, choice: ColumnChoice) -> bool:
+    """Tell whether the last row lacks a coordinate, and has only sums or means for numbers."""
+    begin = layout.text.content.rfind("\n", 0, layout.stop) + 1
+    if begin <= layout.start or layout.text.content.count('"', begin, layout.stop) % 2:
+        return False  # With an odd number of quotes, the last line is only the end of a row.
+    last = next(split(layout.text, layout.delimiter, begin, layout.stop), None)
+    if last is None or last.is_remark() or all(map(last.cell, choice.coordinates)):
+        return False
+    columns = [at for at, cell in enumerate(last.cells) if either_number(cell) is not None]
+    rows = np.array([[either_number(row.cell(at)) or 0 for at in columns] for row in layout.rows()])
+    kinds = (summary_kind(each[-1:], each[:-1, None]) for each in rows.T)
+    return bool(columns) and all(kinds)

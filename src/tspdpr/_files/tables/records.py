@@ -36,6 +36,9 @@ class Record(NamedTuple):
     blanks: int = 0
     """How many empty cells were at its end."""
 
+    def cell(self, position: int) -> str:
+        return self.cells[position] if position < len(self.cells) else ""
+
     def count_numbers(self) -> int:
         """A cell with a whole point in it counts as two."""
         return len(number_positions(self.cells))

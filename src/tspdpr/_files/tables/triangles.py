@@ -6,8 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from tspdpr._api.sentinels import with_missing_arcs
 from tspdpr._tables.contents import counts_rows
 from tspdpr._tables.messages import Reporter, excerpt
+from tspdpr._tables.summaries import summary_kind
 
 Grid = NDArray[np.float64]
 
@@ -25,6 +27,7 @@ class Margins(NamedTuple):
 def complete(text: Reporter, grid: Grid, margins: Margins) -> tuple[Grid, list[str] | None]:
     """Return the square and its labels. A triangle without its diagonal is one row short."""
     above, beside, size, _ = margins
+    _refuse_summaries(text, grid)
     names = _all_names(text, margins)
     rows, width = grid.shape
     if rows > 1 and not width:
@@ -50,8 +53,8 @@ def complete(text: Reporter, grid: Grid, margins: Margins) -> tuple[Grid, list[s
             )
     elif rows != width:
         raise text.error(
-            f"found {rows} rows of {width + bool(beside)} cells; expected a square or a "
-            "triangle of distances, with nothing else but labels above it and to its left"
+            f"found {rows} rows of {width} cells{' beside the labels' * bool(beside)}; expected a "
+            "square or a triangle of costs, with nothing around it but labels above and to the left"
         )
     size = rows if size is None else size
     if not max(grid.shape) <= size <= rows + (lower or upper is not None):
@@ -76,11 +79,16 @@ def complete(text: Reporter, grid: Grid, margins: Margins) -> tuple[Grid, list[s
 
 
 def fill_blanks(
-    text: Reporter, square: Grid, names: Sequence[str] | None, *, listed: bool = False
+    text: Reporter,
+    square: Grid,
+    names: Sequence[str] | None,
+    missing: float | None,
+    listed: bool = False,
 ) -> Grid:
     """A blank takes its mirror's value if nothing else is asymmetric. Else it is a missing arc."""
     np.fill_diagonal(square, 0)
     _blank_a_triangle_of_zeros(text, square)
+    square = with_missing_arcs(square, missing)
 
     def first_of(cells: NDArray[np.bool_]) -> str:
         ends = divmod(int(cells.argmax()), len(square))
@@ -88,9 +96,6 @@ def fill_blanks(
         others = np.count_nonzero(cells) - 1
         return f"from {origin} to {destination}" + (f" (and {others:,} more)" if others else "")
 
-    negative = square < 0
-    if negative.any() and (square[negative] == -1).all() and (square > 1).any():
-        text.warn(f"took -1 {first_of(negative)} for a cost; write inf if it means no way")
     blank = np.isnan(square)
     if not blank.any():
         return square
@@ -118,6 +123,16 @@ def fill_blanks(
         text.warn(f"took the blank cost {first_of(blank)} for a missing arc; write inf to confirm")
         square[blank] = np.inf
     return square
+
+
+def _refuse_summaries(text: Reporter, grid: Grid) -> None:
+    """Refuse a row or a column of totals or means. With both, the table would still be square."""
+    costs = np.nan_to_num(grid, posinf=0)
+    if min(costs.shape) < 3 or (len(costs) == costs.shape[1] and not costs[-1, -1]):
+        return
+    for side, lines in (("row", costs), ("column", costs.T)):
+        if lines[-1].all() and (kind := summary_kind(lines[-1], lines[:-1])):
+            raise text.error(f"the last {side} holds the {kind} of the others; remove it")
 
 
 def _blank_a_triangle_of_zeros(text: Reporter, square: Grid) -> None:

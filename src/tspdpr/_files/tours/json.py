@@ -5,7 +5,7 @@ import math
 from typing import Any, get_args
 
 from tspdpr._api.problem import Problem
-from tspdpr._api.tour import StopReason, Tour
+from tspdpr._api.tour import Origin, StopReason, Tour, origin_of
 from tspdpr._files.text import Text
 
 FORMAT = "tspdpr-tour"
@@ -26,6 +26,7 @@ def to_json(problem: Problem, tour: Tour, lower_bound: float | None = None) -> s
         **({} if lower_bound is None else {"lower_bound": lower_bound}),
         **{key: getattr(tour, key) for key in _DETAILS},
         "stop_reason": tour.stop_reason,
+        **{key: value for key, value in origin_of(tour)._asdict().items() if value is not None},
         "order": order,
         **({} if tour.flipped is None else {"flipped": tour.flipped.tolist()}),
         "labels": labels and [labels[row] for row in order],
@@ -34,7 +35,7 @@ def to_json(problem: Problem, tour: Tour, lower_bound: float | None = None) -> s
 
 
 def from_json(text: Text, labels: tuple[str, ...] | None) -> tuple[list[int], dict[str, Any]]:
-    """Return the order, and the other arguments of `Tour` but the length."""
+    """Return the order, and the other arguments of `Tour` with its `Origin`."""
     try:
         record = json.loads(text.content, parse_float=_whole_if_possible)
     except json.JSONDecodeError as error:
@@ -65,6 +66,11 @@ def from_json(text: Text, labels: tuple[str, ...] | None) -> tuple[list[int], di
         isinstance(flipped, list) and list(map(type, flipped)) == [bool] * len(order)
     ):
         raise text.error("'flipped' must be null, or list true or false for each row of 'order'")
+    details["length"], checksum, solved = (
+        value if type(value := record.get(key)) in (int, float) and abs(value) < 1e308 else None
+        for key in ("length", *Origin._fields)
+    )
+    details["origin"] = Origin(checksum and int(checksum), solved)
     return _following_labels(text, order, record.get("labels"), labels), details
 
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from tspdpr._api.presenting import printable
 from tspdpr._api.problem import Problem
-from tspdpr._api.tour import Tour
+from tspdpr._api.tour import Tour, origin_of
 from tspdpr._files.reading import reading_of
 from tspdpr._files.text import Text
 from tspdpr._files.tsplib.syntax import Section, is_tsplib, parse
@@ -29,11 +29,12 @@ def node_numbers(problem: Problem) -> NDArray[np.int64] | None:
 
 
 def to_tsplib(problem: Problem, tour: Tour) -> str:
-    nodes = node_numbers(problem)
+    nodes, solved = node_numbers(problem), origin_of(tour).solved_length
     flipped = [] if tour.flipped is None else (tour.order[tour.flipped] + 1).tolist()
     lines = [
         f"NAME : {printable(problem.name or 'unnamed')}.tour",
         f"COMMENT : Length = {tour.length:.15g} ({problem.metric}, {printable(tour.method)})",
+        *([] if solved is None else [f"COMMENT : Solved on other costs, at {solved:.15g}"]),
         *([] if tour.closed else [_OPEN_PATH]),
         *(
             " ".join([_FLIPPED, *map(str, flipped[begin : begin + _FLIPPED_A_LINE])])

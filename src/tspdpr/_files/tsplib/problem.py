@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tspdpr._api.problem import Problem, metric_of
+from tspdpr._api.sentinels import with_missing_arcs
 from tspdpr._files.reading import Reading, with_reading
 from tspdpr._files.source import stem
 from tspdpr._files.text import Text, excerpt
@@ -50,7 +51,7 @@ def read_tsplib(text: Text, options: ColumnOptions) -> Problem:
     if kind in ("EXPLICIT", "matrix"):
         if metric not in (None, "matrix"):
             raise text.error(f"the file holds a matrix, so the metric cannot be {metric!r}")
-        matrix, display = _matrix(document), _display(document)
+        matrix, display = with_missing_arcs(_matrix(document), options.missing), _display(document)
         fixed = _fixed_edges(document, len(matrix), None)
         with _naming_nodes(text):
             problem = Problem.from_matrix(matrix, name=name, display=display, fixed_edges=fixed)

@@ -1,4 +1,4 @@
-"""Move a sheet's rows as Excel's own sort would, and leave the workbook's other parts alone.
+"""Sort a table's rows in the sheet's own XML, and leave the rest of the workbook as it is.
 
 Saving through openpyxl would drop charts, shapes and the values that formulas last had.
 """
@@ -7,187 +7,180 @@ from __future__ import annotations
 
 import re
 import warnings
-from collections.abc import Callable, Iterable, Mapping
-from functools import cached_property
-from html import escape
-from typing import TypeAlias, TypeVar
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from html import escape, unescape
+from typing import TypeAlias
 
-from tspdpr._extras import require
 from tspdpr._files.document import Span, splice
+from tspdpr._files.workbook import structure
 from tspdpr._files.workbook.archive import related, relationships_of
+from tspdpr._files.workbook.areas import (
+    LAST_COLUMN,
+    WAY_OUT,
+    Move,
+    column_letters,
+    parse_area,
+)
+from tspdpr._files.workbook.formulas import Formulas, formulas_of
+from tspdpr._files.workbook.regions import movable_area
+from tspdpr._files.workbook.structure import Cell, Row, rows_of
 from tspdpr._files.xml_spans import Element, find_elements
 
-Result = TypeVar("Result")
 Edit: TypeAlias = tuple[Span, bytes]
 
-_ROW = ("worksheet", "sheetData", "row")
-_CELL, _FORMULA = (*_ROW, "c"), (*_ROW, "c", "f")
 _RANGES = {("worksheet", "mergeCells", "mergeCell"), ("worksheet", "hyperlinks", "hyperlink")}
 _NOTES = {("comments", "commentList", "comment"), ("ThreadedComments", "threadedComment")}
-_REFERENCE = re.compile(r"(\$?[A-Z]{1,3})?(\$?)([0-9]{1,7})")
-_ROW_TAG = re.compile(rb"<(?:\w+:)?row[\s/>]")
-_WAY_OUT = "write the rows as .csv"
+_FORMULA_TEXT = re.compile(rb"<(?:\w+:)?f\b[^<>]*>([^<]+)")
+_NOTE_BOX = re.compile(rb"(?<=:Row>)([0-9]{1,7})(</\w+:Row>\s*<\w+:Column>([0-9]{1,5}))")
+_ATTRIBUTE = re.compile(rb"""\s([^\s=]+)\s*=\s*(?:"[^"]*"|'[^']*')""")
 
 
-class Moves(dict[int, int]):
-    """Each row's number, and its new one."""
+def sort_rows(
+    parts: dict[str, bytes], title: str, old: Sequence[int], used: Collection[int]
+) -> dict[str, bytes]:
+    """Return the parts with the rows `old` in that order. `used` are columns of their table."""
+    sheets = structure.sheet_parts(parts)
+    if title not in sheets:
+        raise ValueError(f"the workbook does not say where the sheet {title!r} is; {WAY_OUT}")
+    sheet, new = sheets[title], sorted(old)
+    rows, tables = rows_of(parts[sheet]), structure.tables_of(parts, sheet)
+    if not rows.keys() >= set(new):
+        raise ValueError(f"the sheet {title!r} is not laid out as Excel's are; {WAY_OUT}")
+    move = Move(title, movable_area(rows, tables, new, used), dict(zip(old, new, strict=True)))
+    formulas = Formulas(move, rows, tables, structure.defined_names(parts))
 
-    @cached_property
-    def extent(self) -> tuple[int, int]:
-        return min(self), max(self)
-
-
-def move_rows(parts: dict[str, bytes], title: str, moves: Moves) -> dict[str, bytes]:
-    book = next((name for kind, name, _ in related(parts, "") if kind == "officeDocument"), "")
-    sheet = _part_of(parts, book, title)
-    parts = parts | {sheet: _moved_sheet(parts[sheet], title, moves)}
+    content = _sorted_sheet(parts[sheet], formulas)
+    _check_other_parts(parts, sheets, formulas)
+    _check_cells(rows, rows_of(content), move)
+    parts = parts | {sheet: content}
     for kind, name, _ in related(parts, sheet):
-        content = parts[name]
         if kind in ("comments", "threadedComment"):
-            notes = find_elements(content, _NOTES)
-            parts[name] = _edited(content, (_moved_range(content, each, moves) for each in notes))
-        elif kind == "vmlDrawing":  # The boxes of notes, whose rows count from 0.
-            parts[name] = re.sub(
-                rb"(?<=:Row>)[0-9]{1,7}(?=</)",
-                lambda row: b"%d" % (moves.get(int(row[0]) + 1, int(row[0]) + 1) - 1),
-                content,
+            parts[name] = _with_moved_ranges(parts[name], _NOTES, move)
+        elif kind == "vmlDrawing":  # It has the boxes of notes. Rows and columns count from 0.
+            parts[name] = _NOTE_BOX.sub(
+                lambda box: b"%d%s" % (move.row_of(int(box[1]) + 1, int(box[3]) + 1) - 1, box[2]),
+                parts[name],
             )
-        elif kind == "drawing" and re.search(rb"<(\w+:)?pic\b", content):
+        elif kind == "drawing" and re.search(rb"<(\w+:)?pic\b", parts[name]):
             warnings.warn(f"the pictures on {title!r} do not move with their rows", stacklevel=2)
-    return _without_calculation_chain(parts, book)
+    return _without_calculation_chain(parts)
 
 
-def _part_of(parts: Mapping[str, bytes], book: str, title: str) -> str:
-    names = {each.attributes.get("Id"): name for _, name, each in related(parts, book)}
-    for sheet in find_elements(parts[book], {("workbook", "sheets", "sheet")}) if book else ():
-        for key, value in sheet.attributes.items():
-            if sheet.attributes.get("name") == title and key.endswith(":id") and value in names:
-                return names[value]
-    raise ValueError(f"the sheet {title!r} is not where workbooks keep theirs; {_WAY_OUT}")
-
-
-def _moved_sheet(content: bytes, title: str, moves: Moves) -> bytes:
-    """Give each row its new number where it stands, and then sort the rows by their numbers."""
-    edits: list[Edit] = []
-    shared: dict[str | None, tuple[str, str]] = {}
-    row, cell = 0, ""
-    for element in find_elements(content, {_ROW, _CELL, _FORMULA, *_RANGES}):
-        if element.path == _ROW:
-            row = _number(element, row)
-            edits.append(_with_attribute(content, element, "r", str(moves.get(row, row))))
-        elif element.path == _CELL:
-            if (cell := element.attributes.get("r", "")) and row in moves:
-                moved = re.sub("[^A-Za-z]", "", cell) + str(moves[row])
-                edits.append(_with_attribute(content, element, "r", moved))
-        elif element.path == _FORMULA:
-            formula = _own_formula(element, cell, shared)
-            if row in moves:
-                formula = _moved_formula(formula, title, cell, row, moves)
-            edits.append(_with_formula(content, element, formula, moves))
-        else:
-            edits.append(_moved_range(content, element, moves))
+def _sorted_sheet(content: bytes, formulas: Formulas) -> bytes:
+    move, rows = formulas.move, formulas.rows
+    texts = {
+        cell.element.start: formulas.moved(formula, move.sheet, cell)
+        for cell, formula in formulas_of(rows)
+    }
+    source_of = {new: old for old, new in move.rows.items()}
+    whole_rows = len(move.area.columns) == LAST_COLUMN
+    edits = []
+    for number, row in rows.items():
+        source = rows[source_of.get(number, number)]
+        cells = [cell for cell in row.cells if cell.column not in move.area.columns]
+        cells += [cell for cell in source.cells if cell.column in move.area.columns]
+        cells.sort(key=lambda cell: cell.column)
+        # "spans" only hints at the row's columns, and may have become wrong.
+        tag = _tag(content, (source if whole_rows else row).element, r=str(number), spans=None)
+        inner = b"".join(_cell(content, cell, number, texts, move) for cell in cells)
+        edits.append((row.element.span, _element(tag, inner)))
     content = _edited(content, edits)
-    rows = find_elements(content, {_ROW})
-    in_order = sorted(rows, key=lambda each: int(each.attributes["r"]))
-    return splice(
-        content, [each.span for each in rows], [content[slice(*each.span)] for each in in_order]
+    has_ranges = b"mergeCell" in content or b"hyperlink" in content
+    return _with_moved_ranges(content, _RANGES, move) if has_ranges else content
+
+
+def _cell(content: bytes, cell: Cell, row: int, formulas: Mapping[int, str], move: Move) -> bytes:
+    """Return a cell's XML for its place in the given row."""
+    element, formula = cell.element, cell.formula
+    tag = _tag(content, element, r=f"{column_letters(cell.column)}{row}")
+    if formula is None:
+        return tag + content[element.content_start : element.stop]
+    if formula.attributes.get("t") == "shared":
+        formula_tag = _tag(content, formula, t=None, si=None, ref=None)
+    else:
+        formula_tag = _moved_tag(content, formula, move)
+    text = escape(formulas[element.start], quote=False).encode()
+    before = content[element.content_start : formula.start]
+    return tag + before + _element(formula_tag, text) + content[formula.stop : element.stop]
+
+
+def _check_other_parts(
+    parts: Mapping[str, bytes], sheets: Mapping[str, str], formulas: Formulas
+) -> None:
+    """Refuse the move if it changes a name, a chart, or a formula on another sheet."""
+
+    def texts(content: bytes) -> list[str]:
+        found = set(_FORMULA_TEXT.findall(content))
+        return sorted(unescape(each.decode(errors="replace")) for each in found)
+
+    for title, name in sheets.items():
+        if title != formulas.move.sheet and any(map(formulas.may_refer, texts(parts[name]))):
+            for cell, formula in formulas_of(rows_of(parts[name])):
+                formulas.moved(formula, title, cell)
+    for name, formula in formulas.names:
+        if not name.startswith("_xlnm."):  # Excel's own, such as the print area, mean positions.
+            formulas.check_reference(formula, f"the name {name!r}")
+    for name, content in parts.items():
+        for formula in texts(content) if "/charts/" in name else ():
+            formulas.check_reference(formula, "a chart")
+
+
+def _check_cells(before: Mapping[int, Row], after: Mapping[int, Row], move: Move) -> None:
+    """Check in the finished sheet that the table's cells moved, and that no other cell changed."""
+
+    def facts(cell: Cell) -> tuple[object, ...]:
+        attributes = cell.element.attributes
+        return cell.column, cell.value, attributes.get("t"), attributes.get("s"), not cell.formula
+
+    expected = {
+        (move.row_of(cell.row, cell.column), *facts(cell))
+        for row in before.values()
+        for cell in row.cells
+    }
+    if expected != {(cell.row, *facts(cell)) for row in after.values() for cell in row.cells}:
+        raise ValueError(f"sorting would change other cells, so nothing was saved; {WAY_OUT}")
+
+
+def _with_moved_ranges(content: bytes, paths: Collection[tuple[str, ...]], move: Move) -> bytes:
+    return _edited(
+        content,
+        (
+            ((each.start, each.content_start), _moved_tag(content, each, move))
+            for each in find_elements(content, paths)
+        ),
     )
 
 
-def check_part(content: bytes) -> None:
-    """Refuse XML beyond the limits, and rows out of turn, which openpyxl would pass over."""
-    rows, last = find_elements(content, {_ROW}), 0
-    for row in rows:
-        number = _number(row, last)
-        if number <= last:
-            raise ValueError(f"damaged workbook: row {number} comes after row {last}")
-        last = number
-    tags = _ROW_TAG.findall(content, rows[0].start, rows[-1].stop) if rows else []
-    if len(tags) > len(rows):
-        raise ValueError("damaged workbook: there is a row within a row")
+def _moved_tag(content: bytes, element: Element, move: Move) -> bytes:
+    """Return the start tag of a merge, a link, a note or an array formula, after its cells move."""
+    reference = element.attributes.get("ref", "")
+    area = parse_area(reference)
+    if area is None or not move.touches(area):
+        return _tag(content, element)
+    if area.top == area.bottom and move.spans(area):
+        return _tag(content, element, ref=re.sub("[0-9]+", str(move.rows[area.top]), reference))
+    what = {"mergeCell": "merged", "f": "one formula"}.get(element.path[-1], "one link")
+    where = "rows" if area.top < area.bottom else "the table's edge"
+    raise ValueError(f"the cells {reference!r} are {what} across {where}; split them, or {WAY_OUT}")
 
 
-def _number(row: Element, last: int) -> int:
-    text = row.attributes.get("r", str(last + 1))
-    if not re.fullmatch(r"[0-9]{1,15}(\.0*)?", text):
-        raise ValueError(f"damaged workbook: a row has the number {text!r:.20}")
-    return int(float(text))
-
-
-def _own_formula(element: Element, cell: str, shared: dict[str | None, tuple[str, str]]) -> str:
-    """Excel stores a filled-down formula once, in the first of its cells."""
-    formula = "".join(element.text)
-    if element.attributes.get("t") != "shared":
-        return formula
-    first, origin = shared.setdefault(element.attributes.get("si"), (formula, cell))
-    translator = require("openpyxl.formula.translate", "Excel workbooks").Translator
-    own = _understood(cell, lambda: translator(f"={first}", origin).translate_formula(cell))
-    return str(own).removeprefix("=")
-
-
-def _moved_formula(formula: str, title: str, cell: str, row: int, moves: Moves) -> str:
-    """References to the formula's own row go with it. All others mean what they meant."""
-    tokenizer = require("openpyxl.formula.tokenizer", "Excel workbooks").Tokenizer
-    first, last = moves.extent
-
-    def moved(operand: str) -> str:
-        sheet, mark, area = operand.rpartition("!")
-        ends = [end for end in map(_REFERENCE.fullmatch, area.split(":")) if end]
-        if len(ends) <= area.count(":") or (mark and sheet.strip("'").replace("''", "'") != title):
-            return operand  # a name, whole columns, or another sheet
-        rows = sorted(int(end[3]) for end in ends)
-        if rows[0] == rows[-1] == row and not any(end[2] for end in ends):
-            return sheet + mark + ":".join(f"{end[1] or ''}{moves[row]}" for end in ends)
-        if rows[-1] < first or rows[0] > last or (rows[0] <= first and rows[-1] >= last):
-            return operand
-        raise ValueError(
-            f"the formula in {cell} refers to {area}, which the new order would change; replace "
-            f"it with its value, or {_WAY_OUT}"
-        )
-
-    tokens = _understood(cell, lambda: tokenizer(f"={formula}").items)
-    return "".join(moved(each.value) if each.subtype == "RANGE" else each.value for each in tokens)
-
-
-def _understood(cell: str, call: Callable[[], Result]) -> Result:
-    try:
-        return call()
-    except Exception:  # openpyxl's tokenizer fails in many ways.
-        raise ValueError(f"the formula in {cell!r:.20} is not understood; {_WAY_OUT}") from None
-
-
-def _with_formula(content: bytes, element: Element, formula: str, moves: Moves) -> Edit:
-    name = re.split(rb"[\s/>]", content[element.start + 1 : element.content_start])[0]
-    tag = (
-        _moved_range(content, element, moves)[1]
-        if element.attributes.get("t") != "shared"
-        else b"<%s>" % name
-    )
-    tag = tag.removesuffix(b">").removesuffix(b"/") + b">"
-    return element.span, b"%s%s</%s>" % (tag, escape(formula, quote=False).encode(), name)
-
-
-def _moved_range(content: bytes, element: Element, moves: Moves) -> Edit:
-    """Edit the start tag of what belongs to cells: a merge, a link, a note or an array formula."""
-    area = element.attributes.get("ref", "")
-    rows = sorted(map(int, re.findall("[0-9]{1,7}", area))) or [0]
-    first, last = moves.extent
-    if rows[0] == rows[-1] and rows[0] in moves:
-        return _with_attribute(content, element, "ref", re.sub("[0-9]+", str(moves[rows[0]]), area))
-    if rows[0] != rows[-1] and rows[0] <= last and rows[-1] >= first:
-        what = {"mergeCell": "merged", "f": "one formula"}.get(element.path[-1], "linked as one")
-        raise ValueError(f"the cells {area!r:.30} are {what} across rows; part them, or {_WAY_OUT}")
-    return (element.start, element.content_start), content[element.start : element.content_start]
-
-
-def _with_attribute(content: bytes, element: Element, key: str, value: str) -> Edit:
+def _tag(content: bytes, element: Element, **changes: str | None) -> bytes:
+    """Return an element's start tag with these attributes set, or removed if they are None."""
     tag = content[element.start : element.content_start]
-    attribute = f' {key}="{escape(value)}"'.encode()
-    for match in re.finditer(rb"""\s([^\s=]+)\s*=\s*("[^"]*"|'[^']*')""", tag):
-        if match[1] == key.encode():
-            return (element.start, element.content_start), splice(tag, [match.span()], [attribute])
-    end = len(tag.removesuffix(b">").removesuffix(b"/"))
-    return (element.start, element.content_start), tag[:end] + attribute + tag[end:]
+    for key, value in changes.items():
+        new = b"" if value is None else f' {key}="{value}"'.encode()
+        if key in element.attributes:
+            old = next(each for each in _ATTRIBUTE.finditer(tag) if each[1] == key.encode())
+            begin, end = old.span()
+        else:
+            begin = end = len(tag.removesuffix(b">").removesuffix(b"/"))
+        tag = tag[:begin] + new + tag[end:]
+    return tag
+
+
+def _element(tag: bytes, inner: bytes) -> bytes:
+    name = re.split(rb"[\s/>]", tag[1:], maxsplit=1)[0]
+    return b"%s>%s</%s>" % (tag.removesuffix(b">").removesuffix(b"/"), inner, name)
 
 
 def _edited(content: bytes, edits: Iterable[Edit]) -> bytes:
@@ -195,8 +188,9 @@ def _edited(content: bytes, edits: Iterable[Edit]) -> bytes:
     return splice(content, [span for span, _ in edits], [piece for _, piece in edits])
 
 
-def _without_calculation_chain(parts: dict[str, bytes], book: str) -> dict[str, bytes]:
-    """It lists the cells with formulas. Excel rebuilds a missing one, but rejects a stale one."""
+def _without_calculation_chain(parts: dict[str, bytes]) -> dict[str, bytes]:
+    """Remove the list of cells with formulas. Excel rebuilds it, but rejects a stale one."""
+    book = structure.main_part(parts)
     for kind, name, relationship in related(parts, book):
         if kind == "calcChain":
             listing, types = relationships_of(book), "[Content_Types].xml"
