@@ -6,7 +6,6 @@ Install the other in an environment of its own, and name that environment's Pyth
 import json
 import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 
@@ -26,22 +25,21 @@ import json, sys, time, numpy, tspdpr
 tspdpr.solve(numpy.random.default_rng(0).random((2000, 2)))
 for line in sys.stdin:
     file, options = json.loads(line)
-    points = numpy.random.default_rng(0).random((1000, 100, 2))
-    problems = [tspdpr.read(file)] if file else list(points)
-    started = time.perf_counter()
-    if file:
-        tours = [tspdpr.solve(problems[0], **options)]
+    if isinstance(file, str):
+        problems = [tspdpr.read(file)]
     else:
-        tours = tspdpr.solve_many(problems, workers=1, **options)
+        problems = numpy.random.default_rng(0).random((*file, 2))
+    started = time.perf_counter()
+    tours = [tspdpr.solve(problem, **options) for problem in problems]
     print(sum(tour.length for tour in tours), time.perf_counter() - started, flush=True)
 """
 
 
-def in_turns(servers: list[subprocess.Popen], file: Path | str, **options: object) -> np.ndarray:
-    """A length and seconds from each."""
+def in_turns(servers: list[subprocess.Popen], file: str | list[int], **options: object) -> np.ndarray:
+    """Return each version's length and seconds, for a file or for a count and size of problems."""
     answers = []
     for server in servers:
-        print(json.dumps([str(file), options]), file=server.stdin, flush=True)
+        print(json.dumps([file, options]), file=server.stdin, flush=True)
         answers.append(server.stdout.readline().split())
     return np.array(answers, float)
 
@@ -49,25 +47,26 @@ def in_turns(servers: list[subprocess.Popen], file: Path | str, **options: objec
 def main() -> None:
     arguments = parser(__doc__)
     arguments.add_argument("python", help="the Python that has the other version")
+    arguments.add_argument("--quick", action="store_true", help="skip limits of a second and more")
     options = arguments.parse_args()
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     commands = [sys.executable], [options.python, "-I"]
     servers = [subprocess.Popen([*each, "-c", SERVER], **pipes) for each in commands]
     best, rows = optima(options.tsplib), []
-    for limit, seeds, first in LIMITS:
+    for limit, seeds, first in LIMITS[: 2 if options.quick else None]:
         for title, names in list(CLASSES.items())[first:]:
             runs = []
             for name in names.split():
                 for seed in range(seeds):
-                    file = options.tsplib / f"{name}.tsp"
+                    file = str(options.tsplib / f"{name}.tsp")
                     runs.append(in_turns(servers, file, time_limit=limit, seed=seed))
                     runs[-1][:, 0] = excess(runs[-1][:, 0], best[name])
             cells = [f"{over:.4f}% in {taken:.4f} s" for over, taken in np.mean(runs, axis=0)]
             rows.append([title, limit, *cells])
-    batch = np.median([in_turns(servers, "") for _ in range(3)], axis=0)
-    rows.append(
-        ["1,000 of 100", None, *(f"{total:.1f} in {taken:.2f} s" for total, taken in batch)]
-    )
+    for count, size in (1000, 100), (1, 1_000_000):
+        medians = np.median([in_turns(servers, [count, size]) for _ in range(3)], axis=0)
+        cells = [f"{total:.2f} in {taken:.2f} s" for total, taken in medians]
+        rows.append([f"{count:,} of {size:,}", None, *cells])
     for server in servers:
         server.communicate()
     report("versions", ["points", "limit", "this one", "the other"], rows, publish=False)

@@ -16,7 +16,10 @@ from pathlib import Path
 
 import numpy as np
 
-GUIDE = (Path(__file__).resolve().parents[1] / "docs" / "guide.md").read_text("utf-8")
+ROOT = Path(__file__).resolve().parents[1]
+PAGES = {
+    page.name: page.read_text("utf-8") for page in sorted((ROOT / "docs" / "guide").glob("*.md"))
+}
 PROGRAMS = Path(sys.executable).parent
 IS_BARE = "--bare" in sys.argv
 FIRST_COMMANDS = [
@@ -31,24 +34,29 @@ def is_hint(message: str) -> bool:
 
 class Runner(doctest.DocTestRunner):
     problems = 0
+    lacks_an_extra = False  # then later examples may lack the names that it would have defined
 
     def report_failure(self, *report) -> None:
         self.problems += 1
         super().report_failure(*report)
 
     def report_unexpected_exception(self, out, test, example, raised) -> None:
-        if not (isinstance(raised[1], ImportError) and is_hint(str(raised[1]))):
+        error = raised[1]
+        is_own_import = IS_BARE and example.source.startswith(("import ", "from "))
+        if isinstance(error, ImportError) and (is_own_import or is_hint(str(error))):
+            self.lacks_an_extra = True
+        elif not (self.lacks_an_extra and isinstance(error, NameError | FileNotFoundError)):
             self.problems += 1
             super().report_unexpected_exception(out, test, example, raised)
 
 
-def run_python() -> None:
-    text = re.sub(r"^```.*", "", GUIDE, flags=re.MULTILINE)
+def run_python(name: str, page: str) -> None:
+    text = re.sub(r"^```.*", "", page, flags=re.MULTILINE)
     runner = Runner(optionflags=doctest.ELLIPSIS)
-    results = runner.run(doctest.DocTestParser().get_doctest(text, {}, "guide", "guide.md", 0))
+    results = runner.run(doctest.DocTestParser().get_doctest(text, {}, name, name, 0))
     if runner.problems:
-        sys.exit("an example in the guide failed")
-    print(f"{results.attempted} Python examples ran, of which {results.failed} asked for an extra")
+        sys.exit(f"an example in {name} failed")
+    print(f"{name}: {results.attempted} Python examples ran, and {results.failed} needed an extra")
 
 
 def on_this_machine(command: str, port: int) -> list[str]:
@@ -73,7 +81,7 @@ def run_shell() -> None:
     np.savetxt("large.csv", np.random.default_rng(0).random((40_000, 2)), delimiter=",")
     with socket.create_server(("127.0.0.1", 0)) as unused:
         port = unused.getsockname()[1]
-    blocks = re.findall(r"^```sh\n(.*?)^```", GUIDE, re.MULTILINE | re.DOTALL)
+    blocks = re.findall(r"^```sh\n(.*?)^```", "".join(PAGES.values()), re.MULTILINE | re.DOTALL)
     with ExitStack() as servers:
         for command in FIRST_COMMANDS + "".join(blocks).replace("\\\n", "").splitlines():
             name, *arguments = on_this_machine(command, port)
@@ -95,5 +103,6 @@ def run_shell() -> None:
 
 
 os.environ["MPLBACKEND"] = "Agg"
-run_python()
+for name, page in PAGES.items():
+    run_python(name, page)
 run_shell()

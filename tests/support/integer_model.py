@@ -7,7 +7,7 @@ from scipy.sparse.csgraph import connected_components
 
 
 def integer_optimum(case):
-    """There is a variable for each arc, from one way to visit a stop to one way to visit another."""
+    """Each variable is an arc, from one way to visit a stop to one way to visit another."""
     size, ways = case.costs.shape[:2]
     closed, start, end = (case.options.get(name) for name in ("closed", "start", "end"))
     costs, groups = case.costs, case.groups
