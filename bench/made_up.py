@@ -43,3 +43,29 @@ def strokes(count: int, seed: int = 0) -> tuple[np.ndarray, np.ndarray]:
     rng = np.random.default_rng(seed)
     starts = rng.random((count, 2))
     return starts, starts + rng.normal(size=(count, 2)) / np.sqrt(count)
+
+
+def blocks(count: int, parts: int, seed: int = 0) -> tuple[np.ndarray, float]:
+    """One-way costs that are low inside blocks and high between them, and the optimal length.
+
+    A planted tour takes the blocks in turn, by arcs of the least possible costs.
+    """
+    rng = np.random.default_rng(seed)
+    hidden, block = rng.permutation(count), np.empty(count, int)
+    block[hidden] = np.arange(count) * parts // count
+    is_inside = block[:, None] == block
+    costs = np.where(
+        is_inside, *rng.integers([[[1]], [[1000]]], [[[100]], [[100_000]]], (2, count, count))
+    )
+    arcs = hidden, np.roll(hidden, -1)
+    costs[arcs] = np.where(is_inside[arcs], 1, 1000)
+    return costs.astype(float), float(costs[arcs].sum())
+
+
+def flats(places: int, stops: int, seed: int = 0) -> tuple[np.ndarray, np.ndarray]:
+    """Slightly one-way costs between that many stops at each of some places, and the places."""
+    rng = np.random.default_rng(seed)
+    points = rng.random((places, 2))
+    rows = points[rng.permutation(places * stops) % places]
+    costs = np.linalg.norm(rows[:, None] - rows, axis=2)
+    return costs + 1e-5 * rng.random(costs.shape), points

@@ -1,7 +1,7 @@
 """Checks of a path's ends, of fixed edges and of groups. Each refusal names the points."""
 
 import math
-from collections.abc import Hashable, Iterable, Mapping, Set
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Set
 from dataclasses import replace
 
 import numpy as np
@@ -44,33 +44,45 @@ def with_ends(model: Model, closed: bool, start: int | None, end: int | None) ->
 
 def as_fixed_edges(edges: ArrayLike | None, size: int, directed: bool = False) -> Indices:
     """A read-only (k, 2) copy, without repeats, of edges that some closed tour can hold."""
-    if edges is None:
-        return NO_EDGES
-    try:
-        array = np.asarray(list(edges) if isinstance(edges, set | frozenset | zip) else edges)
-    except ValueError as error:
-        raise ValueError("fixed_edges must be pairs of row numbers") from error
-    if array.shape in ((0,), (0, 2)):
-        return NO_EDGES
-    if array.ndim != 2 or array.shape[1] != 2:
-        raise ValueError(f"fixed_edges must be pairs of row numbers, not of shape {array.shape}")
-    if array.dtype.kind not in "iu":
-        raise TypeError(f"fixed_edges must hold integer row numbers, not {array.dtype}")
-    for row in array.min(), array.max():
-        if not 0 <= row < size:
-            raise ValueError(f"a fixed edge ends at row {row}, but {_numbering(size)}")
-    array = array.astype(np.int32)
+    array = as_row_pairs(edges, size, "fixed_edges", "a fixed edge ends at")
+    if not len(array):
+        return array
     if len(loops := array[array[:, 0] == array[:, 1]]):
         raise ValueError(f"a fixed edge joins row {loops[0, 0]} to itself")
-    pairs = (array if directed else np.sort(array, axis=1)).astype(np.int64)
-    keys = pairs[:, 0] * size + pairs[:, 1]
-    array = np.ascontiguousarray(array[np.sort(np.unique(keys, return_index=True)[1])])
+    array = without_repeats(array, size, directed)
     if directed:
         _check_one_way(size, array)
     if size > 2:
         _check_tour_can_hold(size, array)
     array.flags.writeable = False
     return array
+
+
+def as_row_pairs(pairs: ArrayLike | None, size: int, name: str, subject: str) -> Indices:
+    """Return a (k, 2) array of row numbers. `subject` begins the message about a wrong row."""
+    if pairs is None:
+        return NO_EDGES
+    try:
+        array = np.asarray(list(pairs) if isinstance(pairs, Set | Iterator) else pairs)
+    except ValueError as error:
+        raise ValueError(f"{name} must be pairs of row numbers") from error
+    if array.shape in ((0,), (0, 2)):
+        return NO_EDGES
+    if array.ndim != 2 or array.shape[1] != 2:
+        raise ValueError(f"{name} must be pairs of row numbers, not of shape {array.shape}")
+    if array.dtype.kind not in "iu":
+        raise TypeError(f"{name} must hold integer row numbers, not {array.dtype}")
+    for row in array.min(), array.max():
+        if not 0 <= row < size:
+            raise ValueError(f"{subject} row {row}, but {_numbering(size)}")
+    return array.astype(np.int32)
+
+
+def without_repeats(pairs: Indices, size: int, directed: bool) -> Indices:
+    """Keep the first of each set of equal pairs."""
+    wide = (pairs if directed else np.sort(pairs, axis=1)).astype(np.int64)
+    firsts = np.unique(wide[:, 0] * size + wide[:, 1], return_index=True)[1]
+    return np.ascontiguousarray(pairs[np.sort(firsts)])
 
 
 def as_groups(groups: Iterable[Hashable] | None, size: int, fixed: Indices) -> Indices | None:
@@ -92,7 +104,7 @@ def as_groups(groups: Iterable[Hashable] | None, size: int, fixed: Indices) -> I
             raise ValueError(f"row {(turns == number).argmax()} has no group: its value is NaN")
     if len(across := fixed[turns[fixed[:, 0]] != turns[fixed[:, 1]]]):
         raise ValueError(
-            f"a fixed edge joins rows {_listed(across[0].tolist())}, which are in different groups"
+            f"a fixed edge joins rows {listed(across[0].tolist())}, which are in different groups"
         )
     turns.flags.writeable = False
     return turns if len(numbers) > 1 else None
@@ -101,7 +113,7 @@ def as_groups(groups: Iterable[Hashable] | None, size: int, fixed: Indices) -> I
 def _check_one_way(size: int, fixed: Indices) -> None:
     for side, words in enumerate(["from row {} to rows {}", "to row {} from rows {}"]):
         if (counts := np.bincount(fixed[:, side])).max() > 1:
-            others = _listed(fixed[fixed[:, side] == counts.argmax(), 1 - side].tolist())
+            others = listed(fixed[fixed[:, side] == counts.argmax(), 1 - side].tolist())
             raise ValueError(
                 f"fixed edges lead {words.format(counts.argmax(), others)}, and direction counts"
             )
@@ -109,7 +121,7 @@ def _check_one_way(size: int, fixed: Indices) -> None:
     successors[fixed[:, 0]] = fixed[:, 1]
     if size > 2 and len(pairs := fixed[successors[fixed[:, 1]] == fixed[:, 0]]):
         raise ValueError(
-            f"the fixed edges through rows {_listed(pairs[0].tolist())} form a cycle, "
+            f"the fixed edges through rows {listed(pairs[0].tolist())} form a cycle, "
             "which leaves the other points out"
         )
 
@@ -120,7 +132,7 @@ def _check_tour_can_hold(size: int, fixed: Indices) -> None:
         row = int(degrees.argmax())
         others = fixed[(fixed == row).any(axis=1)].sum(axis=1) - row
         raise ValueError(
-            f"row {row} has fixed edges to rows {_listed(others.tolist())}, "
+            f"row {row} has fixed edges to rows {listed(others.tolist())}, "
             "but a tour has only two edges at a point"
         )
     partners = links_of(fixed, size)
@@ -134,7 +146,7 @@ def _check_tour_can_hold(size: int, fixed: Indices) -> None:
         cycle = along_paths(np.array([first], np.int32), links_of(cut, size))
         if len(cycle) < size:
             raise ValueError(
-                f"the fixed edges through rows {_listed(cycle.tolist())} form a cycle, "
+                f"the fixed edges through rows {listed(cycle.tolist())} form a cycle, "
                 "which leaves the other points out"
             )
 
@@ -148,7 +160,7 @@ def _check_path_can_hold(size: int, fixed: Indices, start: int | None, end: int 
         if row is not None and far[row] == NO_NODE:
             raise ValueError(
                 f"{name} is row {row}, but it has fixed edges to rows "
-                f"{_listed(sorted(partners[row].tolist()))}, and a path has only one edge there"
+                f"{listed(sorted(partners[row].tolist()))}, and a path has only one edge there"
             )
     if start is not None and far[start] == end and len(fixed) < size - 1:
         raise ValueError(
@@ -170,7 +182,7 @@ def _numbering(size: int) -> str:
     return f"rows are numbered 0 to {size - 1}" if size else "there are no points"
 
 
-def _listed(rows: list[int]) -> str:
+def listed(rows: list[int]) -> str:
     if len(rows) > _MAX_LISTED:
         return f"{', '.join(map(str, rows[:_MAX_LISTED]))} and {len(rows) - _MAX_LISTED:,} more"
     return f"{', '.join(map(str, rows[:-1]))} and {rows[-1]}"

@@ -7,16 +7,19 @@ import numpy as np
 from tspdpr._kernels.base.arrays import Indices, inverse, starting_at
 from tspdpr._kernels.base.links import along_paths, links_of
 from tspdpr._solver.model import Model
+from tspdpr._solver.precedence import with_precedence
 from tspdpr._solver.reduce.open_path import edges_with_dummy, towards_end
 
 
 def conforming_route(model: Model, route: Indices) -> Indices:
-    """Return a route that has the model's ends, fixed edges and groups.
+    """Return a route that has the model's ends, fixed edges, groups and precedence.
 
     A route that has them already keeps its length, but may be rotated or reversed.
     """
     given = model.items(route)
     items = _in_group_order(model, given)
+    if len(model.precedence):
+        items = with_precedence(model, items)
     if model.options is None:
         return items
     positions = inverse(given)[items]

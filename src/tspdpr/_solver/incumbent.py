@@ -81,6 +81,10 @@ class ReducedIncumbent:
     def __init__(self, best: Incumbent, reduced: Reduced) -> None:
         self.original, self._reduced = best, reduced
 
+    def then(self, step: Reduced) -> "ReducedIncumbent":
+        """Return the view after one more reduction, such as an engine's own numbering."""
+        return ReducedIncumbent(self.original, self._reduced.then(step))
+
     def solution(self) -> Solution | None:
         """Return the best route so far. Its `length` is that in the original model."""
         if (found := self.original.solution()) is None:

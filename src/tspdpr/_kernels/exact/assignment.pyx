@@ -21,15 +21,19 @@ cdef enum:
 
 def cheapest_arcs(
     const double[:, ::1] costs, const double[::1] leaving, const double[::1] entering, int wanted,
-    bint both, StopToken token
+    bint both, StopToken token, clusters=None
 ):
-    """Each row's arcs of least reduced cost, and with `both` then each column's.
+    """Find each row's arcs of least reduced cost, and with `both` then each column's.
 
     Returns their other ends and their reduced costs, each indexed [row or column, stop, rank].
+    If `clusters` labels the stops, arcs inside a cluster are left out. Short lists end in -1.
     """
     cdef index_t size = <index_t>costs.shape[0], row, column
     wanted = min(wanted, size - 1)
-    ends = np.zeros((1 + both, size, wanted), np.int32)
+    ends = np.full((1 + both, size, wanted), NO_NODE, np.int32)
+    if clusters is None:
+        clusters = np.arange(size, dtype=np.int32)
+    cdef const index_t[::1] labels = clusters
     reduced = np.full((1 + both, size, wanted), INFINITY)
     cdef index_t[:, :, ::1] items = ends
     cdef double[:, :, ::1] keys = reduced
@@ -43,9 +47,9 @@ def cheapest_arcs(
             bar, own, line = INFINITY, leaving[row], &costs[row, 0]
             for column in range(size):
                 cost = line[column] - (own + entering[column])
-                if cost <= bar and row != column:
+                if cost <= bar and labels[row] != labels[column]:
                     bar = offer(&items[0, row, 0], &keys[0, row, 0], wanted, row, column, cost)
-                if cost <= bars[column] and row != column:
+                if cost <= bars[column] and labels[row] != labels[column]:
                     bars[column] = offer(
                         &items[1, column, 0], &keys[1, column, 0], wanted, column, row, cost
                     )

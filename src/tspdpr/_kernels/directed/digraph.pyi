@@ -1,0 +1,26 @@
+from typing import final
+
+from tspdpr._kernels.base.arrays import Floats, Indices
+from tspdpr._kernels.base.metric import Metric
+from tspdpr._kernels.base.stop_token import StopToken
+
+@final
+class Digraph:
+    def __init__(
+        self,
+        metric: Metric,
+        entries: Indices,
+        exits: Indices,
+        ranks: Indices | None,
+        pairs: Indices,
+    ) -> None: ...
+    @property
+    def size(self) -> int: ...
+    @property
+    def is_constrained(self) -> bool: ...
+    def choose_candidates(self, width: int, *tables: tuple[Indices, bool]) -> None: ...
+    def arc_costs(self, order: Indices) -> Floats: ...
+    def cost_matrix(self, token: StopToken) -> Floats: ...
+
+def components(size: int, tails: Indices, heads: Indices) -> Indices: ...
+def topological_order(pairs: Indices, order: Indices) -> Indices: ...
