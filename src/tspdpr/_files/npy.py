@@ -35,7 +35,7 @@ def read_npy(name: str, data: bytes, options: ColumnOptions) -> Problem:
             return with_reading(problem, Reading(f"{len(problem):,} of costs"))
         used = "all"
         if options.columns is not None and array.ndim == 2:
-            chosen = select([Column("", ())] * array.shape[1], options).coordinates
+            chosen = select([Column("", lambda count: ())] * array.shape[1], options).coordinates
             array, used = array[:, chosen], ", ".join(f"#{at}" for at in chosen)
         problem = Problem(array, options.metric, name=stem(name))
         return with_reading(problem, Reading(used))

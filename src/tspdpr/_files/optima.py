@@ -14,7 +14,7 @@ def read_optima(source: Source, decimal: str | None = None) -> dict[str, float]:
     text = decode(*load(source))
     last_line = text.content.rstrip().rpartition("\n")[2]
     delimiter = next((mark for mark in "\t;,:" if mark in last_line), SPACES)
-    records = (record for record in split(text, delimiter) if not record.is_remark())
+    records = (record for record in split(text, delimiter) if not record.is_comment())
     rows = list(itertools.dropwhile(lambda record: not record.count_numbers(), records))
     if not rows:
         raise text.error("expected rows of a name and a length")

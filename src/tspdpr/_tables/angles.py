@@ -1,4 +1,4 @@
-"""A latitude and a longitude that are split into degrees, minutes, seconds and a hemisphere."""
+"""Find latitudes and longitudes that are split into degrees, minutes, seconds and hemisphere."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -21,28 +21,22 @@ class Angle(NamedTuple):
 
 
 def is_subdivision(table: Sequence[Column], position: int) -> bool:
-    """Tell "lat_min" beside "lat_deg", which is no second latitude."""
+    """Tell whether a column is part of another's angle, as "lat_min" is beside "lat_deg"."""
     name = table[position].name
     axis = names.axis(name, loosely=True)
-    return (
-        axis in _AXES
-        and names.angle_part(name) is not None
-        and any(
-            names.axis(other.name, loosely=True) == axis and not names.angle_part(other.name)
-            for other in table
-        )
-    )
+    whole = (names.axis(own.name, loosely=True) for own in table if not names.angle_part(own.name))
+    return axis in _AXES and names.angle_part(name) is not None and axis in whole
 
 
 def angles_at(table: Sequence[Column], degrees: Sequence[int]) -> tuple[Angle, ...]:
-    """The parts that go with these columns of latitude and longitude; nothing if none do."""
+    """Return the parts that go with these columns of latitude and longitude, if they have any."""
     lettered = angles_by_hemisphere(table)
     if [angle.degrees for angle in lettered] == list(degrees) and lettered[0].minutes is not None:
         return lettered
     if not all(table[at].numeric for at in degrees):
         return ()
     angles = [_named_parts(table, axis, at) for axis, at in zip(_AXES, degrees, strict=True)]
-    # Alone, a column of "minutes" is the length of a visit, and one of E and W a side of the road.
+    # Both axes must have minutes. A single such column is more likely the length of a visit.
     if not all(angle.minutes is not None and table[angle.degrees].whole for angle in angles):
         angles = [Angle(angle.degrees) for angle in angles]
     paired = {column.hemisphere for column in table} >= set(_AXES)
@@ -54,10 +48,8 @@ def angles_at(table: Sequence[Column], degrees: Sequence[int]) -> tuple[Angle, .
 
 
 def angles_by_hemisphere(table: Sequence[Column]) -> tuple[Angle, ...]:
-    """Whatever the names, read "44 41 10 N 75 52 20 W": equal runs of numbers before letters."""
-    letters = [
-        [at for at, column in enumerate(table) if column.hemisphere == axis] for axis in _AXES
-    ]
+    """Find angles such as "44 41 10 N 75 52 20 W" by their letters, whatever the header says."""
+    letters = [[at for at, each in enumerate(table) if each.hemisphere == axis] for axis in _AXES]
     if [len(found) for found in letters] != [1, 1]:
         return ()
     ends = [found[0] for found in letters]
@@ -65,18 +57,13 @@ def angles_by_hemisphere(table: Sequence[Column]) -> tuple[Angle, ...]:
     runs = [range(end - count, end) for end in ends]
     if not 1 <= count <= 3 or min(ends) < count:
         return ()
-    if not all(
-        table[at].whole if at != run[-1] else table[at].numeric for run in runs for at in run
-    ):
+    if not all(table[run[-1]].numeric and all(table[at].whole for at in run[:-1]) for run in runs):
         return ()
-    return tuple(
-        Angle(run[0], run[1] if count > 1 else None, run[2] if count > 2 else None, run.stop)
-        for run in runs
-    )
+    return tuple(Angle(*run)._replace(hemisphere=run.stop) for run in runs)
 
 
 def doubt_about_minutes(table: Sequence[Column], degrees: Sequence[int]) -> list[str]:
-    """Whole degrees, each before a column that could be its minutes, whatever that is called."""
+    """Return a warning if whole degrees are followed by columns that could be their minutes."""
     after = [table[at + 1] for at in degrees if at + 1 < len(table) and at + 1 not in degrees]
     numbers = [either_number(cell) for column in after for cell in column.filled]
     if len(after) < 2 or not numbers or not all(table[at].whole for at in degrees):
@@ -90,9 +77,9 @@ def doubt_about_minutes(table: Sequence[Column], degrees: Sequence[int]) -> list
 
 
 def _named_parts(table: Sequence[Column], axis: str, degrees: int) -> Angle:
-    """Each part is named for its axis, or else follows the part before it.
+    """Find the minutes and seconds, which are named for their axis or follow the part before.
 
-    One that is not read as numbers counts too, so that it is refused and not left out.
+    A column that cannot be parsed counts too, so that it is refused and not silently left out.
     """
     parts: list[int | None] = []
     before = degrees
@@ -113,10 +100,9 @@ def _hemisphere(table: Sequence[Column], axis: str, angle: Angle, paired: bool) 
     for at, column in enumerate(table):
         if at in angle:
             continue
-        plain = names.axis(column.name, loosely=True) == axis or _HEMISPHERE_WORDS.intersection(
-            ["".join(names.words(column.name)), *names.words(column.name)]
-        )
-        # A stray letter among them must be refused, or all the others would lose their sign.
+        words = {"".join(names.words(column.name)), *names.words(column.name)}
+        plain = names.axis(column.name, loosely=True) == axis or words & _HEMISPHERE_WORDS
+        # Take a column with a wrong letter too. It is then refused, and no sign is silently lost.
         if plain and any(cell.upper() in HEMISPHERES[axis] for cell in column.filled):
             return at
         named = plain or names.axis_within(column.name) == axis

@@ -1,12 +1,12 @@
-"""The one rule for which columns hold the coordinates, in files and in data frames alike.
+"""Choose the columns that hold the coordinates, in files and in data frames alike.
 
-A reading is taken only if nothing in the table points to another. Otherwise the table is refused,
-with the candidates and the option that settles it. The readings are:
+The coordinates are the first of these that the table has. If it could be read in two ways, it is
+refused, with the candidates and the option that chooses between them.
 
-1. columns named for x and y, or for latitude and longitude;
-2. a column with a whole point in each cell;
-3. with a named metric, a run of numbered columns, as vectors;
-4. if there is none of these, and no list of pairs, the only two columns of numbers.
+1. Columns named for x and y, or for latitude and longitude.
+2. A column with a whole point in each cell.
+3. A run of numbered columns, as vectors, if the metric is named.
+4. The only two columns of numbers, unless the table is a list of pairs.
 """
 
 from collections.abc import Sequence
@@ -15,14 +15,8 @@ from numbers import Integral
 from typing import TypeAlias
 
 from tspdpr._kernels.base.metric import DIMENSIONS, FOR_VECTORS, SPHERICAL
-from tspdpr._tables import names
-from tspdpr._tables.angles import (
-    Angle,
-    angles_at,
-    angles_by_hemisphere,
-    doubt_about_minutes,
-    is_subdivision,
-)
+from tspdpr._tables import angles, names
+from tspdpr._tables.angles import Angle
 from tspdpr._tables.contents import Column
 from tspdpr._tables.geometry import mentions_place
 from tspdpr._tables.numbers import NANOMETRES, either_number
@@ -38,7 +32,7 @@ _SKY_DOUBT = (
     "both in degrees and use metric 'haversine' (--metric haversine), where a degree is 111.2 km"
 )
 _MAX_LISTED = 12
-# A list of pairs may give one origin for thousands of rows before a destination comes up as one.
+# A list of pairs may have thousands of rows from its first origin, so a small sample is not enough.
 _PAIR_ROWS = 20_000
 # Degrees that are rounded to three decimals still name the same place.
 _SAME_PLACE = 1e-3
@@ -46,7 +40,7 @@ _SAME_PLACE = 1e-3
 
 @dataclass(frozen=True)
 class ColumnOptions:
-    """What the user has said; None leaves the choice to the table."""
+    """What the user has said about a table. What is None is worked out from the table."""
 
     columns: Sequence[ColumnKey] | None = None
     label: ColumnKey | None = None
@@ -61,10 +55,6 @@ class ColumnOptions:
         """The column that the user has chosen for each role."""
         return {role: key for role in ROLES if (key := getattr(self, role)) is not None}
 
-    @property
-    def spherical(self) -> bool:
-        return str(self.metric).lower() in map(str.lower, SPHERICAL)
-
 
 @dataclass(frozen=True)
 class ColumnChoice:
@@ -75,11 +65,11 @@ class ColumnChoice:
     roles: dict[str, int]
     """The column for each role that has one."""
     metric: str | None
-    """None if it depends on the points in a single column."""
+    """None if the points are in a single column, whose cells then decide it."""
     angles: tuple[Angle, ...] = ()
     """The further columns of a latitude and a longitude that are split up."""
     doubts: tuple[str, ...] = ()
-    """What the user must be warned of."""
+    """The warnings for the user."""
 
     @property
     def is_plain(self) -> bool:
@@ -89,9 +79,12 @@ class ColumnChoice:
     @property
     def sources(self) -> list[int]:
         """All the columns that the coordinates come from."""
-        return [at for angle in self.angles for at in angle if at is not None] or [
-            *self.coordinates
-        ]
+        parts = [at for angle in self.angles for at in angle if at is not None]
+        return parts or list(self.coordinates)
+
+
+def is_spherical(metric: str | None) -> bool:
+    return str(metric).lower() in map(str.lower, SPHERICAL)
 
 
 def select(table: Sequence[Column], options: ColumnOptions) -> ColumnChoice:
@@ -99,31 +92,31 @@ def select(table: Sequence[Column], options: ColumnOptions) -> ColumnChoice:
     roles = {role: find(table, key) for role, key in options.roles.items()}
     doubts: list[str] = []
     if options.columns is None:
-        chosen = _only_reading(table, options, set(roles.values()), doubts)
+        chosen = _by_rules(table, options, set(roles.values()), doubts)
     else:
         chosen = _as_given(table, options.columns)
 
-    metric, angles = options.metric or _stated_metric(table), None
+    metric, parts = options.metric or _stated_metric(table), None
     if len(chosen) > 1:
-        lettered = angles_by_hemisphere(table)
+        lettered = angles.angles_by_hemisphere(table)
         axes = _axes_of([table[position] for position in chosen])
         if lettered and sorted(chosen) == sorted(angle.degrees for angle in lettered):
             axes = ["lat" if at == lettered[0].degrees else "lon" for at in chosen]
         if sorted(chosen) == sorted(sky := _sky_columns(table)):
-            chosen = sky[::-1] if options.spherical else chosen
+            chosen = sky[::-1] if is_spherical(options.metric) else chosen
             doubts += [] if options.metric else [_SKY_DOUBT]
         # Maps call the longitude x, but spherical metrics take the latitude first.
-        on_map = options.spherical and axes == ["x", "y"] and options.columns is None
+        on_map = is_spherical(options.metric) and axes == ["x", "y"] and options.columns is None
         if axes == ["lon", "lat"] or on_map:
             chosen.reverse()
         if sorted(map(str, axes)) == ["lat", "lon"]:
-            angles = angles_at(table, chosen)
-            if not angles or angles[0].minutes is None:
-                doubts += doubt_about_minutes(table, chosen)
+            parts = angles.angles_at(table, chosen)
+            if not parts or parts[0].minutes is None:
+                doubts += angles.doubt_about_minutes(table, chosen)
             metric = _metric_of_degrees(table[chosen[0]], metric)
         metric = metric or "euclidean"
 
-    choice = ColumnChoice(tuple(chosen), roles, metric, angles or (), tuple(doubts))
+    choice = ColumnChoice(tuple(chosen), roles, metric, parts or (), tuple(doubts))
     label = None if "label" in roles else _label(table, {*choice.sources, *roles.values()})
     return choice if label is None else replace(choice, roles={"label": label} | roles)
 
@@ -133,12 +126,11 @@ def is_header(cells: Sequence[str], options: ColumnOptions) -> bool:
     asked = {names.fold(key) for key in options.columns or () if isinstance(key, str)}
     if asked and not all(key.isdigit() for key in asked):
         return asked <= set(map(names.fold, cells))
-    axes = {names.axis(cell, loosely=False) for cell in cells}
-    return axes >= {"x", "y"} or axes >= {"lat", "lon"}
+    return names.has_both_axes(cells, loosely=False)
 
 
 def find(table: Sequence[Column], key: ColumnKey) -> int:
-    """The position of the column that the user has named or numbered."""
+    """Return the position of the column that the user has named or numbered."""
     if isinstance(key, bool) or not isinstance(key, str | Integral):
         raise TypeError(f"a column is given by its name or its number, not by {key!r}")
     if isinstance(key, str):
@@ -154,15 +146,15 @@ def find(table: Sequence[Column], key: ColumnKey) -> int:
 
 
 def ends_of_pairs(table: Sequence[Column]) -> tuple[int, int] | None:
-    """The columns of origins and destinations, if the table is a list of pairs."""
+    """Return the columns of origins and destinations, if the table is a list of pairs."""
     ends = [names.end_of_pair(column.name) for column in table]
-    if "from" in ends and "to" in ends:
-        return ends.index("from"), ends.index("to")
-    # Without such names: the same stops on both sides, most of them often, but each pair once.
+    if "origin" in ends and "destination" in ends:
+        return ends.index("origin"), ends.index("destination")
+    # Otherwise, look for two columns that list the same stops, and never the same pair twice.
     for first in range(min(2, len(table) - 2)):
         sides = table[first : first + 2]
         if all(side.whole for side in sides) or not any(side.numeric for side in sides):
-            origins, destinations = (side.more(_PAIR_ROWS) for side in sides)
+            origins, destinations = (side.fetch(_PAIR_ROWS) for side in sides)
             pairs = set(zip(origins, destinations, strict=True))
             stops, shared = {*origins, *destinations}, set(origins) & set(destinations)
             fewest = min(len(set(origins)), len(set(destinations)))
@@ -176,28 +168,21 @@ def title_of(table: Sequence[Column], position: int) -> str:
 
 
 def listing(table: Sequence[Column]) -> str:
-    listed = [
-        f"{position} {column.name[:30]!r}" if column.name else str(position)
-        for position, column in enumerate(table[:_MAX_LISTED])
-    ]
+    titles = [column.name[:30] for column in table[:_MAX_LISTED]]
+    listed = [f"{at} {title!r}" if title else str(at) for at, title in enumerate(titles)]
     return f" (the columns are {', '.join(listed)}{', ...' if len(table) > _MAX_LISTED else ''})"
 
 
-def _only_reading(
+def _by_rules(
     table: Sequence[Column], options: ColumnOptions, taken: set[int], doubts: list[str]
 ) -> list[int]:
     named = _by_name(table, options, doubts)
-    named = named or [angle.degrees for angle in angles_by_hemisphere(table)]
+    named = named or [angle.degrees for angle in angles.angles_by_hemisphere(table)]
     # A bare pair may be anything, such as opening hours, unless its name says that it is a place.
-    whole_points = [
-        at
-        for at, column in enumerate(table)
-        if at not in taken
-        and any(place and place.numbers for place in column.places)
-        and (names.is_place(column.name) or any(p and p.is_geometry for p in column.places))
-    ]
+    pairs = [at for at, column in enumerate(table) if at not in taken and column.has_points]
+    whole_points = [at for at in pairs if table[at].is_geometry or names.is_place(table[at].name)]
     if named:
-        return _among_repeats(table, named, whole_points, options)
+        return _named_or_whole(table, named, whole_points, options)
     if len(whole_points) > 1:
         raise _unsettled(table, f"{_titles(table, whole_points)} each hold points")
     chosen = whole_points or _vectors(table, options, taken) or _sky_columns(table)
@@ -224,50 +209,41 @@ def _by_name(table: Sequence[Column], options: ColumnOptions, doubts: list[str])
         found: dict[str | None, list[int]] = {}
         for position, column in enumerate(table):
             axis = names.axis(column.name, loosely=loosely) or (loosely and column.compass) or None
-            if (column.numeric or not loosely) and not is_subdivision(table, position):
+            if (column.numeric or not loosely) and not angles.is_subdivision(table, position):
                 found.setdefault(axis, []).append(position)
         systems = [axes for axes in (("x", "y"), ("lat", "lon")) if found.keys() >= set(axes)]
         if len(systems) == 2 and options.metric is None:
             raise _unsettled(table, "there are both x/y and lat/lon columns")
         if systems:
-            axes = systems[-1] if options.spherical else systems[0]
+            axes = systems[-1] if is_spherical(options.metric) else systems[0]
             for name in axes:
                 if len(found[name]) > 1:
-                    raise _unsettled(
-                        table, f"several columns could be {name}: {_titles(table, found[name])}"
-                    )
+                    rivals = _titles(table, found[name])
+                    raise _unsettled(table, f"several columns could be {name}: {rivals}")
             chosen = [found[name][0] for name in axes]
-            if axes[0] == "x" and not options.spherical:
+            if axes[0] == "x" and not is_spherical(options.metric):
                 chosen += _height(table, table[chosen[0]], doubts)
             return chosen
     return []
 
 
 def _height(table: Sequence[Column], x: Column, doubts: list[str]) -> list[int]:
-    """A third axis is named as the first is: "Stage Z" goes with "Stage X", "Rotation Z" not."""
+    """Return the z column, if it is named like x: "Stage Z" suits "Stage X", "Tilt Z" does not."""
     own = names.qualifiers(x.name)
-    candidates = [
-        at
-        for at, column in enumerate(table)
-        if column.numeric
-        and names.axis(column.name, loosely=True) == "z"
-        and names.could_be_height(column.name)
-    ]
+    candidates = [at for at, each in enumerate(table) if each.numeric and names.is_z(each.name)]
     alike = [at for at in candidates if names.qualifiers(table[at].name) in (own, set())]
     if len(alike) > 1:
         raise _unsettled(table, f"several columns could be z: {_titles(table, alike)}")
     if candidates and not alike:
-        doubts.append(
-            f"left out {_titles(table, candidates)}; if it is a third axis, "
-            "list all three with columns (--columns)"
-        )
+        remedy = "if it is a third axis, list all three with columns (--columns)"
+        doubts.append(f"left out {_titles(table, candidates)}; {remedy}")
     return alike
 
 
-def _among_repeats(
+def _named_or_whole(
     table: Sequence[Column], named: list[int], whole_points: list[int], options: ColumnOptions
 ) -> list[int]:
-    """Exports often give each place twice. Other places in a second column are a rival."""
+    """Choose between named columns and columns of whole points. Refuse if their places differ."""
     first, second = (table[at] for at in named[:2])
     degrees = names.axis(first.name, loosely=True) != "x"
     for at in whole_points:
@@ -280,15 +256,14 @@ def _among_repeats(
         ]
         small = all(abs(number) <= 360 for _, numbers, _ in rows for number in numbers)
         if all(abs(a - b) <= _SAME_PLACE for _, *two in rows for a, b in zip(*two, strict=True)):
-            # A geometry knows, as x and y don't, whether it is in degrees.
+            # Prefer a geometry, which unlike x and y can tell whether it is in degrees.
             if not degrees and len(named) == 2 and rows and rows[0][0].is_geometry:
                 return [at]
-        elif degrees and (not small or angles_at(table, named)):
-            continue  # the same places on a map's grid, or in one piece
-        elif not (options.metric and small and not options.spherical and not degrees):
-            raise _unsettled(
-                table, f"{_titles(table, named)} hold other places than {title_of(table, at)}"
-            )
+        elif degrees and (not small or angles.angles_at(table, named)):
+            continue  # These are the same places, projected or without separate minutes.
+        elif degrees or not small or not options.metric or is_spherical(options.metric):
+            cause = f"{_titles(table, named)} hold other places than {title_of(table, at)}"
+            raise _unsettled(table, cause)
     return named
 
 
@@ -297,16 +272,14 @@ def _by_content(table: Sequence[Column], taken: set[int], doubts: list[str]) -> 
     numeric = [at for at in spare if table[at].numeric and not names.is_label(table[at].name)]
     if len(numeric) == 3 and table[numeric[0]].numbers_rows():
         del numeric[0]
-    pairs = [at for at in spare if any(place and place.numbers for place in table[at].places)]
+    pairs = [at for at in spare if table[at].has_points]
     if len(pairs) == 1 and len(numeric) < 2:
         return pairs
 
     ends = ends_of_pairs(table)
-    # With no cost beside them, u and v or i and j are as likely a picture's axes.
-    named_ends = ends and all(
-        names.end_of_pair(table[at].name) and not names.is_placeholder(table[at].name)
-        for at in ends
-    )
+    # Without a column of costs, u and v or i and j could just as well be the axes of an image.
+    titles = [table[at].name for at in ends or ()]
+    named_ends = all(names.end_of_pair(each) and not names.is_placeholder(each) for each in titles)
     if ends and (named_ends or not set(ends) >= set(numeric)):
         raise ValueError(
             f"{_titles(table, ends)} look like a list of pairs, which needs metric 'matrix' "
@@ -314,14 +287,11 @@ def _by_content(table: Sequence[Column], taken: set[int], doubts: list[str]) -> 
         )
     for at in spare:
         if at not in numeric[:2] or names.axis(table[at].name, loosely=False):
-            _refuse_sign_of_coordinates(table, at, numeric)
+            _refuse_if_coordinates(table, at, numeric)
     if len(numeric) != 2:
         cause = f"{len(numeric)} columns could be" if numeric[2:] else "found no two columns of"
-        raise _unsettled(
-            table,
-            f"{cause} coordinates, unless they are distances, "
-            "which need metric 'matrix' (--metric matrix)",
-        )
+        unless = "unless they are distances, which need metric 'matrix' (--metric matrix)"
+        raise _unsettled(table, f"{cause} coordinates, {unless}")
     chosen = [table[at] for at in numeric]
     meant = {column.name for column in chosen if not names.is_placeholder(column.name)}
     if len(meant) == 2 and not all(_axes_of(chosen)):
@@ -332,12 +302,12 @@ def _by_content(table: Sequence[Column], taken: set[int], doubts: list[str]) -> 
     return numeric
 
 
-def _refuse_sign_of_coordinates(table: Sequence[Column], at: int, numeric: list[int]) -> None:
-    """Refuse to pass over a column that may be where the coordinates are."""
+def _refuse_if_coordinates(table: Sequence[Column], at: int, numeric: list[int]) -> None:
+    """Raise a ValueError if a column that was not chosen may hold the coordinates."""
     column, title = table[at], title_of(table, at)
     axis = names.axis(column.name, loosely=not column.numeric)
     digits = any(letter.isdigit() for cell in column.filled for letter in cell[:40])
-    if any(place and place.numbers for place in column.places):
+    if column.has_points:
         raise _unsettled(table, f"{title} holds pairs of numbers, which could be the coordinates")
     if column.places:
         raise _unsettled(table, f"{title} holds lines or areas, not points: use their centroids")
@@ -346,19 +316,16 @@ def _refuse_sign_of_coordinates(table: Sequence[Column], at: int, numeric: list[
     if axis and column.numeric and (at in numeric or names.unit(column.name) in NANOMETRES):
         raise _unsettled(table, f"column {title} lacks the other coordinate")
     if digits and not column.numeric and (axis or names.is_place(column.name)):
-        example = column.filled[0][:30]
-        raise _unsettled(
-            table, f"{title} is named for coordinates, but {example!r} is not read as any"
-        )
+        fault = f"{column.filled[0][:30]!r} is not read as any"
+        raise _unsettled(table, f"{title} is named for coordinates, but {fault}")
 
 
 def _as_given(table: Sequence[Column], keys: Sequence[ColumnKey]) -> list[int]:
     chosen = [] if isinstance(keys, str) else [find(table, key) for key in keys]
     single = len(chosen) == 1 and table[chosen[0]].places
     if (len(chosen) < 2 and not single) or len(set(chosen)) < len(chosen):
-        raise ValueError(
-            f"columns must list 2 or 3 different columns, or one of whole points, not {keys!r}"
-        )
+        expected = "2 or 3 different columns, or one of whole points"
+        raise ValueError(f"columns must list {expected}, not {keys!r}")
     return chosen
 
 
@@ -368,7 +335,7 @@ def _axes_of(chosen: Sequence[Column]) -> list[str | None]:
 
 
 def _stated_metric(table: Sequence[Column]) -> str | None:
-    """The metric in a column of that name, which `write` adds where the header can't tell it."""
+    """Return the metric in a column called metric. `write` adds one if the header lacks it."""
     stated = {cell for column in table if column.name == "metric" for cell in column.cells}
     return stated.pop() if len(stated) == 1 and stated <= DIMENSIONS.keys() else None
 
@@ -386,12 +353,8 @@ def _label(table: Sequence[Column], taken: set[int]) -> int | None:
     named = [(rank, at) for at in spare if (rank := names.label_rank(table[at].name)) is not None]
     if named:
         return min(named)[1]
-    for at in spare:
-        column = table[at]
-        is_shape = any(place and place.is_geometry for place in column.places)
-        if column.varied and not is_shape and (not column.numeric or column.numbers_rows()):
-            return at
-    return None
+    varied = (at for at in spare if table[at].varied and not table[at].is_geometry)
+    return next((at for at in varied if not table[at].numeric or table[at].numbers_rows()), None)
 
 
 def _titles(table: Sequence[Column], positions: Sequence[int]) -> str:
@@ -399,6 +362,5 @@ def _titles(table: Sequence[Column], positions: Sequence[int]) -> str:
 
 
 def _unsettled(table: Sequence[Column], cause: str) -> ValueError:
-    return ValueError(
-        f"{cause}; name or number the coordinates with columns (--columns){listing(table)}"
-    )
+    remedy = "name or number the coordinates with columns (--columns)"
+    return ValueError(f"{cause}; {remedy}{listing(table)}")

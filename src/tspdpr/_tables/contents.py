@@ -1,4 +1,4 @@
-"""What a column holds, judging by its first cells: in a file and in a data frame alike."""
+"""Judge what a column holds from its first cells, in a file and in a data frame alike."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -8,8 +8,7 @@ from tspdpr._tables import names
 from tspdpr._tables.geometry import Place, parse_place
 from tspdpr._tables.numbers import compass_of, is_number, is_value, parse_number
 
-# How many rows from the top tell what a column holds.
-SAMPLE_ROWS = 200
+SAMPLE_ROWS = 200  # This many rows from the top decide what a column holds.
 
 HEMISPHERES = {
     "lat": {"N": 1, "NORTH": 1, "S": -1, "SOUTH": -1},
@@ -20,19 +19,18 @@ HEMISPHERES = {
 @dataclass(frozen=True)
 class Column:
     name: str
-    cells: Sequence[str]
-    """The first `SAMPLE_ROWS`, as text."""
-    fetch: Callable[[int | None], Sequence[str]] | None = None
-    """Gives that many cells, or all of them, for the few questions that a sample can't answer."""
-    most_rows: int = 0
-    """No fewer than there are."""
+    fetch: Callable[[int | None], Sequence[str]]
+    """Returns that many cells from the top as text, or all of them for None."""
+    max_rows: int = 0
+    """An upper bound on the number of rows."""
     unit: str | None = None
     """A unit that is stated elsewhere than in the name or the cells."""
     in_degrees: bool | None = None
-    """What a coordinate reference system says of a column of geometries."""
+    """Whether a column of geometries is in degrees, if it has a coordinate reference system."""
 
-    def more(self, count: int | None) -> Sequence[str]:
-        return self.fetch(count) if self.fetch and len(self.cells) >= SAMPLE_ROWS else self.cells
+    @cached_property
+    def cells(self) -> Sequence[str]:
+        return self.fetch(SAMPLE_ROWS)
 
     @cached_property
     def filled(self) -> list[str]:
@@ -45,11 +43,23 @@ class Column:
 
     @cached_property
     def places(self) -> list[Place | None]:
-        """Each cell's point or shape, if most cells have one; else nothing."""
+        """Each cell's point or shape, if most cells have one. Otherwise the list is empty."""
         if self.numeric or names.is_label(self.name):
             return []
         places = [parse_place(cell) for cell in self.cells]
         return places if 2 * sum(map(bool, places)) > len(self.filled) else []
+
+    @property
+    def stated_unit(self) -> str | None:
+        return self.unit or names.unit(self.name)
+
+    @property
+    def has_points(self) -> bool:
+        return any(place and place.numbers for place in self.places)
+
+    @property
+    def is_geometry(self) -> bool:
+        return any(place and place.is_geometry for place in self.places)
 
     @cached_property
     def whole(self) -> bool:
@@ -58,31 +68,31 @@ class Column:
 
     @cached_property
     def compass(self) -> str | None:
-        """Is "lat" if its numbers end in N or S, and "lon" if in E or W."""
+        """The axis whose letters its numbers end in: "lat" for N and S, or "lon" for E and W."""
         return compass_of(self.filled)
 
     @cached_property
     def hemisphere(self) -> str | None:
-        """Is "lat" if it holds only N and S, and "lon" if only E and W."""
+        """The axis whose letters are all that it holds: "lat" for N and S, or "lon" for E and W."""
         letters = {names.unquoted(cell).upper() for cell in self.filled}
         return next((axis for axis, own in HEMISPHERES.items() if {*own} >= letters > set()), None)
 
     @property
     def varied(self) -> bool:
-        """Whether it tells most rows apart, as names do and categories don't."""
+        """Whether most of its cells differ, as names do and categories do not."""
         return 2 * len(set(self.cells) - {""}) > len(self.cells)
 
     def numbers_rows(self) -> bool:
-        """Tell whether it holds the row numbers, in any order, since a tour reorders them."""
+        """Tell whether it holds the row numbers. They may be in any order, as after a tour."""
         if counts_rows(self.cells):
             return True
         numbers = {int(cell) for cell in self.cells if cell.isdecimal() and len(cell) < 12}
-        if len(numbers) < len(self.cells) or max(numbers) > max(self.most_rows, len(numbers)):
+        if len(numbers) < len(self.cells) or max(numbers) > max(self.max_rows, len(numbers)):
             return False
-        return counts_rows(sorted(self.more(None), key=lambda cell: (len(cell), cell)))
+        return counts_rows(sorted(self.fetch(None), key=lambda cell: (len(cell), cell)))
 
     def _holds_tight_pairs(self) -> bool:
-        """Under a name such as "x,y", the cell 10,20 is a pair, and has no decimal comma."""
+        """Tell whether a cell such as 10,20 is a pair, as it is under a name such as "x,y"."""
         is_pair = names.is_place(self.name) and not names.axis(self.name, loosely=True)
         return is_pair and all(map(parse_place, self.filled))
 
@@ -90,7 +100,5 @@ class Column:
 def counts_rows(cells: Sequence[str]) -> bool:
     """Tell whether cells are the row numbers in order, from 0 or from 1."""
     first = parse_number(cells[0]) if cells else 0
-    return first in (0, 1) and all(
-        cell == str(number) or parse_number(cell) == number
-        for number, cell in enumerate(cells, int(first or 0))
-    )
+    rows = enumerate(cells, int(first or 0))
+    return first in (0, 1) and all(cell == str(at) or parse_number(cell) == at for at, cell in rows)

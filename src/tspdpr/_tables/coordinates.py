@@ -1,4 +1,4 @@
-"""From the cells of the chosen columns to points, for files and data frames alike."""
+"""Turn the cells of the chosen columns into points, for files and data frames alike."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from tspdpr._kernels.base.arrays import Floats
 from tspdpr._tables import names
-from tspdpr._tables.columns import ROLES, ColumnChoice, ColumnOptions, title_of
+from tspdpr._tables.columns import ROLES, ColumnChoice, is_spherical, title_of
 from tspdpr._tables.contents import HEMISPHERES, Column
 from tspdpr._tables.geometry import Place, parse_place
 from tspdpr._tables.messages import Reporter, excerpt
@@ -16,21 +17,25 @@ from tspdpr._tables.numbers import NANOMETRES
 from tspdpr._tables.reading import Reading
 from tspdpr._tables.values import NumberParser
 
+_Units = dict[int, str | None]
 _MINUTE_MARKS, _SECOND_MARKS = "'\u2032\u2019", "'\"\u2033\u201d"
 
 
 @dataclass(frozen=True)
 class Cells:
-    """The chosen columns in full, by position, and the lines that their rows are on."""
+    """All the cells of the chosen columns, by each column's position."""
 
     parser: NumberParser
     strings: dict[int, Sequence[str]]
-    numbers: dict[int, NDArray[np.float64]]
-    """Those that need no parsing; a column of geometries has a row for each point."""
+    numbers: dict[int, Floats]
+    """The columns that need no parsing. For geometries, it has a row of coordinates a point."""
+
+    def error(self, message: str, row: int | None = None) -> ValueError:
+        return self.parser.report.error(message, None if row is None else self.parser.lines[row])
 
 
 class Located(NamedTuple):
-    points: NDArray[np.float64]
+    points: Floats
     metric: str
     roles: dict[str, Sequence[str]]
     """The cells of the column for each role."""
@@ -44,31 +49,24 @@ def locate(table: Sequence[Column], choice: ColumnChoice, cells: Cells) -> Locat
     used = ", ".join(table[at].name or f"#{at}" for at in choice.sources)
     if len(choice.coordinates) == 1:
         points, metric = _whole_points(table, choice, cells)
-        column = table[choice.coordinates[0]]
-        units = column.unit or names.unit(column.name)
+        units = table[choice.coordinates[0]].stated_unit
     else:
         metric = choice.metric or "euclidean"
-        degrees = ColumnOptions(metric=metric).spherical or bool(choice.angles)
         numbers, own_units = _numbers(choice, cells)
-        if degrees:
-            numbers = numbers | {
-                at: np.degrees(numbers[at])
-                for at in choice.coordinates
-                if (table[at].unit or names.unit(table[at].name)) == "radians"
-            }
-            points = _in_degrees(choice, cells, numbers)
-            units = "degrees"
+        if is_spherical(metric) or choice.angles:
+            radians = [at for at in choice.coordinates if table[at].stated_unit == "radians"]
+            numbers = numbers | {at: np.degrees(numbers[at]) for at in radians}
+            points, units = _in_degrees(choice, cells, numbers), "degrees"
         else:
-            points, units = _in_one_unit(table, choice, cells.parser.report, numbers, own_units)
+            numbers = {at: numbers[at] for at in choice.coordinates}
+            points, units = _in_one_unit(table, cells.parser.report, numbers, own_units)
     for role, at in choice.roles.items():
         used += f"; {ROLES[role]}: {table[at].name or f'#{at}'}"
     roles = {role: cells.strings[at] for role, at in choice.roles.items()}
     return Located(points, metric, roles, Reading(used, units, roles=tuple(roles)))
 
 
-def _numbers(
-    choice: ColumnChoice, cells: Cells
-) -> tuple[dict[int, NDArray[np.float64]], dict[int, str | None]]:
+def _numbers(choice: ColumnChoice, cells: Cells) -> tuple[dict[int, Floats], _Units]:
     """Parse the columns that are still text, all with one decimal mark."""
     letters = {angle.hemisphere for angle in choice.angles}
     unparsed = [at for at in choice.sources if at not in cells.numbers and at not in letters]
@@ -86,31 +84,21 @@ def _numbers(
 
 
 def _in_one_unit(
-    table: Sequence[Column],
-    choice: ColumnChoice,
-    report: Reporter,
-    numbers: dict[int, NDArray[np.float64]],
-    own_units: dict[int, str | None],
-) -> tuple[NDArray[np.float64], str | None]:
+    table: Sequence[Column], report: Reporter, numbers: dict[int, Floats], own_units: _Units
+) -> tuple[Floats, str | None]:
     """Convert every axis to the first one's unit."""
-    axes = choice.coordinates
-    units = [own_units.get(at) or table[at].unit or names.unit(table[at].name) for at in axes]
+    axes = list(numbers)
+    units = [own_units.get(at) or table[at].stated_unit for at in axes]
     points = np.column_stack([numbers[at] for at in axes])
     stated = [unit for unit in units if unit]
     if not stated:
         return points, None
-    said = ", ".join(
-        f"{title_of(table, at)} in {unit or 'no stated unit'}"
-        for at, unit in zip(axes, units, strict=True)
-    )
+    pairs = zip(axes, units, strict=True)
+    said = ", ".join(f"{title_of(table, at)} in {unit or 'no stated unit'}" for at, unit in pairs)
     if len(set(stated)) > 1 and not all(unit in NANOMETRES for unit in stated):
-        raise report.error(
-            f"the axes differ in kind: {said}; choose others with columns (--columns)"
-        )
+        raise report.error(f"the axes differ in kind: {said}; choose other columns (--columns)")
     if len(stated) < len(units):
-        report.warn(
-            f"took all axes to be in {stated[0]}, with {said}; state each unit in the header"
-        )
+        report.warn(f"took all axes to be in {stated[0]}, with {said}; add the unit to each name")
     note = stated[0]
     for axis, unit in enumerate(units):
         if unit and unit != stated[0]:
@@ -120,15 +108,13 @@ def _in_one_unit(
     return points, note
 
 
-def _in_degrees(
-    choice: ColumnChoice, cells: Cells, numbers: dict[int, NDArray[np.float64]]
-) -> NDArray[np.float64]:
+def _in_degrees(choice: ColumnChoice, cells: Cells, numbers: dict[int, Floats]) -> Floats:
     if not choice.angles:
         return np.column_stack([numbers[at] for at in choice.coordinates])
 
     def refuse_first(faulty: NDArray[np.bool_], complaint: str) -> None:
         if faulty.any():
-            raise cells.parser.report.error(complaint, cells.parser.lines[int(faulty.argmax())])
+            raise cells.error(complaint, int(faulty.argmax()))
 
     axes = []
     for axis, angle in zip(("lat", "lon"), choice.angles, strict=True):
@@ -150,7 +136,7 @@ def _in_degrees(
 
 def _whole_points(
     table: Sequence[Column], choice: ColumnChoice, cells: Cells
-) -> tuple[NDArray[np.float64], str]:
+) -> tuple[Floats, str]:
     """Return the points in a single column, and their metric."""
     (at,) = choice.coordinates
     column, title = table[at], title_of(table, at)
@@ -163,13 +149,11 @@ def _whole_points(
         stated = places[0].in_degrees
     stated = column.in_degrees if stated is None else stated
 
-    spherical = ColumnOptions(metric=choice.metric).spherical
+    spherical = is_spherical(choice.metric)
     axes = None if is_geometry else names.axes_of_pair(column.name)
     if is_geometry:
         if spherical and stated is False:
-            raise cells.parser.report.error(
-                f"{title} is projected, but {choice.metric} needs degrees"
-            )
+            raise cells.error(f"{title} is projected, but {choice.metric} needs degrees")
         fits = bool((np.abs(points[:, :2]) <= (180, 90)).all())
         degrees = stated or spherical or (stated is None and fits and choice.metric is None)
         axes = ("lon", "lat") if degrees else ("x", "y")
@@ -177,7 +161,7 @@ def _whole_points(
         sizes = np.sort(np.abs(points[:, :2]).max(axis=0))
         could_be = points.shape[1] == 2 and (sizes <= (90, 180)).all() and (points % 1).any()
         if could_be and choice.metric is None:
-            raise cells.parser.report.error(
+            raise cells.error(
                 f"the pairs in {title} could be degrees or plane coordinates; say which with "
                 "metric (--metric): haversine for latitude then longitude, or euclidean. "
                 "If the longitude comes first, call the column lon_lat"
@@ -190,15 +174,13 @@ def _whole_points(
 
 def _places(cells: Cells, at: int) -> list[Place]:
     places: list[Place] = []
-    for line, cell in zip(cells.parser.lines, cells.strings[at], strict=True):
+    for row, cell in enumerate(cells.strings[at]):
         place = parse_place(cell)
         if place is None or not place.numbers:
             fault = f"{excerpt(cell)} is not a single point" if cell else "a point is missing"
-            raise cells.parser.report.error(fault, line)
+            raise cells.error(fault, row)
         first = places[0] if places else place
         if (len(place.numbers), *place[1:]) != (len(first.numbers), *first[1:]):
-            raise cells.parser.report.error(
-                f"{excerpt(cell)} is of another kind than the first point", line
-            )
+            raise cells.error(f"{excerpt(cell)} is of another kind than the first point", row)
         places.append(place)
     return places

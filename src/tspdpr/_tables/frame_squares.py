@@ -1,10 +1,10 @@
-"""The costs and the names in a data frame of distances."""
+"""Separate the costs in a data frame from the names around them."""
 
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from tspdpr._kernels.base.arrays import Floats
 from tspdpr._tables.contents import SAMPLE_ROWS, counts_rows
 from tspdpr._tables.frames import FrameTable, name_as_text, table_of
 from tspdpr._tables.messages import FRAME
@@ -12,14 +12,10 @@ from tspdpr._tables.numbers import is_value
 from tspdpr._tables.values import NumberParser
 
 
-def square_of(
-    frame: Any, decimal: str | None = None
-) -> tuple[NDArray[np.float64], list[str], list[str] | None]:
-    """A copy of a frame's costs, with NaN for gaps, and the names above them and beside them."""
+def square_of(frame: Any, decimal: str | None = None) -> tuple[Floats, list[str], list[str] | None]:
+    """Return a copy of a frame's costs, with NaN for gaps, and the names above and beside them."""
     index = list(map(name_as_text, frame.index)) if hasattr(frame, "iloc") else []
-    plain = index and all(
-        isinstance(kind, np.dtype) and kind.kind in "iuf" for kind in frame.dtypes
-    )
+    plain = index and all(isinstance(own, np.dtype) and own.kind in "iuf" for own in frame.dtypes)
     if plain and frame.shape[0] >= frame.shape[1]:  # Column by column would be slow.
         grid, above = frame.to_numpy(), list(map(name_as_text, frame.columns))
         grid = grid.astype(grid.dtype if grid.dtype.kind == "f" else np.float64)
@@ -33,16 +29,13 @@ def square_of(
                 positions.remove(at)
                 return _costs(table, positions, decimal), above, table.strings(at)
         grid, above = _costs(table, positions, decimal), table.names[: len(positions)]
-    # Row numbers say nothing, unless they are the columns' numbers in another order or shifted.
-    if counts_rows(index) and (
-        index == above or not (set(index) == set(above) or index[:-1] == above[1:])
-    ):
-        return grid, above, None
-    return grid, above, index or None
+    # Row numbers are not names, unless the columns have the same numbers, reordered or shifted.
+    repeats = index != above and (set(index) == set(above) or index[:-1] == above[1:])
+    return grid, above, index if index and (repeats or not counts_rows(index)) else None
 
 
-def unpack_matrix(frame: Any) -> tuple[NDArray[np.float64], list[str]]:
-    """A square frame's costs and labels. Its rows must not list them in another order."""
+def unpack_matrix(frame: Any) -> tuple[Floats, list[str]]:
+    """Return a square frame's costs and labels. Its rows and columns must be in one order."""
     grid, above, beside = square_of(frame)
     if beside and above != beside and (set(above) == set(beside) or np.isnan(grid).any()):
         name = next((name for name, row in zip(above, beside, strict=False) if name != row), None)
@@ -54,7 +47,7 @@ def unpack_matrix(frame: Any) -> tuple[NDArray[np.float64], list[str]]:
     return grid, above
 
 
-def _costs(table: FrameTable, positions: list[int], decimal: str | None) -> NDArray[np.float64]:
+def _costs(table: FrameTable, positions: list[int], decimal: str | None) -> Floats:
     grid = np.empty((len(table), len(positions)))
     for column, at in enumerate(positions):
         numbers = table.numbers(at)

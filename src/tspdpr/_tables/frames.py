@@ -1,4 +1,4 @@
-"""Data frames, Arrow tables and collections of geometries, without importing their libraries."""
+"""Read data frames, Arrow tables and geometries, without importing their libraries."""
 
 import datetime
 import json
@@ -13,8 +13,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from tspdpr._kernels.base.arrays import Floats
 from tspdpr._tables.columns import ColumnOptions, select
-from tspdpr._tables.contents import SAMPLE_ROWS, Column
+from tspdpr._tables.contents import Column
 from tspdpr._tables.coordinates import Cells, Located, locate
 from tspdpr._tables.geometry import is_geographic
 from tspdpr._tables.messages import FRAME
@@ -24,6 +25,7 @@ from tspdpr._tables.reading import Reading
 from tspdpr._tables.summaries import last_summaries
 from tspdpr._tables.values import NumberParser
 
+_GEO = "__geo_interface__"
 _MEMBERS = {"FeatureCollection": "features", "GeometryCollection": "geometries"}
 
 
@@ -34,48 +36,40 @@ class FrameTable:
     names: list[str]
     columns: list[Any]
     has_index: bool = False
-    """Whether the last column is an index that is more than row numbers."""
+    """Whether the last column is the frame's index. Plain row numbers are left out."""
 
     def __len__(self) -> int:
         return len(self.columns[0]) if self.columns else 0
 
     def __reduce__(self) -> tuple[Any, ...]:
-        # As text, it needs no library to be unpickled, and no unused object can stop that.
+        # Pickle the columns as numbers or text, so that unpickling needs no other library.
         columns = [self.numbers(at, exact=True) for at in range(len(self.names))]
         texts = [self.strings(at) if own is None else own for at, own in enumerate(columns)]
         return FrameTable, (self.names, texts, self.has_index)
 
     def describe(self) -> list[Column]:
         return [
-            Column(
-                name,
-                self.strings(at, SAMPLE_ROWS),
-                partial(self.strings, at),
-                len(self),
-                *_crs(column),
-            )
-            for at, (name, column) in enumerate(zip(self.names, self.columns, strict=True))
+            Column(name, partial(self.strings, at), len(self), *_crs(self.columns[at]))
+            for at, name in enumerate(self.names)
         ]
 
     def strings(self, position: int, count: int | None = None) -> list[str]:
-        """A column as a file would hold it."""
+        """Return a column's first cells, or all of them, as a file would hold them."""
         column = self.columns[position]
         part = getattr(column, "iloc", column)[:count]
         if isinstance(part, np.ndarray) and part.dtype.kind in "mM":
             part = part.astype(part.dtype.kind + "8[us]")
-        method = next(
-            (name for name in ("to_pylist", "tolist", "to_list") if hasattr(part, name)), ""
-        )
+        method = next(filter(partial(hasattr, part), ("to_pylist", "tolist", "to_list")), "")
         try:
             values = getattr(part, method)() if method else part
         except (ValueError, OverflowError):  # such as a date that Python cannot represent
             values = np.asarray(part).astype(str).tolist()
-        # Without its system, a small projected point would be read back as degrees.
+        # Without its EPSG code, a small projected point would be read back as degrees.
         code = _epsg(getattr(column, "crs", None)) if _crs(column)[1] is False else None
         return [f"SRID={code};{as_text(value)}" if code else as_text(value) for value in values]
 
     def numbers(self, position: int, *, exact: bool = False) -> NDArray[Any] | None:
-        """A column that holds numbers as such; with NaN for gaps, unless `exact`."""
+        """Return a numeric column as floats with NaN for gaps, or `exact` as it is; else None."""
         column = self.columns[position]
         if isinstance(column, list):
             return None
@@ -89,9 +83,9 @@ class FrameTable:
 
 
 def is_frame(value: object) -> bool:
-    """Tell a table, or a collection of geometries, from plain rows of numbers."""
+    """Tell whether a value is a table or a collection of geometries, and not rows of numbers."""
     if isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim == 1):
-        return len(value) > 0 and hasattr(value[0], "__geo_interface__")
+        return len(value) > 0 and hasattr(value[0], _GEO)
     if isinstance(value, dict) and str(value.get("type")) in (*_MEMBERS, "MultiPoint"):
         return True
     is_table = hasattr(value, "columns") and len(getattr(value, "shape", ())) == 2
@@ -99,7 +93,7 @@ def is_frame(value: object) -> bool:
 
 
 def table_of(frame: Any) -> FrameTable:
-    if isinstance(frame, dict) and not hasattr(frame, "__geo_interface__"):  # parsed GeoJSON
+    if isinstance(frame, dict) and not hasattr(frame, _GEO):  # parsed GeoJSON
         try:
             return _from_features(frame)
         except (KeyError, TypeError, AttributeError) as error:
@@ -112,18 +106,18 @@ def table_of(frame: Any) -> FrameTable:
         columns = [frame[name] for name in frame.columns]
         copies = [own.clone() if hasattr(own, "clone") else np.array(own) for own in columns]
         return FrameTable(list(map(str, frame.columns)), copies)
-    if hasattr(frame, "__geo_interface__"):
+    if hasattr(frame, _GEO):
         return _from_features(frame.__geo_interface__)
     return FrameTable(["geometry"], [frame.copy() if hasattr(frame, "crs") else list(frame)])
 
 
 def unpack_frame(frame: Any, options: ColumnOptions) -> Located:
-    """Find a frame's points by the rule that holds for files."""
+    """Find a frame's points by the same rules as for files."""
     table = table_of(frame)
     columns = table.describe()
     index = len(columns) - 1 if table.has_index else None
     asked = [*(options.columns or ()), *options.roles.values()]
-    # An index is no rival to the columns, but may be asked for by name.
+    # The index is never guessed to be a coordinate, but may be asked for by name.
     visible = columns if index is None or table.names[index] in asked else columns[:index]
     choice = select(visible, options)
     if index is not None:
@@ -151,7 +145,7 @@ def unpack_frame(frame: Any, options: ColumnOptions) -> Located:
 
 
 def as_text(value: object) -> str:
-    """A value as a file would hold it: 7 for 7.0, a date for a midnight, WKT for a geometry."""
+    """Return a value as a file would hold it: 7 for 7.0, a date for midnight, WKT for a shape."""
     if isinstance(value, str):
         return value
     if isinstance(value, float | np.floating):
@@ -167,7 +161,7 @@ def as_text(value: object) -> str:
     if isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim):
         items = ", ".join(map(as_text, value))
         return f"({items})" if isinstance(value, tuple) else f"[{items}]"
-    shape = getattr(value, "__geo_interface__", value)
+    shape = getattr(value, _GEO, value)
     if not isinstance(shape, Mapping):
         return str(value)
     shape = shape.get("geometry") or shape
@@ -178,13 +172,11 @@ def as_text(value: object) -> str:
 
 
 def _holds_geometries(value: Any) -> bool:
-    # Asking the class spares a GeoSeries from building all of its features.
-    if hasattr(type(value), "__geo_interface__") or "__geo_interface__" in getattr(
-        value, "__dict__", ()
-    ):
+    # Ask the class, because asking a GeoSeries itself would build all of its features.
+    if hasattr(type(value), _GEO) or _GEO in getattr(value, "__dict__", ()):
         return True
     is_series = getattr(value, "ndim", 0) == 1 and hasattr(value, "isna") and len(value) > 0
-    return is_series and hasattr(next(iter(value)), "__geo_interface__")
+    return is_series and hasattr(next(iter(value)), _GEO)
 
 
 def _from_pandas(frame: Any) -> FrameTable:
@@ -220,7 +212,7 @@ def _from_features(collection: Mapping[str, Any]) -> FrameTable:
 
 
 def _crs(column: Any) -> tuple[str | None, bool | None]:
-    """The unit of a column's coordinate reference system, and whether it is geographic."""
+    """Return the unit of a column's coordinate reference system, and whether it is geographic."""
     crs = getattr(column, "crs", None)
     if crs is None:
         return None, None
@@ -236,21 +228,15 @@ def _epsg(crs: Any) -> int | None:
     return int(code[1]) if code else None
 
 
-def _shapely(column: Any) -> NDArray[np.float64] | None:
-    """The coordinates of a column of Shapely's points, a hundred times as fast as through text."""
+def _shapely(column: Any) -> Floats | None:
+    """Return the coordinates of a column of Shapely's points, much faster than through text."""
     shapely = sys.modules.get("shapely")
     if shapely is None or not hasattr(shapely, "get_coordinates"):
         return None
-    shapes = (
-        np.fromiter(column, object, len(column)) if isinstance(column, list) else np.asarray(column)
-    )
-    if (
-        shapes.ndim != 1
-        or not shapely.is_geometry(shapes).all()
-        or shapely.get_type_id(shapes).any()
-    ):
+    shapes = np.fromiter(column, object) if isinstance(column, list) else np.asarray(column)
+    if shapes.ndim != 1 or not shapely.is_geometry(shapes).all():
         return None
-    points: NDArray[np.float64] = shapely.get_coordinates(
-        shapes, include_z=shapely.has_z(shapes).any()
-    )
+    if shapely.get_type_id(shapes).any():
+        return None
+    points: Floats = shapely.get_coordinates(shapes, include_z=shapely.has_z(shapes).any())
     return points if len(points) == len(shapes) else None

@@ -1,4 +1,4 @@
-"""A point in one cell: WKT, hexadecimal WKB, GeoJSON, or a bare pair such as "52.1, 5.1"."""
+"""Parse a point in one cell: WKT, hexadecimal WKB, GeoJSON, or a bare pair such as "52.1, 5.1"."""
 
 import functools
 import json
@@ -20,8 +20,8 @@ _WKB = re.compile(r"(?:01..0[037B]00.0|00.0000[037B]..)[0-9A-F]{32,}")
 _BRACKETS = re.compile(r"c?\((.*)\)|\[(.*)\]|\{(.*)\}|geo:(.*)")
 _SEPARATORS = [re.compile(pattern) for pattern in (";", ",\\s", ",", "(?<=[NSEW])\\s", r"\s+", "/")]
 _PAIR_IN_TEXT = re.compile(r"(?<![0-9.])[0-9]{1,9}\.[0-9]{2,20}[^0-9.]{1,12}[0-9]{1,9}\.[0-9]{2}")
-_LONGEST_PAIR = 120
-# The runs of EPSG's codes that are all of one kind. Elsewhere it has mixed them.
+_MAX_PAIR_LENGTH = 120
+# These ranges of EPSG codes are each all of one kind. Other ranges mix the kinds.
 _GEOGRAPHIC = range(4218, 4327)
 _PROJECTED = (range(2000, 3819), range(3825, 3888), range(20_100, 32_768))
 
@@ -32,11 +32,11 @@ class Place(NamedTuple):
     is_geometry: bool
     """Whether a standard puts x, or the longitude, first. No standard orders a bare pair."""
     in_degrees: bool | None = None
-    """None unless the cell says."""
+    """None unless the cell states its coordinate system."""
 
 
 def is_geographic(epsg: int) -> bool | None:
-    """None where the code alone does not tell, which leaves it to the range of the numbers."""
+    """Tell whether an EPSG code is for degrees. Return None if the code alone does not show it."""
     if epsg in _GEOGRAPHIC:
         return True
     return False if any(epsg in codes for codes in _PROJECTED) else None
@@ -55,7 +55,7 @@ def parse_place(cell: str) -> Place | None:
 
 
 def mentions_place(cell: str) -> bool:
-    """Tell text with a pair of decimals in it, such as an address or a link to a map."""
+    """Tell whether a text, such as a link to a map, has a pair of decimal numbers in it."""
     return _PAIR_IN_TEXT.search(cell[:1000]) is not None
 
 
@@ -85,7 +85,7 @@ def _from_wkb(cell: str) -> Place:
 
 
 def _from_json(cell: str) -> Place | None:
-    """A GeoJSON geometry, or a record such as {"lat": 52.1, "lng": 5.1}."""
+    """Parse a GeoJSON geometry, or a record such as {"lat": 52.1, "lng": 5.1}."""
     try:
         shape = json.loads(cell.replace("'", '"').replace("(", "[").replace(")", "]"))
         if "coordinates" in shape:
@@ -100,7 +100,7 @@ def _from_json(cell: str) -> Place | None:
 
 
 def _from_pair(cell: str) -> Place | None:
-    if len(cell) > _LONGEST_PAIR:
+    if len(cell) > _MAX_PAIR_LENGTH:
         return None
     if bracketed := _BRACKETS.fullmatch(cell):
         cell = next(part for part in bracketed.groups() if part is not None).strip()
@@ -108,19 +108,16 @@ def _from_pair(cell: str) -> Place | None:
         parts = [part.strip() for part in separator.split(cell)]
         # Three numbers without brackets or commas are as likely a date or a telephone number.
         if len(parts) == 2 or (len(parts) == 3 and (bracketed or "," in separator.pattern)):
+            single = [own for own in parts if " " not in own or "°" in own or own[-1] in "NSEW"]
             for mark in ".,":
-                numbers = [
-                    parse_number(part, mark)
-                    for part in parts
-                    if " " not in part or "°" in part or part[-1] in "NSEW"
-                ]
-                if len(numbers) == len(parts) and None not in numbers:
-                    return _in_order(parts, [number for number in numbers if number is not None])
+                numbers = [own for part in single if (own := parse_number(part, mark)) is not None]
+                if len(numbers) == len(parts):
+                    return _in_order(parts, numbers)
     return None
 
 
 def _in_order(parts: list[str], numbers: list[float]) -> Place:
-    """Compass letters make a pair as plain as any geometry."""
+    """Make a pair's place. Compass letters show that it is in degrees, and which axis is which."""
     lettered = parts[0][-1] in "NSEW" or parts[0][0] in "NSEW"
     axes = [compass_of([part]) for part in parts] if lettered else []
     if axes in (["lat", "lon"], ["lon", "lat"]):

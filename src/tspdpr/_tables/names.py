@@ -1,36 +1,31 @@
-"""What a column's name says about it."""
+"""Interpret the names of columns."""
 
 import re
+from collections.abc import Sequence
 
 from tspdpr._tables.numbers import unit_named
 
 
-def _meanings(spellings: dict[str, str]) -> dict[str, str]:
+def _meanings(**spellings: str) -> dict[str, str]:
     return {word: meaning for meaning, words in spellings.items() for word in words.split()}
 
 
 _AXES = _meanings(
-    {
-        "x": "x xcoord xpos coordx posx easting rechtswert",
-        "y": "y ycoord ypos coordy posy northing hochwert",
-        "z": "z zcoord zpos coordz posz",
-        "lat": "lat latd latdeg latitude latitud latitudine breite breitengrad breedtegraad "
-        "широта 纬度 緯度 위도",
-        "lon": "lon lond longd londeg lng long longitude longitud longitudine länge längengrad "
-        "lengtegraad долгота 经度 経度 경도",
-    }
+    x="x xcoord xpos coordx posx easting rechtswert",
+    y="y ycoord ypos coordy posy northing hochwert",
+    z="z zcoord zpos coordz posz",
+    lat="lat latd latdeg latitude latitud latitudine breite breitengrad breedtegraad "
+    "широта 纬度 緯度 위도",
+    lon="lon lond longd londeg lng long longitude longitud longitudine länge längengrad "
+    "lengtegraad долгота 经度 経度 경도",
 )
 _ANGLE_PARTS = _meanings(
-    {
-        "minutes": "m min mins minute minutes minuten latm latmin lonm longm lonmin",
-        "seconds": "s sec secs second seconds sekunden lats latsec lons longs lonsec",
-    }
+    minutes="m min mins minute minutes minuten latm latmin lonm longm lonmin",
+    seconds="s sec secs second seconds sekunden lats latsec lons longs lonsec",
 )
 _ENDS = _meanings(
-    {
-        "from": "from origin orig source src start von i u node1 city1 inputid",
-        "to": "to destination dest target dst end nach j v node2 city2 targetid",
-    }
+    origin="from origin orig source src start von i u node1 city1 inputid",
+    destination="to destination dest target dst end nach j v node2 city2 targetid",
 )
 _FILLER = {"coord", "coordinate", "pos", "position", "d"}
 _PLACE_WORDS = {
@@ -50,7 +45,7 @@ _WORD_BREAK = re.compile(
     r"[\W_]+|(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])|(?<=^[XYZxyz])(?=[cmnuµ]m$)"
 )
 _PLACEHOLDER = re.compile(r"(?:[a-z]{1,2}|col|column|field|dim|var|unnamed)?[\W_]*\d+|[a-z]?")
-_LONGEST = 200
+_MAX_LENGTH = 200
 
 
 def fold(name: str) -> str:
@@ -58,24 +53,24 @@ def fold(name: str) -> str:
 
 
 def unquoted(cell: str) -> str:
-    """pandas leaves a cell its quotes if a space follows the comma."""
+    """Remove a cell's quotes, which pandas keeps if a space follows the comma."""
     cell = cell.strip()
     return cell[1:-1] if len(cell) > 2 and cell[0] == cell[-1] == '"' else cell
 
 
 def words(name: str) -> list[str]:
-    bare = _BRACKETED.sub(" ", name[:_LONGEST])
+    bare = _BRACKETED.sub(" ", name[:_MAX_LENGTH])
     return [word.lower() for word in _WORD_BREAK.split(bare) if word]
 
 
 def axis(name: str, *, loosely: bool) -> str | None:
-    """The axis that a name such as "X (mm)" stands for; loosely, also "pickup_lat"."""
+    """Return the axis that a name such as "X (mm)" means. Loosely, "pickup_lat" means one too."""
     axes = [_AXES[word] for word in words(name) if word in _AXES]
     return axes[0] if len(axes) == 1 and (loosely or not qualifiers(name)) else None
 
 
 def axis_within(name: str) -> str | None:
-    """The axis that part of a word suggests, as in INTPTLAT or lon1: evidence only in a pair."""
+    """Return the axis that part of a word suggests, as in INTPTLAT or lon1. It is weak evidence."""
     found = re.search("lat|lon|lng", fold(name))
     return _AXES[found[0]] if found else None
 
@@ -88,39 +83,46 @@ def sky_axis(name: str) -> str:
 
 
 def qualifiers(name: str) -> set[str]:
-    """The words beside an axis and its unit: "rotation" in "Rotation Z (deg)"."""
+    """Return the words other than the axis and unit: "rotation" in "Rotation Z (deg)"."""
     return {word for word in words(name) if word not in _AXES and not unit_named(word)} - _FILLER
 
 
-def could_be_height(name: str) -> bool:
-    return not qualifiers(name) & _NOT_A_HEIGHT and unit(name) not in ("degrees", "radians")
+def has_both_axes(names: Sequence[str], *, loosely: bool) -> bool:
+    axes = {axis(name, loosely=loosely) for name in names}
+    return axes >= {"x", "y"} or axes >= {"lat", "lon"}
+
+
+def is_z(name: str) -> bool:
+    """Tell whether a name means a height, and not something else such as a rotation about z."""
+    is_other = qualifiers(name) & _NOT_A_HEIGHT or unit(name) in ("degrees", "radians")
+    return axis(name, loosely=True) == "z" and not is_other
 
 
 def axes_of_pair(name: str) -> tuple[str, str] | None:
-    """The axes, in order, of a column with a name such as "lat_lng" or "(x, y)"."""
-    # A receiver gives the latitude first, as ISO 6709 does.
+    """Return the axes, in order, of a column with a name such as "lat_lng" or "(x, y)"."""
+    # GPS receivers give the latitude first, as ISO 6709 does.
     return _named_pair(name) or (("lat", "lon") if "gps" in words(name) else None)
 
 
 def _named_pair(name: str) -> tuple[str, str] | None:
-    folded = fold(name[:_LONGEST])
+    folded = fold(name[:_MAX_LENGTH])
     return next((axes for axes, pattern in _PAIRS.items() if pattern.search(folded)), None)
 
 
 def is_place(name: str) -> bool:
-    """Tell a name that promises both coordinates in one cell."""
+    """Tell whether a name suggests that each cell holds both coordinates."""
     last = [word for word in words(name) if not word[0].isdigit()][-1:]
     return bool(_PLACE_WORDS.intersection(last) or _named_pair(name))
 
 
 def unit(name: str) -> str | None:
-    """The unit in a name such as "X (mm)" or "z_um"."""
-    bracketed = [round or square for round, square in _BRACKETED.findall(name[:_LONGEST])]
+    """Return the unit in a name such as "X (mm)" or "z_um"."""
+    bracketed = [round or square for round, square in _BRACKETED.findall(name[:_MAX_LENGTH])]
     return next(filter(None, map(unit_named, bracketed + words(name)[1:][-1:])), None)
 
 
 def angle_part(name: str) -> str | None:
-    """Is "minutes" or "seconds" for a name such as "LatM", "lon_sec" or just "min"."""
+    """Return "minutes" or "seconds" for a name such as "LatM", "lon_sec" or just "min"."""
     name = unquoted(name)
     if marked := {"'": "minutes", '"': "seconds"}.get(name.replace("''", '"').rstrip(") ")[-1:]):
         return marked
@@ -128,7 +130,7 @@ def angle_part(name: str) -> str | None:
 
 
 def end_of_pair(name: str) -> str | None:
-    """Is "from" or "to" for the names in a list of pairs, such as "origin" or "to_node"."""
+    """Return "origin" or "destination" for a name such as "source" or "to_node"."""
     name_words = ["".join(words(name))] if "".join(words(name)) in _ENDS else words(name)
     ends = [_ENDS[word] for word in name_words if word in _ENDS]
     others = {word for word in name_words if word not in _ENDS}
@@ -137,28 +139,26 @@ def end_of_pair(name: str) -> str | None:
 
 
 def is_placeholder(name: str) -> bool:
-    """Tell a name that says nothing, such as "0", "a" or "V1"."""
+    """Tell whether a name is meaningless, such as "0", "a" or "V1"."""
     return _PLACEHOLDER.fullmatch(fold(name)) is not None
 
 
 def are_numbered(names: list[str]) -> bool:
-    """Tell a run such as "0", "1", "2" or "dim_1", "dim_2", "dim_3"."""
+    """Tell whether names form a series, such as "0", "1", "2" or "dim_1", "dim_2", "dim_3"."""
     stem = names[0].rstrip("01")
     return any(names == [f"{stem}{first + at}" for at in range(len(names))] for first in (0, 1))
 
 
 def is_label(name: str) -> bool:
-    """Tell a column that holds no measure, as does the index that pandas saves to Parquet."""
+    """Tell whether a name is that of a column of labels, or of an index that pandas saved."""
     return label_rank(name) is not None or name.startswith("__index_level_")
 
 
 def label_rank(name: str) -> int | None:
-    """The lower, the better a column of this name serves for labels."""
+    """Return how well a column of this name serves for labels, with 0 the best; or None."""
     parts = words(name)
-    if not parts:
-        return None
-    if parts[0] == "unnamed":  # what pandas calls an index that it saved and read again
+    if parts[:1] == ["unnamed"]:  # pandas gives this name to an index that it saved and read again.
         return 2 * len(_LABEL_WORDS)
-    if parts[-1] not in _LABEL_WORDS:
+    if not parts or parts[-1] not in _LABEL_WORDS:
         return None
     return _LABEL_WORDS.index(parts[-1]) + (len(_LABEL_WORDS) if len(parts) > 1 else 0)

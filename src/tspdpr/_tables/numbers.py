@@ -1,4 +1,4 @@
-"""Numbers as people write them: with a decimal point or comma, grouped in thousands, with units."""
+"""Parse numbers as people write them: with a decimal point or comma, thousands, and units."""
 
 import functools
 import math
@@ -6,9 +6,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-_SPELLINGS = str.maketrans(
-    {"\u2212": "-", "\u2013": "-", "\u2019": "'", "\u2032": "'", "\u201d": '"'}
-)
+_SPELLINGS = str.maketrans("\u2212\u2013\u2019\u2032\u201d", "--''\"")
 _DEGREE_SIGNS = str.maketrans("\u00ba\u02da", "°°")
 
 
@@ -55,13 +53,13 @@ _UNITS = {
 _SUFFIX = re.compile(r'(?<=[0-9.]) ?([^\W\d_]{1,12}|")\Z')
 _MISSING = re.compile(r"nan|n/?a|<na>|null|none|#.*[!?]|#n/a|[-\u2013\u2014]*", re.IGNORECASE)
 _INFINITE = re.compile(r"\+?(?:inf|infinity|∞)", re.IGNORECASE)
-_LONGEST = 400  # The largest double has 309 digits.
+_MAX_LENGTH = 400  # The largest double has 309 digits.
 
 
 def parse_number(cell: str, decimal: str = ".") -> float | None:
     """Return the finite number that a cell holds, or None if it holds anything else."""
     cell = cell.strip()
-    if len(cell) > _LONGEST:
+    if len(cell) > _MAX_LENGTH:
         return None
     if not cell.isascii():  # full-width digits, no-break spaces, typographic minus signs
         cell = unicodedata.normalize("NFKC", cell.translate(_DEGREE_SIGNS)).translate(_SPELLINGS)
@@ -84,7 +82,7 @@ def either_number(cell: str) -> float | None:
 
 
 def is_missing(cell: str) -> bool:
-    """Tell a blank, a dash, or what some program writes for no value."""
+    """Tell whether a cell is blank, a dash, or some program's mark for no value."""
     return _MISSING.fullmatch(cell) is not None
 
 
@@ -93,7 +91,7 @@ def is_infinite(cell: str) -> bool:
 
 
 def is_value(cell: str) -> bool:
-    """Tell a number, or something that stands in the place of one, from a name."""
+    """Tell whether a cell is a number, a blank or infinity, and so not a name."""
     return is_number(cell) or is_missing(cell) or is_infinite(cell.removeprefix("-"))
 
 
@@ -102,7 +100,7 @@ def unit_named(word: str) -> str | None:
 
 
 def split_unit(cell: str) -> tuple[str, str | None]:
-    """Part such as "2351mil" into its number and its unit of length."""
+    """Split a cell such as "2351mil" into its number and its unit of length."""
     suffix = _SUFFIX.search(cell, max(len(cell) - 13, 0))
     # 1M is a resistor, and 59°54'50" an angle.
     if suffix and suffix[1] != "M" and "°" not in cell.translate(_DEGREE_SIGNS):
@@ -120,7 +118,7 @@ def compass_of(cells: Sequence[str]) -> str | None:
 
 
 def _letter_last(cell: str) -> str:
-    """Move the hemisphere of such as N 59°54.8' to its end."""
+    """Move the hemisphere of an angle such as N 59°54.8' to its end."""
     first = _LETTER_FIRST.fullmatch(cell)
     return first[2] + first[1] if first else cell
 
@@ -131,7 +129,7 @@ def _plain(cell: str, decimal: str) -> float | None:
 
 
 def _angle(cell: str, decimal: str) -> float | None:
-    """Degrees, from such as 10.7 W, 59°54'50"N or 59 54 50 N."""
+    """Return the degrees in a cell such as 10.7 W, 59°54'50"N or 59 54 50 N."""
     cell = _letter_last(cell)
     angle = _ANGLE.fullmatch(cell) or _UNMARKED_ANGLE.fullmatch(cell)
     if angle is None or (angle[1] and angle[5]):

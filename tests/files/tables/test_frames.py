@@ -128,5 +128,5 @@ def test_a_frame_is_written_with_all_its_columns_as_they_were_when_it_was_read()
 def test_distances_given_as_points_get_a_hint():
     with pytest.raises(ValueError, match=r"condensed .* Problem\.from_matrix"):
         tspdpr.solve(np.arange(1.0, 11))
-    with pytest.raises(TypeError, match=r"graph .* Problem\.from_matrix"):
+    with pytest.raises(TypeError, match=r"graph.* Problem\.from_graph"):
         tspdpr.solve(pytest.importorskip("networkx").grid_2d_graph(2, 2))

@@ -1,4 +1,4 @@
-"""The chosen columns of a text: at NumPy's speed if it is tidy, else cell by cell."""
+"""Read the chosen columns of a text: with NumPy if it is tidy, or else cell by cell."""
 
 import re
 
@@ -14,7 +14,7 @@ from tspdpr._tables.numbers import is_number, parse_number
 from tspdpr._tables.values import NumberParser
 
 _SWAP_MARKS = bytes.maketrans(b".,", b",.")
-_REMARK = re.compile(r'^[^\S\n]*"?[^\S\n]*#(?!\w)', re.MULTILINE)
+_COMMENT = re.compile(r'^[^\S\n]*"?[^\S\n]*#(?!\w)', re.MULTILINE)
 
 
 def read_cells(
@@ -30,13 +30,11 @@ def load_tidy(layout: Layout, choice: ColumnChoice, decimal: str) -> Cells | Non
     """Read with NumPy, or return None wherever that might differ from `load_carefully`."""
     body = layout.text.content[layout.start : layout.stop]
     delimiter, quoted = layout.delimiter, '"' in body
-    if "#" in body and _REMARK.search(body):
+    if "#" in body and _COMMENT.search(body):
         return None
-    if quoted and (delimiter == SPACES or ' "' in body):
+    if decimal == delimiter or (quoted and (delimiter == SPACES or ' "' in body)):
         return None
     if decimal == ",":
-        if delimiter == ",":
-            return None
         body = _swap_marks(body)
 
     # Listing the unused columns too makes NumPy check the width of every row.
@@ -70,11 +68,11 @@ def load_tidy(layout: Layout, choice: ColumnChoice, decimal: str) -> Cells | Non
 
 
 def load_carefully(layout: Layout, choice: ColumnChoice, decimal: str | None) -> Cells:
-    """Read any table that makes sense, and name the first line that does not."""
+    """Read the table cell by cell, and name the first line that is faulty."""
     strings: dict[int, list[str]] = {at: [] for at in (*choice.sources, *choice.roles.values())}
     lines = []
     for record in layout.records():
-        if record.is_remark():
+        if record.is_comment():
             if record.count_numbers() >= 2:
                 layout.text.warn("left out a row that starts with #", record.line)
             continue
@@ -88,7 +86,7 @@ def load_carefully(layout: Layout, choice: ColumnChoice, decimal: str | None) ->
 
 
 def _evident_mark(layout: Layout, sample: list[Record], choice: ColumnChoice) -> str | None:
-    """The decimal mark to try first, or None if the sample leaves it in doubt."""
+    """Return the decimal mark to try first, or None if the sample leaves it in doubt."""
     cells = [row.cell(at) for row in sample for at in choice.coordinates]
     for mark, other in (".,", ",."):
         if any(parse_number(cell, other) is None for cell in cells if mark in cell):
@@ -97,7 +95,7 @@ def _evident_mark(layout: Layout, sample: list[Record], choice: ColumnChoice) ->
 
 
 def _refuse_swallowed_rows(layout: Layout, choice: ColumnChoice, record: Record) -> None:
-    """A note may take several lines, but not one that is itself a row."""
+    """Refuse a quoted cell in which a line looks like a row, as its quote was left open."""
     holds = is_number if len(choice.coordinates) > 1 else parse_place
     for line in [line for cell in record.cells for line in cell.split("\n")[1:]]:
         cells = [cell.strip() for cell in line.replace('"', "").split(layout.delimiter)]
@@ -111,9 +109,8 @@ def _full_row(layout: Layout, record: Record) -> list[str]:
     if len(cells) > layout.width or (spaced and len(cells) + record.blanks < layout.width):
         mark = {",": "comma", SPACES: "space"}.get(layout.delimiter)
         hint = f"; put a cell that holds a {mark} in quotes" if mark else ""
-        raise layout.text.error(
-            f"expected {layout.width} cells, found {len(cells)}{hint}", record.line
-        )
+        fault = f"expected {layout.width} cells, found {len(cells)}"
+        raise layout.text.error(fault + hint, record.line)
     return cells + [""] * (layout.width - len(cells))
 
 

@@ -1,4 +1,4 @@
-"""The apostrophe that keeps a spreadsheet from running a cell as a formula, and its removal."""
+"""Add and remove the apostrophe that keeps a spreadsheet from running a cell as a formula."""
 
 import re
 
@@ -22,4 +22,4 @@ def unescape(cell: str) -> str:
 
 def _needs_escape(label: str) -> bool:
     bare = label.lstrip("'")
-    return bare.startswith("#") or inert(bare) != bare  # A row that starts with # is a remark.
+    return bare.startswith("#") or inert(bare) != bare  # A row that starts with # is a comment.

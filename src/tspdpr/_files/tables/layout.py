@@ -1,11 +1,11 @@
-"""Where a table's header and rows are, among the titles, counts and units that people add."""
+"""Find a table's header and rows among the titles, counts and units that people add."""
 
-import functools
 import itertools
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from tspdpr._files.tables.records import (
     SPACES,
@@ -20,7 +20,7 @@ from tspdpr._files.tables.spacing import fit, fit_header, usual_pattern
 from tspdpr._files.text import Text, excerpt
 from tspdpr._tables import names as naming
 from tspdpr._tables.columns import ColumnOptions, is_header
-from tspdpr._tables.contents import Column, counts_rows
+from tspdpr._tables.contents import SAMPLE_ROWS, Column, counts_rows
 from tspdpr._tables.numbers import is_number, is_value, unit_named
 
 _BRACKETED = re.compile(r"[(\[].*[)\]]")
@@ -40,52 +40,45 @@ class Layout:
     count: Record | None = None
     """A line above the table that says how many rows it has."""
     pattern: str | None = None
-    """The kinds of cell in a row, if white space parts them."""
+    """The kind of each cell in a row, if white space separates the cells."""
     units: list[str] | None = None
     """A row of units under the header."""
     unit: str | None = None
-    """One that a title states for the whole table."""
+    """A unit that a title states for the whole table."""
     used: Sequence[int] = ()
     """The columns that the coordinates were read from."""
 
     def records(self) -> Iterator[Record]:
-        """Yield the rows and the remarks among them."""
+        """Yield the rows, and the comments among them."""
+        spaced = self.delimiter == SPACES
         for record in split(self.text, self.delimiter, self.start, self.stop):
-            if (
-                self.delimiter == SPACES
-                and self.width not in (len(record.cells), len(record.cells) + record.blanks)
-                and not record.is_remark()
-            ):
-                cells = (
-                    fit(record.cells, self.pattern) if self.pattern else join_words(record.cells)
-                )
+            cells = record.cells
+            misfit = spaced and self.width not in (len(cells), len(cells) + record.blanks)
+            if misfit and not record.is_comment():
+                cells = fit(cells, self.pattern) if self.pattern else join_words(cells)
                 record = record._replace(cells=cells)
             yield record
 
     def rows(self) -> Iterator[Record]:
-        return (record for record in self.records() if not record.is_remark())
+        return (record for record in self.records() if not record.is_comment())
 
-    def describe(self, rows: list[Record]) -> list[Column]:
-        """Say what each column seems to hold, judging by some rows."""
+    def describe(self, sample: list[Record]) -> list[Column]:
+        """Return the columns, given the first rows."""
         units = [unit_named(cell.strip("()[]")) for cell in self.units or ()] + [None] * self.width
         lines = self.text.content.count("\n", self.start, self.stop) + 1
-        return [
-            Column(
-                self.header[at] if self.header else "",
-                [row.cell(at) for row in rows],
-                functools.partial(self._column, at),
-                lines,
-                units[at] or (None if self.header and naming.unit(self.header[at]) else self.unit),
-            )
-            for at in range(self.width)
-        ]
 
-    def _column(self, position: int, count: int | None) -> list[str]:
-        return [row.cell(position) for row in itertools.islice(self.rows(), count)]
+        def cells(at: int, count: int | None) -> list[str]:
+            rows = sample if count == SAMPLE_ROWS else itertools.islice(self.rows(), count)
+            return [row.cell(at) for row in rows]
+
+        return [
+            Column(name, partial(cells, at), lines, units[at] or naming.unit(name) or self.unit)
+            for at, name in enumerate(self.header or [""] * self.width)
+        ]
 
 
 def find_layout(text: Text, options: ColumnOptions) -> Layout:
-    """Judge the layout from the top of the text. Anything like a row is kept, or warned of."""
+    """Find the layout from the top of a text. Leaving out a possible row gives a warning."""
     delimiter = find_delimiter(text)
     records = sample(text, delimiter)
     header = _named_header(records, options, delimiter)
@@ -138,7 +131,7 @@ def _commonest(values: list[int]) -> int:
 
 
 def _holds_point(record: Record) -> bool:
-    return not record.is_remark() and record.count_numbers() >= 2
+    return not record.is_comment() and record.count_numbers() >= 2
 
 
 def _is_count(record: Record) -> bool:
@@ -150,7 +143,7 @@ def _is_unit(cell: str) -> bool:
 
 
 def _under_numbers(units: list[str], pattern: str) -> list[str]:
-    """Without delimiters, a short row of units says only that those are the numbers' units."""
+    """Spread a short row of units over the numeric columns, as white space shows no blanks."""
     spare = iter(units)
     return ["-" if kind == "t" else next(spare, "-") for kind in pattern]
 
@@ -162,13 +155,11 @@ def _starts_alike(cells: list[str], rows: list[list[str]]) -> bool:
 
 
 def _is_row(record: Record, rows: list[list[str]], width: int, pattern: str | None) -> bool:
-    """Tell a row, even a faulty one that must not be passed over, from a title or a header."""
-    if record.is_remark() or _is_count(record):
+    """Tell whether a line is a row, and not a title. A faulty row counts, so as to be reported."""
+    if record.is_comment() or _is_count(record):
         return False
     cells = record.cells
-    values = record.count_numbers() + sum(
-        bool(c) and is_value(c) and not is_number(c) for c in cells
-    )
+    values = record.count_numbers() + sum(is_value(c) and not is_number(c) for c in cells if c)
     if all(cell and is_value(cell) for cell in cells):
         return True
     if pattern is None:
@@ -180,23 +171,21 @@ def _is_row(record: Record, rows: list[list[str]], width: int, pattern: str | No
 
 
 def _doubt_first_row(text: Text, first: Record, rows: list[list[str]]) -> None:
-    """Benchmark files put a few parameters above their wider rows of numbers."""
+    """Warn of a short first row. Benchmark files often have a line of parameters there."""
     own = len(first.cells) + first.blanks
     if len(rows) > 2 and all(len(number_positions(row)) > own for row in rows[1:]):
-        text.warn("read a short first line as a point; remove it if it is none", first.line)
+        text.warn("read a short first line as a point; remove it if it is not one", first.line)
 
 
 def _doubt_titles(
     text: Text, preamble: list[Record], header: Record | None, rows: list[list[str]], above: int
 ) -> None:
-    titles = [record for record in preamble if not (record.is_remark() or _is_count(record))]
+    titles = [record for record in preamble if not (record.is_comment() or _is_count(record))]
     width = _commonest([len(row) for row in rows])
     alike = [row for row in titles if len(row.cells) == width and _starts_alike(row.cells, rows)]
     if header and len(alike := list(filter(_holds_point, alike))) > 1:
-        raise text.error(
-            f"there are rows above the header on line {header.line}; move it to the top",
-            alike[0].line,
-        )
+        fault = f"there are rows above the header on line {header.line}; move it to the top"
+        raise text.error(fault, alike[0].line)
     # Right above rows that start with a name, a title could be a name without coordinates.
     named_rows = header is None and not is_number(rows[0][0])
     for record in titles:
@@ -209,18 +198,15 @@ def _doubt_titles(
 
 
 def _named_header(records: list[Record], options: ColumnOptions, delimiter: str) -> Record | None:
-    widths = {
-        len(cells)
-        for row in filter(_holds_point, records)
-        for cells in (row.cells, join_words(row.cells))
-    }
+    rows = [row.cells for row in filter(_holds_point, records)]
+    widths = {len(cells) for cells in (*rows, *map(join_words, rows))}
     header = None
     for record in records:
         names = _names(record, delimiter)
         if is_header(names, options) and not _holds_point(record):
-            if len(names) in widths or not record.is_remark():
+            if len(names) in widths or not record.is_comment():
                 header = record
-        elif header and not record.is_remark() and record.count_numbers():
+        elif header and not record.is_comment() and record.count_numbers():
             break
     return header
 
@@ -228,7 +214,7 @@ def _named_header(records: list[Record], options: ColumnOptions, delimiter: str)
 def _other_header(
     text: Text, records: list[Record], rows: list[list[str]], width: int, pattern: str | None
 ) -> Record | None:
-    """Find a header that has no plain x and y: the last full row above the numbers."""
+    """Find a header that does not name the axes. It is the last full row above the numbers."""
     corner, *numbers = records[0].cells
     if not corner and numbers[1:] and numbers == list(map(str, range(len(numbers)))):
         return records[0]  # as pandas saves an array
@@ -237,20 +223,16 @@ def _other_header(
         if _is_row(record, rows, width, pattern):
             break
         size = len(_names(record, SPACES if pattern else ","))
-        longer = size > width and (not pattern or _names_axes(record))
-        if not record.is_remark() and (size == width or longer):
+        longer = size > width and (not pattern or naming.has_both_axes(record.cells, loosely=True))
+        if not record.is_comment() and (size == width or longer):
             full.append(record)
     # A row whose coordinates are both "TBD" has a name twice, which headers seldom do.
     names = [cell for record in full[-1:] for cell in record.cells if cell]
     names = [] if any(map(naming.angle_part, names)) else names  # Deg, Min, Deg, Min
-    if (len(full) > 1 or len(set(names)) < len(names)) and not _names_axes(full[-1]):
+    is_odd = len(full) > 1 or len(set(names)) < len(names)
+    if is_odd and not naming.has_both_axes(full[-1].cells, loosely=True):
         text.warn(f"took {excerpt(full[-1].cells[-1])} for a column's name", full[-1].line)
     return full[-1] if full else None
-
-
-def _names_axes(record: Record) -> bool:
-    axes = {naming.axis(cell, loosely=True) for cell in record.cells}
-    return axes >= {"x", "y"} or axes >= {"lat", "lon"}
 
 
 def _names(header: Record, delimiter: str) -> list[str]:
@@ -291,12 +273,12 @@ def _spaced_names(
 
 
 def _starts_with_index(rows: list[list[str]], names: list[str]) -> bool:
-    """R and printed data frames give the column of row names no header, not even an empty one."""
+    """Tell whether the rows start with a row number that has no header, as R writes them."""
     return len(rows) > 1 and counts_rows([row[0] for row in rows]) and not naming.is_label(names[0])
 
 
 def _end_of_rows(text: Text, delimiter: str) -> int:
-    """The end of the last line that holds anything: spreadsheets add rows of empty cells."""
+    """Return the end of the last line that is not blank. Spreadsheets add rows of empty cells."""
     content, end = text.content, len(text.content)
     while end and (content[end - 1].isspace() or content[end - 1] == delimiter):
         end -= 1

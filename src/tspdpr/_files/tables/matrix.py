@@ -15,7 +15,7 @@ from tspdpr._files.tables.triangles import Grid, Margins, complete, fill_blanks
 from tspdpr._files.text import Text
 from tspdpr._tables import names as naming
 from tspdpr._tables.columns import ColumnOptions, ends_of_pairs
-from tspdpr._tables.contents import SAMPLE_ROWS, Column, counts_rows
+from tspdpr._tables.contents import Column, counts_rows
 from tspdpr._tables.frame_squares import square_of
 from tspdpr._tables.frames import table_of
 from tspdpr._tables.messages import FRAME, Reporter, excerpt
@@ -27,7 +27,7 @@ _MAX_PAIR_COLUMNS = 40
 
 def read_table(text: Text, options: ColumnOptions) -> Problem:
     delimiter, name = find_delimiter(text), stem(text.name)
-    records = [record for record in split(text, delimiter) if not record.is_remark()]
+    records = [record for record in split(text, delimiter) if not record.is_comment()]
     rows = list(itertools.dropwhile(lambda record: len(record.cells) == 1, records))
     if rows and len(rows[0].cells) <= _MAX_PAIR_COLUMNS:
         table, lines = _as_columns(rows)
@@ -43,7 +43,7 @@ def read_table(text: Text, options: ColumnOptions) -> Problem:
     square, labels = complete(text, grid, margins)
     problem = _problem(text, name, *_filled(text, square, labels, unit, options))
     ends = list(map(naming.end_of_pair, naming.words(corner)))
-    if not problem.symmetric and ends == ["to", "from"]:
+    if not problem.symmetric and ends == ["destination", "origin"]:
         text.warn(
             f"took the rows for the origins, though the corner says {excerpt(corner)}; if they "
             "are the destinations, the tour runs backwards, so transpose the table"
@@ -96,10 +96,7 @@ def _as_columns(rows: list[Record]) -> tuple[list[Column], list[int]]:
         return [row.cell(at) for row in body[:count]]
 
     width = min(max(len(row.cells) for row in rows), _MAX_PAIR_COLUMNS)
-    table = [
-        Column(header.cell(at), cells(at, SAMPLE_ROWS), functools.partial(cells, at))
-        for at in range(width)
-    ]
+    table = [Column(header.cell(at), functools.partial(cells, at)) for at in range(width)]
     return table, [row.line for row in body]
 
 

@@ -21,7 +21,7 @@ def read_pairs(
     report, lines = parser.report, parser.lines
     with report.blamed():
         chosen = _choose(table, options)
-    origins, destinations, *cells = (table[at].more(None) for at in chosen)
+    origins, destinations, *cells = (table[at].fetch(None) for at in chosen)
     if not origins:
         raise report.error("there is a header, but no rows")
     for side in (origins, destinations):

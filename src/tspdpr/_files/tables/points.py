@@ -104,7 +104,7 @@ def _ends_in_partial_summary(layout: Layout, choice: ColumnChoice) -> bool:
     if begin <= layout.start or layout.text.content.count('"', begin, layout.stop) % 2:
         return False  # With an odd number of quotes, the last line is only the end of a row.
     last = next(split(layout.text, layout.delimiter, begin, layout.stop), None)
-    if last is None or last.is_remark() or all(map(last.cell, choice.coordinates)):
+    if last is None or last.is_comment() or all(map(last.cell, choice.coordinates)):
         return False
     columns = [at for at, cell in enumerate(last.cells) if either_number(cell) is not None]
     rows = np.array([[either_number(row.cell(at)) or 0 for at in columns] for row in layout.rows()])

@@ -1,4 +1,4 @@
-"""Lines of text as rows of cells: finding the delimiter, and splitting by it."""
+"""Find a text's delimiter, and split its lines into rows of cells."""
 
 import functools
 import itertools
@@ -19,7 +19,7 @@ SPACES = " "
 _DELIMITERS = ("\t", ";", "|", ",", SPACES)
 _DECLARED = re.compile(r'"?sep=([\t;|,])"?[\t;|,]*\n', re.IGNORECASE)  # Excel's first line
 _WORD = re.compile(r'"[^"]*"(?!\S)|\S+')
-_LATE_REMARK = re.compile(r"\s#\s")
+_LATE_COMMENT = re.compile(r"\s#\s")
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/?[AVD]\b")
 _RULE = re.compile(r"```\w*|[-=:+]{3,}|EOF")
 _SRID = re.compile(r"SRID=\d+;")
@@ -28,7 +28,7 @@ _SAMPLE_CELLS = 5000
 
 
 class Record(NamedTuple):
-    """A row that is not blank, stripped, and without empty cells at its end."""
+    """A row that is not blank. Its cells are stripped, and empty ones at its end are removed."""
 
     line: int
     last_line: int
@@ -40,11 +40,11 @@ class Record(NamedTuple):
         return self.cells[position] if position < len(self.cells) else ""
 
     def count_numbers(self) -> int:
-        """A cell with a whole point in it counts as two."""
+        """Return how many numbers it has. A cell with a whole point in it counts as two."""
         return len(number_positions(self.cells))
 
-    def is_remark(self) -> bool:
-        """Tell a comment, a ruled line, a code fence or EOF from a row whose id starts with #."""
+    def is_comment(self) -> bool:
+        """Tell whether it is a comment, a ruled line, a code fence or EOF. The id #7 is none."""
         first = self.cells[0]
         if first.startswith("#"):
             if not first.lstrip("#")[:1].strip():
@@ -56,12 +56,9 @@ class Record(NamedTuple):
 
 
 def number_positions(cells: list[str]) -> list[int]:
-    """Where a row's numbers are. A cell with a whole point in it is listed twice."""
-    return [
-        at
-        for at, cell in enumerate(cells)
-        for _ in range(1 if is_number(cell) else 2 if parse_place(cell) else 0)
-    ]
+    """Return where a row's numbers are. A cell with a whole point in it is listed twice."""
+    counts = (1 if is_number(cell) else 2 if parse_place(cell) else 0 for cell in cells)
+    return [at for at, count in enumerate(counts) for _ in range(count)]
 
 
 def split(text: Text, delimiter: str, start: int = 0, stop: int | None = None) -> Iterator[Record]:
@@ -85,14 +82,12 @@ def split(text: Text, delimiter: str, start: int = 0, stop: int | None = None) -
 def sample(text: Text, delimiter: str) -> list[Record]:
     """Return enough rows from the top to judge the layout by."""
     records: list[Record] = []
-    cells = remarks = 0
+    rows = cells = 0
     for record in split(text, delimiter):
         records.append(record)
-        if record.is_remark():
-            remarks += 1
-        else:
-            cells += len(record.cells)
-        if len(records) - remarks >= SAMPLE_ROWS or (cells > _SAMPLE_CELLS and len(records) > 3):
+        if not record.is_comment():
+            rows, cells = rows + 1, cells + len(record.cells)
+        if rows >= SAMPLE_ROWS or (cells > _SAMPLE_CELLS and len(records) > 3):
             break
     return records
 
@@ -140,8 +135,8 @@ def join_words(cells: list[str]) -> list[str]:
 
 
 def _split_words(line: str) -> list[str]:
-    before, *remark = _LATE_REMARK.split(line, 1)
-    if remark and sum(map(is_number, before.split())) >= 2:
+    before, *comment = _LATE_COMMENT.split(line, 1)
+    if comment and sum(map(is_number, before.split())) >= 2:
         line = before
     if '"' not in line:
         return line.split()
@@ -153,7 +148,7 @@ def _split_words(line: str) -> list[str]:
 def _split_quoted(
     text: Text, delimiter: str, line: int, content: str, lines: Iterator[tuple[int, str]]
 ) -> tuple[list[str], int]:
-    """Split as the csv module does, whose limit on a cell's length is one for the whole process."""
+    """Split a row with quotes. The csv module is not used, as it limits the length of a cell."""
     cell_pattern = _cell_pattern(delimiter)
     cells, position, last_line = [], 0, line
     while True:
@@ -177,16 +172,16 @@ def _split_quoted(
 
 @functools.cache
 def _cell_pattern(delimiter: str) -> re.Pattern[str]:
-    """The groups are what is quoted, the closing quote, what is not quoted, and the delimiter."""
+    """Match a cell. The groups are its quoted part, closing quote, plain part and delimiter."""
     return re.compile(rf'(?: *"((?:[^"]++|"")*+)("?))?([^{delimiter}]*)([{delimiter}]?)')
 
 
 def _rows(records: list[Record], numbers: int) -> list[Record]:
-    return [row for row in records if not row.is_remark() and row.count_numbers() >= numbers]
+    return [row for row in records if not row.is_comment() and row.count_numbers() >= numbers]
 
 
 def _has_decimal_commas(records: list[Record]) -> bool:
-    """Tell whether every comma is inside a number, in rows that another delimiter parts."""
+    """Tell whether every comma is inside a number, when another delimiter splits the rows."""
     cells = [cell for row in records for cell in row.cells if "," in cell]
     return all(map(is_number, cells)) and any(row.count_numbers() > 1 for row in records)
 
@@ -198,7 +193,7 @@ def _score(rows: list[Record]) -> int:
 
 
 def _is_spaced(spaced: list[Record], rows: list[Record], delimiter: str, top: Record) -> bool:
-    """Tell whether white space parts the cells, although another delimiter occurs."""
+    """Tell whether white space separates the cells, although another delimiter occurs."""
     lines = {line for row in rows for line in range(row.line, row.last_line + 1)}
     own = [row for row in spaced if row.line not in lines]
     if len(own) >= len(rows):

@@ -1,4 +1,4 @@
-"""Rows and headers that white space parts, where a name may be several words or none."""
+"""Split rows and headers at white space, when a name may have several words or none."""
 
 from collections import defaultdict
 
@@ -12,7 +12,7 @@ _MAX_PATTERNS = 8
 
 
 def usual_pattern(rows: list[list[str]], width: int | None = None) -> str:
-    """The kinds of cell, of this width if possible, that the most rows can be fitted to."""
+    """Return the pattern that the most rows can be fitted to, with this width if possible."""
     if not rows:
         return ""
     even = len(set(map(len, rows))) == 1 and width in (None, len(rows[0]))
@@ -59,7 +59,7 @@ def fit(cells: list[str], pattern: str) -> list[str]:
 
 
 def fit_header(line: str, words: list[str], width: int) -> list[str]:
-    """Join the words of names such as "CUST NO." or "READY TIME", if it is plain how."""
+    """Join the words of names such as "CUST NO." or "READY TIME", if there is only one way."""
     spread = [name.strip() for name in line.lstrip("# ").replace("\t", "  ").split("  ")]
     if len(spread := list(filter(None, spread))) == width:
         return spread
@@ -70,7 +70,7 @@ def fit_header(line: str, words: list[str], width: int) -> list[str]:
             joined[-1] += f" {word}"
         else:
             joined.append(word)
-    # Whichever later words belong together, nothing can have shifted axes right after the label.
+    # Axes that come first, or right after the label, are in place however the later words join.
     axes = [at for at, name in enumerate(joined) if names.axis(name, loosely=False)]
     if len(joined) > width > len(axes) + 1 and axes[:2] in ([0, 1], [1, 2]):
         known = joined[: axes[-1] + 1]
@@ -79,7 +79,7 @@ def fit_header(line: str, words: list[str], width: int) -> list[str]:
 
 
 def _is_phrase(parts: list[str]) -> bool:
-    """Tell "Gate 4" and "4.7 uF" from a name that has taken a coordinate: "Gate 4.5", "R1 4"."""
+    """Tell whether words form a name, as "Gate 4" and "4.7 uF" do, and "R1 4" does not."""
     if not is_number(parts[-1]):
         return True
     return parts[-1].isdecimal() and not parts[-2][-1:].isdigit()
@@ -93,7 +93,7 @@ def _pattern(cells: list[str]) -> str:
 
 
 def _likeness(cells: list[str], pattern: str) -> int:
-    """How many cells are of the pattern's kind; none if text stands where a number must."""
+    """Count the cells that are of the pattern's kind, or return 0 if text replaces a number."""
     pairs = list(zip(_pattern(cells), pattern, strict=True))
     if any(own == _TEXT != kind for own, kind in pairs):
         return 0

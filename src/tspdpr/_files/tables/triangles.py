@@ -1,4 +1,4 @@
-"""From the rows of a table of distances, with NaN for each blank, to a full square."""
+"""Complete a table of costs, with NaN for each blank, to a full square."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -15,7 +15,7 @@ Grid = NDArray[np.float64]
 
 
 class Margins(NamedTuple):
-    """What stands around the costs."""
+    """The names and the count that surround the costs."""
 
     above: list[str] | None
     beside: list[str] | None
@@ -40,13 +40,10 @@ def complete(text: Reporter, grid: Grid, margins: Margins) -> tuple[Grid, list[s
     upper = None if lower else _as_upper(grid, filled)
     if lower or upper is not None:
         grid = grid if upper is None else upper
+        has_full_edge = np.nan_to_num(np.diagonal(grid)).all()
         if size is None:
             size = rows if _is_diagonal(text, grid) else rows + 1
-        elif (
-            size == rows == width > 2
-            and np.nan_to_num(np.diagonal(grid)).all()
-            and not _is_diagonal(text, grid)
-        ):
+        elif size == rows == width > 2 and has_full_edge and not _is_diagonal(text, grid):
             text.warn(
                 "took the triangle's long edge for its diagonal, as the labels or the count say, "
                 "though it is not zero; if it holds distances, one stop is not named or counted"
@@ -85,7 +82,7 @@ def fill_blanks(
     missing: float | None,
     listed: bool = False,
 ) -> Grid:
-    """A blank takes its mirror's value if nothing else is asymmetric. Else it is a missing arc."""
+    """Give each blank the cost of the way back if all else is symmetric, or else infinity."""
     np.fill_diagonal(square, 0)
     _blank_a_triangle_of_zeros(text, square)
     square = with_missing_arcs(square, missing)
@@ -104,7 +101,7 @@ def fill_blanks(
     np.fill_diagonal(both, False)
     mirrored = blank & ~blank.T
     triangle = not (np.triu(mirrored).any() and np.tril(mirrored).any())
-    # Scattered costs, none of which has a way back, are one-way streets; but a list may be edges.
+    # In a square, scattered costs with no way back are one-way streets. In a list they are edges.
     two_way = both.any() or listed or triangle or not neither.any()
     if mirrored.any() and two_way and np.allclose(square[both], square.T[both], rtol=1e-6, atol=0):
         if both.any() or not (listed or triangle):
@@ -136,7 +133,7 @@ def _refuse_summaries(text: Reporter, grid: Grid) -> None:
 
 
 def _blank_a_triangle_of_zeros(text: Reporter, square: Grid) -> None:
-    """Programs fill the unused half with zeros, which would make a free way to everywhere."""
+    """Blank a half that is all zeros. Programs fill the unused half of a triangle that way."""
     if len(square) < 3:
         return
     for half in (square, square.T):
@@ -163,7 +160,7 @@ def _all_names(text: Reporter, margins: Margins) -> list[str] | None:
 
 
 def _as_upper(grid: Grid, filled: NDArray[np.bool_]) -> Grid | None:
-    """The grid as an upper triangle in its place, if it is one: white space shifts it left."""
+    """Return the grid as an upper triangle, or None. White space may have shifted its rows left."""
     rows, width = grid.shape
     if not np.tril(filled, -1).any():
         dropped_last = width == rows + 1 and not filled[:, 0].any()
