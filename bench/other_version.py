@@ -36,7 +36,7 @@ for line in sys.stdin:
 
 
 def in_turns(servers: list[subprocess.Popen], file: str | list[int], **options: object) -> np.ndarray:
-    """Return each version's length and seconds, for a file or for a count and size of problems."""
+    """Return the length and seconds of each version, on a file or on `[count, size]` problems."""
     answers = []
     for server in servers:
         print(json.dumps([file, options]), file=server.stdin, flush=True)

@@ -1,4 +1,4 @@
-"""The optimum of a case from `kinds.py`, by an integer model that shares nothing with the solver."""
+"""The optimum of a case from `kinds.py`, by an integer model that uses none of the solver."""
 
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
