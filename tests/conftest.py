@@ -75,7 +75,8 @@ def search_with(monkeypatch):
 
     def add(**options):
         private.update(options)
-        monkeypatch.setattr("tspdpr._api.solve.find_tour", partial(find_tour, **private))
+        for module in "solve", "batch":
+            monkeypatch.setattr(f"tspdpr._api.{module}.find_tour", partial(find_tour, **private))
 
     return add
 

@@ -1,4 +1,4 @@
-"""Checks of options that several public functions share. Each error names the cause."""
+"""Check the options that several public functions share. Each error names the cause."""
 
 import math
 from collections.abc import Collection
@@ -20,6 +20,9 @@ def check_choice(name: str, value: Choice, valid: Collection[object]) -> Choice:
 
 
 def check_integer(name: str, value: object, least: int = 0, most: int = 2**63 - 1) -> int:
+    # Asking an abstract class takes a microsecond, so plain integers are let through first.
+    if type(value) is int and least <= value <= most:
+        return value
     if isinstance(value, bool) or not isinstance(value, Integral):
         raise TypeError(f"{name} must be an integer, not {value!r}")
     if int(value) < least:
@@ -47,6 +50,8 @@ def check_seed(seed: object) -> int:
 
 
 def check_flag(name: str, value: object) -> bool:
+    if type(value) is bool:
+        return value
     if not isinstance(value, Integral | np.bool_) or value not in (0, 1):
         raise TypeError(f"{name} must be True or False, not {value!r}")
     return bool(value)
@@ -59,7 +64,7 @@ def check_executor(executor: Executor | None) -> Executor | None:
 
 
 def check_workers(workers: object) -> int:
-    """Return the number of threads to use. More than there are cores would only take turns."""
+    """Return the number of threads to use. It is at most the number of usable cores."""
     count = check_integer("workers", workers, least=-1)
     if count == 0:
         raise ValueError("workers must be positive, or -1 for one a core, not 0")

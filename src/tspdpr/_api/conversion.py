@@ -14,12 +14,14 @@ MAX_POINTS = 2**30 - 1
 # Between these, sums and products of squared distances neither overflow nor vanish.
 LARGEST_VALUE = 1e150
 _MIN_SPREAD = 1e-140
+_FEW_VALUES = 1000
+_FLOAT64 = np.dtype(np.float64)
 
 
 def as_coordinates(
     points: ArrayLike, metric: str, any_width: bool = False, what: str = "points"
 ) -> Floats:
-    """A read-only float64 copy of `points`, checked for use with `metric`."""
+    """Return a read-only float64 copy of `points`, checked for use with `metric`."""
     if hasattr(points, "adjacency"):
         raise TypeError("this is a graph, not points; use Problem.from_graph(graph, stops)")
     array = as_floats(points, what)
@@ -46,7 +48,7 @@ def as_coordinates(
 
 
 def as_strokes(starts: ArrayLike, ends: ArrayLike, metric: str, any_width: bool) -> Floats:
-    """A read-only array with the start of stroke i in row 2i, and its end in the next."""
+    """Return a read-only array with the start of stroke i in row 2i, and its end in the next."""
     first = as_coordinates(starts, metric, any_width, "starts")
     last = as_coordinates(ends, metric, any_width, "ends")
     if first.shape != last.shape:
@@ -59,7 +61,7 @@ def as_strokes(starts: ArrayLike, ends: ArrayLike, metric: str, any_width: bool)
 
 
 def as_order(order: ArrayLike, size: int) -> Indices:
-    """A copy of `order`, checked to hold each of `range(size)` once."""
+    """Return a copy of `order`, checked to hold each of `range(size)` once."""
     array = np.asarray(order)
     if array.ndim != 1:
         raise ValueError(f"a tour must be a flat list of row numbers, not of shape {array.shape}")
@@ -85,6 +87,9 @@ def as_order(order: ArrayLike, size: int) -> Indices:
 
 
 def as_floats(values: ArrayLike, what: str) -> Floats:
+    """Return a float64 copy of an array-like in C order. `what` names it in error messages."""
+    if type(values) is np.ndarray and values.dtype is _FLOAT64 and values.ndim:
+        return values.copy()
     if hasattr(values, "mask") and isinstance(values, np.ma.MaskedArray) and values.mask.any():
         row = np.argwhere(np.atleast_1d(values.mask))[0][0]
         raise ValueError(f"row {row} of {what} has a masked value")
@@ -121,7 +126,10 @@ def _shape_complaint(shape: tuple[int, ...], metric: str) -> str:
 
 def check_magnitudes(array: Floats, what: str) -> float:
     """Return the largest magnitude, which must be finite and safe to square."""
-    largest = float(max(array.max(), -array.min()))
+    if array.size < _FEW_VALUES:  # Then `argmax` is several times as quick as `max` and `min`.
+        largest = abs(float(array.item(abs(array).argmax())))
+    else:
+        largest = float(max(array.max(), -array.min()))
     if not largest <= LARGEST_VALUE:
         row, column = np.argwhere(~(np.abs(array) <= LARGEST_VALUE))[0]
         value = array[row, column]

@@ -32,6 +32,7 @@ from tspdpr._solver.reduce.missing_arcs import obstacle
 from tspdpr._solver.runtime.budget import Budget
 from tspdpr._solver.runtime.run import Run
 from tspdpr._solver.runtime.workers import ExecutorError
+from tspdpr._solver.search.small import solve_small
 from tspdpr._solver.search.tuning import DEFAULT, Tuning
 
 SOLVING = object()  # in place of a tour to improve
@@ -53,9 +54,10 @@ def find_tour(
     executor: Executor | None = None,
     tuning: Tuning = DEFAULT,
     clock: Callable[[], float] | None = None,
+    parent: StopToken | None = None,
 ) -> Tour:
     seconds = math.inf if time_limit is None else check_amount("time_limit", time_limit)
-    token = StopToken(seconds, clock=clock)
+    token = StopToken(seconds, parent, clock=clock)
     kick_limit = math.inf if kicks is None else check_integer("kicks", kicks)
     budget = Budget(token, check_seed(seed), kick_limit)
     run = Run(budget, check_workers(workers), check_executor(executor), tuning)
@@ -74,7 +76,7 @@ def find_tour(
         if (proof := obstacle(model)) is not None:
             budget.kick_limit = 0
         reporter.best = best
-        has_converged = solve_model(best, run)
+        has_converged = not solve_small(best, run) and solve_model(best, run)
         result = _tour_of(
             best, first, budget.kicks, _stop_reason(best, has_converged, reporter, budget)
         )
@@ -107,7 +109,8 @@ def _tour_of(best: Incumbent, first: int, kicks: int, reason: StopReason) -> Tou
     model, found = best.model, best.solution()
     assert found is not None
     route = found.route
-    if model.closed and model.start is None and not model.is_ordered and len(route):
+    is_free = model.closed and model.start is None and not model.is_ordered
+    if is_free and len(route) and model.items(route)[0] != first:
         route = starting_at(route, route[(model.items(route) == first).argmax()])
     making = found.method, found.relocations
     rows, flipped = model.items(route), flips_of(model, route)

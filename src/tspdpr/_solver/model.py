@@ -79,17 +79,18 @@ class Model:
         has_choices = options is not None and not (
             options.are_single if self.directed else options.are_directions
         )
+        # `_value_` is much quicker than `value`, which counts in the time of a small problem.
         return Feature(
-            Feature.OPEN_PATH.value * (not self.closed)
-            + Feature.FIXED_EDGES.value * (len(self.fixed) > 0)
-            + Feature.DIRECTED_COSTS.value * self.directed
-            + Feature.OPTIONS.value * (options is not None)
-            + Feature.CHOICES.value * has_choices
-            + Feature.GROUPS.value * has_groups
-            + Feature.CYCLIC_GROUPS.value * (has_groups and self.closed and self.start is None)
-            + Feature.PRECEDENCE.value * (len(self.precedence) > 0)
-            + Feature.MISSING_ARCS.value * self.has_missing_arcs
-            + Feature.NEGATIVE_COSTS.value * self.has_negative_costs
+            Feature.OPEN_PATH._value_ * (not self.closed)
+            + Feature.FIXED_EDGES._value_ * (len(self.fixed) > 0)
+            + Feature.DIRECTED_COSTS._value_ * self.directed
+            + Feature.OPTIONS._value_ * (options is not None)
+            + Feature.CHOICES._value_ * has_choices
+            + Feature.GROUPS._value_ * has_groups
+            + Feature.CYCLIC_GROUPS._value_ * (has_groups and self.closed and self.start is None)
+            + Feature.PRECEDENCE._value_ * (len(self.precedence) > 0)
+            + Feature.MISSING_ARCS._value_ * self.has_missing_arcs
+            + Feature.NEGATIVE_COSTS._value_ * self.has_negative_costs
         )
 
     @property

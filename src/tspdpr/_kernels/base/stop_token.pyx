@@ -1,4 +1,4 @@
-"""How a kernel that runs without the GIL learns of Ctrl-C, a deadline or a request to stop."""
+"""Tell a kernel that runs without the GIL about Ctrl-C, a deadline or a request to stop."""
 
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
@@ -29,7 +29,8 @@ cdef class StopToken:
     """
 
     def __init__(self, double time_limit=INFINITY, StopToken parent=None, clock=None):
-        self.parent, self.clock = parent, clock if parent is None else parent.clock
+        self.parent = parent
+        self.clock = parent.clock if parent is not None and clock is None else clock
         self.started = read_clock(self)
         self.next_poll = POLL_SECONDS if parent is None else INFINITY
         self.owner = PyThread_get_thread_ident()

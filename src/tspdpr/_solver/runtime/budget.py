@@ -7,6 +7,7 @@ the kicks that would take as long. So a limit on kicks is as repeatable as a lim
 import math
 import random
 from collections.abc import Callable
+from functools import cached_property
 
 from tspdpr._kernels.base.stop_token import StopToken
 
@@ -25,9 +26,14 @@ class Budget:
         self.kicks = 0
         # By the caller. Otherwise the search sets a limit of its own.
         self.is_limited = self.is_timed or kick_limit < math.inf
-        self.random = random.Random(seed)
+        self.seed = seed
         self._timed_kicks = _KICKS_TO_TRUST
         self._kick_seconds = _KICKS_TO_TRUST * _TYPICAL_KICK_SECONDS
+
+    @cached_property
+    def random(self) -> random.Random:
+        """The source of seeds. It is made on first use, which a small problem is spared."""
+        return random.Random(self.seed)
 
     @property
     def is_timed(self) -> bool:
