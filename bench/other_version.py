@@ -35,7 +35,9 @@ for line in sys.stdin:
 """
 
 
-def in_turns(servers: list[subprocess.Popen], file: str | list[int], **options: object) -> np.ndarray:
+def in_turns(
+    servers: list[subprocess.Popen], file: str | list[int], **options: object
+) -> np.ndarray:
     """Return the length and seconds of each version, on a file or on `[count, size]` problems."""
     answers = []
     for server in servers:

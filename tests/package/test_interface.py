@@ -75,15 +75,17 @@ def test_the_problem_class():
     problem = tspdpr.Problem
     assert (
         plain_signature(problem)
-        == "(points, metric=None, *, name=None, labels=None, fixed_edges=None, groups=None)"
+        == "(points, metric=None, *, name=None, labels=None, fixed_edges=None, groups=None, "
+        "precedence=None)"
     )
     assert (
         plain_signature(problem.from_matrix)
-        == "(matrix, *, name=None, labels=None, display=None, fixed_edges=None, groups=None)"
+        == "(matrix, *, name=None, labels=None, display=None, fixed_edges=None, groups=None, "
+        "precedence=None)"
     )
     assert plain_signature(problem.from_strokes) == (
         "(starts, ends, metric=None, reversible=True, *, name=None, labels=None, "
-        "fixed_edges=None, groups=None)"
+        "fixed_edges=None, groups=None, precedence=None)"
     )
     names = {
         "points",
@@ -93,6 +95,7 @@ def test_the_problem_class():
         "labels",
         "display",
         "fixed_edges",
+        "precedence",
         "graph",
         "stops",
         "weight",

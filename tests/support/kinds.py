@@ -1,7 +1,7 @@
 """Seeded problems of every kind, with slow and plain references."""
 
 import itertools
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -17,10 +17,14 @@ class Case:
     options: dict
     groups: np.ndarray
     fixed: list
+    precedence: list = field(default_factory=list)
 
 
-def random_case(kind, size, seed, grouped=False, constrained=True):
-    """The constraints, and one way through the missing arcs, come from a hidden order."""
+def random_case(kind, size, seed, grouped=False, constrained=True, pairs=0):
+    """The constraints, and one way through the missing arcs, come from a hidden order.
+
+    It has up to that number of precedence `pairs`.
+    """
     rng = np.random.default_rng(seed)
     groups = rng.integers(3 if grouped else 1, size=size)
     groups = np.unique(groups, return_index=True, return_inverse=True)
@@ -35,9 +39,13 @@ def random_case(kind, size, seed, grouped=False, constrained=True):
         if rng.integers(2) and not options["closed"]:
             options["end"] = hidden[-1]
         share = rng.choice([0, 0.3])
-        pairs = itertools.pairwise(hidden)
-        fixed = [(a, b) for a, b in pairs if rng.random() < share and groups[a] == groups[b]]
-    extras = {"fixed_edges": fixed, "groups": groups if grouped else None}
+        legs = itertools.pairwise(hidden)
+        fixed = [(a, b) for a, b in legs if rng.random() < share and groups[a] == groups[b]]
+    places = np.sort(rng.integers(size, size=(pairs, 2))) if pairs else []
+    precedence = [(hidden[a], hidden[b]) for a, b in places if a < b]
+    if precedence and options["closed"]:
+        options["start"] = hidden[0]
+    extras = {"fixed_edges": fixed, "groups": groups if grouped else None, "precedence": precedence}
     if kind in ("strokes", "one-way"):
         ends = rng.integers(rng.choice([4, 1000]), size=(size, 2, 2)).astype(float)
         is_dot = rng.random(size) < rng.choice([0, 0.3, 1], p=[0.5, 0.4, 0.1])
@@ -46,7 +54,7 @@ def random_case(kind, size, seed, grouped=False, constrained=True):
         costs = np.linalg.norm(ends[:, ::-1, None, None] - ends, axis=-1)
         if kind == "one-way":
             costs = costs[:, :1, :, :1]
-        return Case(problem, costs, options, groups, fixed)
+        return Case(problem, costs, options, groups, fixed, precedence)
     if kind in ("vectors", "points"):
         points = rng.random((size, 11 if kind == "vectors" else 2))
         matrix = np.linalg.norm(points[:, None] - points, axis=-1)
@@ -62,7 +70,7 @@ def random_case(kind, size, seed, grouped=False, constrained=True):
         if kind == "sparse-symmetric":
             matrix = matrix + matrix.T
         problem = Problem.from_matrix(matrix, **extras)
-    return Case(problem, matrix[:, None, :, None], options, groups, fixed)
+    return Case(problem, matrix[:, None, :, None], options, groups, fixed, precedence)
 
 
 def is_allowed(case, order):
@@ -75,6 +83,7 @@ def is_allowed(case, order):
         start in (None, order[0])
         and end in (None, order[-1])
         and legs.issuperset(case.fixed)
+        and all(order.index(a) < order.index(b) for a, b in case.precedence)
         and all(case.groups[a] <= case.groups[b] for a, b in itertools.pairwise(order))
     )
 

@@ -1,18 +1,18 @@
 """Checks of a path's ends, of fixed edges and of groups. Each refusal names the points."""
 
 import math
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Set
+from collections.abc import Hashable, Iterable, Mapping, Set
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from tspdpr._api.checks import check_flag, check_integer
-from tspdpr._kernels.base.arrays import NO_EDGES, NO_NODE, Indices
+from tspdpr._api.precedence import check_precedence
+from tspdpr._api.row_pairs import as_row_pairs, listed, numbering, without_repeats
+from tspdpr._kernels.base.arrays import NO_NODE, Indices
 from tspdpr._kernels.base.links import along_paths, far_ends, links_of
 from tspdpr._solver.model import Model
-
-_MAX_LISTED = 8
 
 
 def with_ends(model: Model, closed: bool, start: int | None, end: int | None) -> Model:
@@ -39,7 +39,9 @@ def with_ends(model: Model, closed: bool, start: int | None, end: int | None) ->
                 )
         _check_path_can_hold(size, fixed, start, end)
     is_plain = closed and start is None
-    return model if is_plain else replace(model, closed=closed, start=start, end=end)
+    model = model if is_plain else replace(model, closed=closed, start=start, end=end)
+    check_precedence(model)
+    return model
 
 
 def as_fixed_edges(edges: ArrayLike | None, size: int, directed: bool = False) -> Indices:
@@ -56,33 +58,6 @@ def as_fixed_edges(edges: ArrayLike | None, size: int, directed: bool = False) -
         _check_tour_can_hold(size, array)
     array.flags.writeable = False
     return array
-
-
-def as_row_pairs(pairs: ArrayLike | None, size: int, name: str, subject: str) -> Indices:
-    """Return a (k, 2) array of row numbers. `subject` begins the message about a wrong row."""
-    if pairs is None:
-        return NO_EDGES
-    try:
-        array = np.asarray(list(pairs) if isinstance(pairs, Set | Iterator) else pairs)
-    except ValueError as error:
-        raise ValueError(f"{name} must be pairs of row numbers") from error
-    if array.shape in ((0,), (0, 2)):
-        return NO_EDGES
-    if array.ndim != 2 or array.shape[1] != 2:
-        raise ValueError(f"{name} must be pairs of row numbers, not of shape {array.shape}")
-    if array.dtype.kind not in "iu":
-        raise TypeError(f"{name} must hold integer row numbers, not {array.dtype}")
-    for row in array.min(), array.max():
-        if not 0 <= row < size:
-            raise ValueError(f"{subject} row {row}, but {_numbering(size)}")
-    return array.astype(np.int32)
-
-
-def without_repeats(pairs: Indices, size: int, directed: bool) -> Indices:
-    """Keep the first of each set of equal pairs."""
-    wide = (pairs if directed else np.sort(pairs, axis=1)).astype(np.int64)
-    firsts = np.unique(wide[:, 0] * size + wide[:, 1], return_index=True)[1]
-    return np.ascontiguousarray(pairs[np.sort(firsts)])
 
 
 def as_groups(groups: Iterable[Hashable] | None, size: int, fixed: Indices) -> Indices | None:
@@ -174,15 +149,5 @@ def _checked_row(name: str, row: int | None, size: int) -> int | None:
         return None
     row = check_integer(name, row)
     if row >= size:
-        raise ValueError(f"{name} is row {row}, but {_numbering(size)}")
+        raise ValueError(f"{name} is row {row}, but {numbering(size)}")
     return row
-
-
-def _numbering(size: int) -> str:
-    return f"rows are numbered 0 to {size - 1}" if size else "there are no points"
-
-
-def listed(rows: list[int]) -> str:
-    if len(rows) > _MAX_LISTED:
-        return f"{', '.join(map(str, rows[:_MAX_LISTED]))} and {len(rows) - _MAX_LISTED:,} more"
-    return f"{', '.join(map(str, rows[:-1]))} and {rows[-1]}"

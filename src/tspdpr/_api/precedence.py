@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tspdpr._api.constraints import as_row_pairs, listed, without_repeats
+from tspdpr._api.row_pairs import as_row_pairs, listed, without_repeats
 from tspdpr._kernels.base.arrays import Indices
 from tspdpr._solver.conform import conforming_route
 from tspdpr._solver.model import Model

@@ -16,6 +16,7 @@ from tspdpr._api.conversion import as_coordinates, as_strokes
 from tspdpr._api.graphs import as_graph, stop_numbers
 from tspdpr._api.matrices import as_matrix
 from tspdpr._api.network import Network
+from tspdpr._api.precedence import as_precedence
 from tspdpr._api.sentinels import doubt_matrix
 from tspdpr._kernels.base.arrays import NO_EDGES, Floats, Indices
 from tspdpr._kernels.base.metric import DIMENSIONS, Metric, metric_for
@@ -39,7 +40,8 @@ class Problem:
     `fixed_edges` lists pairs of rows that `solve` must visit one straight after the other.
     `groups` has a value a point: `solve` finishes each group before the next, in the order in
     which they first appear. Other numbers of coordinates need a named metric: "euclidean",
-    "manhattan", "chebyshev" or "cosine".
+    "manhattan", "chebyshev" or "cosine". `precedence` lists pairs of rows of which the first must
+    come somewhere before the second. It counts from the first stop, so a closed tour needs `start`.
 
     >>> problem = Problem([(0, 0), (3, 0), (3, 4)], metric="manhattan", name="corner")
     >>> problem
@@ -61,6 +63,7 @@ class Problem:
         labels: Iterable[object] | None = None,
         fixed_edges: ArrayLike | None = None,
         groups: Iterable[Hashable] | None = None,
+        precedence: ArrayLike | None = None,
     ) -> None:
         is_named = metric is not None
         if is_frame(points):
@@ -69,7 +72,7 @@ class Problem:
             labels = found.roles.get("label") if labels is None else labels
         metric = _metric_name(metric)
         rows = as_coordinates(points, metric, any_width=is_named)
-        self._fill(rows, metric, name, labels, fixed_edges, groups)
+        self._fill(rows, metric, name, labels, fixed_edges, groups, precedence)
 
     @classmethod
     def from_matrix(
@@ -81,6 +84,7 @@ class Problem:
         display: ArrayLike | None = None,
         fixed_edges: ArrayLike | None = None,
         groups: Iterable[Hashable] | None = None,
+        precedence: ArrayLike | None = None,
     ) -> Self:
         """A problem given by its costs: `matrix[i, j]` is from i to j, and `inf` is no way.
 
@@ -98,7 +102,7 @@ class Problem:
         problem = cls.__new__(cls)
         costs, problem._symmetric, *traits = as_matrix(matrix)
         problem._has_missing_arcs, problem._has_negative_costs = traits
-        problem._fill(costs, "matrix", name, labels, fixed_edges, groups)
+        problem._fill(costs, "matrix", name, labels, fixed_edges, groups, precedence)
         doubt_matrix(costs, problem._labels, has_negative_costs=problem._has_negative_costs)
         if display is not None:
             problem._display = as_coordinates(display, "EUC_2D")
@@ -116,6 +120,7 @@ class Problem:
         labels: Iterable[object] | None = None,
         fixed_edges: ArrayLike | None = None,
         groups: Iterable[Hashable] | None = None,
+        precedence: ArrayLike | None = None,
     ) -> Self:
         """Stops on a graph. A leg costs its shortest path, which may pass other stops.
 
@@ -138,6 +143,7 @@ class Problem:
             display=None if arrays.positions is None else arrays.positions[network.stops],
             fixed_edges=fixed_edges,
             groups=groups,
+            precedence=precedence,
         )
         problem._network, problem._display_in_degrees = network, arrays.in_degrees
         return problem
@@ -154,6 +160,7 @@ class Problem:
         labels: Iterable[object] | None = None,
         fixed_edges: ArrayLike | None = None,
         groups: Iterable[Hashable] | None = None,
+        precedence: ArrayLike | None = None,
     ) -> Self:
         """Strokes, each from a row of `starts` to the same row of `ends`.
 
@@ -166,7 +173,7 @@ class Problem:
         problem = cls.__new__(cls)
         problem._are_strokes, problem._symmetric = True, check_flag("reversible", reversible)
         rows = as_strokes(starts, ends, _metric_name(metric), any_width=metric is not None)
-        problem._fill(rows, _metric_name(metric), name, labels, fixed_edges, groups)
+        problem._fill(rows, _metric_name(metric), name, labels, fixed_edges, groups, precedence)
         return problem
 
     def _fill(
@@ -177,11 +184,13 @@ class Problem:
         labels: Iterable[object] | None,
         fixed_edges: ArrayLike | None,
         groups: Iterable[Hashable] | None,
+        precedence: ArrayLike | None,
     ) -> None:
         self._rows = rows
         self._metric = metric
         self._fixed_edges = as_fixed_edges(fixed_edges, len(self), not self._symmetric)
         self._groups = as_groups(groups, len(self), self._fixed_edges)
+        self._precedence = as_precedence(precedence, len(self), self._groups)
         self._name = None if name is None else str(name)
         self._labels = None if labels is None else tuple(map(str, labels))
         self._display: Floats | None = None
@@ -225,6 +234,11 @@ class Problem:
         return self._fixed_edges
 
     @property
+    def precedence(self) -> Indices:
+        """The read-only pairs of rows whose first must come before the second, as (k, 2)."""
+        return self._precedence
+
+    @property
     def graph(self) -> Any:
         """The graph given to `from_graph`, or None. Changing it does not change the problem."""
         return self._network and self._network.source
@@ -252,14 +266,14 @@ class Problem:
         return f"<Problem{name}: {len(self):,} {noun_of(self)}, {self._metric}>"
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        state = {"_fixed_edges": NO_EDGES, "_groups": None} | state
+        state = {"_fixed_edges": NO_EDGES, "_groups": None, "_precedence": NO_EDGES} | state
         # Earlier releases kept these beside the reading, and not in it.
         kept = {key[1:]: state.pop(key) for key in ("_layout", "_document") if key in state}
         self.__dict__.update(state)
         if kept:
             self._reading = replace(self._reading, **kept)
         # Pickling forgets that an array was read-only, and Dask leaves it unaligned in a message.
-        for name in ("_rows", "_display", "_fixed_edges", "_groups"):
+        for name in ("_rows", "_display", "_fixed_edges", "_groups", "_precedence"):
             if state[name] is not None:
                 array = self.__dict__[name] = np.require(state[name], requirements=["C", "A"])
                 array.flags.writeable = False
@@ -300,6 +314,7 @@ def model_of(problem: Problem) -> Model:
         directed=not problem._symmetric,
         fixed=problem._fixed_edges,
         groups=problem._groups,
+        precedence=problem._precedence,
         has_missing_arcs=problem._has_missing_arcs,
         has_negative_costs=problem._has_negative_costs,
     )
@@ -347,6 +362,7 @@ def special_kind(problem: Problem) -> str | None:
         "asymmetric costs": not problem._symmetric,
         "missing arcs": problem._has_missing_arcs,
         "groups": problem._groups is not None,
+        "precedence": len(problem._precedence) > 0,
     }
     return next((kind for kind, applies in kinds.items() if applies), None)
 

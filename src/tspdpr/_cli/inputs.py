@@ -41,6 +41,11 @@ def add_arguments(parser: argparse.ArgumentParser, *, groups: bool = False) -> N
             help="finish the points with one value in this column before those with the next",
         )
         group.add_argument(
+            "--after",
+            metavar="COLUMN",
+            help="the column with the label of a row that must come somewhere earlier",
+        )
+        group.add_argument(
             "--flip", action="store_true", help="let a slot or a level path of G-code run backwards"
         )
     group.add_argument(

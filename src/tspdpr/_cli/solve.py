@@ -12,7 +12,7 @@ from functools import partial
 from tspdpr._api.bound import lower_bound
 from tspdpr._api.graphs import Graph
 from tspdpr._api.presenting import format_length
-from tspdpr._api.problem import Problem
+from tspdpr._api.problem import Problem, reading_of
 from tspdpr._api.progress import Progress
 from tspdpr._api.solve import improve, solve
 from tspdpr._api.tour import NoTourError, Tour
@@ -115,7 +115,8 @@ def _solve(
     options["start"] = inputs.row_of(problem, "--start", arguments.start)
     options["end"] = inputs.row_of(problem, "--end", arguments.end)
     document = document_of(problem)
-    search, closed = partial(solve, problem), document is None or document.closed
+    search, closed = partial(solve, problem), reading_of(problem).closed
+    closed &= document is None or document.closed
     if arguments.tour is not None:
         given = read_tour(inputs.source_of(outputs.path_for(arguments.tour, file)), problem)
         search, closed = partial(improve, problem, given), given.closed

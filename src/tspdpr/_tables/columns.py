@@ -23,7 +23,7 @@ from tspdpr._tables.numbers import NANOMETRES, either_number
 
 ColumnKey: TypeAlias = str | int
 
-ROLES = {"label": "labels", "group": "groups"}
+ROLES = {"label": "labels", "group": "groups", "after": "precedence"}
 """What a column can be for, besides coordinates, and what the summary calls it. Each role is also
 a field of `ColumnOptions`, and `points_problem` passes its cells to `Problem`."""
 
@@ -49,6 +49,7 @@ class ColumnOptions:
     decimal: str | None = None
     missing: float | None = None
     """The number that stands for a missing arc in a matrix."""
+    after: ColumnKey | None = None
 
     @property
     def roles(self) -> dict[str, ColumnKey]:

@@ -22,6 +22,8 @@ class Reading:
     """The unit of the coordinates or costs, if the source states one."""
     numbers_nodes: bool = False
     """Whether the points are TSPLIB nodes, which are numbered by their labels, or else from 1."""
+    closed: bool = True
+    """False if the file asks for a path, which is then what the command line looks for."""
     roles: tuple[str, ...] = ()
     """The roles, such as "group", for which a column was read."""
     frame: FrameTable | None = None

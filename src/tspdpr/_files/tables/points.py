@@ -11,6 +11,7 @@ import numpy as np
 from tspdpr._api.problem import Problem
 from tspdpr._files.reading import reading_of, with_reading
 from tspdpr._files.source import stem
+from tspdpr._files.tables.after import precedence_of
 from tspdpr._files.tables.cells import read_cells
 from tspdpr._files.tables.formulas import unescape
 from tspdpr._files.tables.layout import Layout, find_layout
@@ -74,12 +75,14 @@ def read_frame(frame: Any, options: ColumnOptions, name: str | None = None) -> P
 
 def points_problem(found: Located, name: str | None) -> Problem:
     """Make the problem of a table of points. This is where each role's cells are put to use."""
+    after = found.roles.get("after")
     problem = Problem(
         found.points,
         found.metric,
         name=name,
         labels=found.roles.get("label"),
         groups=_filled(found.roles.get("group")),
+        precedence=None if after is None else precedence_of(after, found.roles.get("label")),
     )
     return with_reading(problem, found.reading)
 

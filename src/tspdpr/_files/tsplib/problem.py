@@ -12,6 +12,7 @@ from tspdpr._api.sentinels import with_missing_arcs
 from tspdpr._files.reading import Reading, with_reading
 from tspdpr._files.source import stem
 from tspdpr._files.text import Text, excerpt
+from tspdpr._files.tsplib.sop import costs_and_precedence
 from tspdpr._files.tsplib.syntax import Document, Section, parse
 from tspdpr._kernels.base.metric import DIMENSIONS
 from tspdpr._tables.columns import ColumnOptions
@@ -29,6 +30,7 @@ _TRIANGLES = {
     "UPPER_DIAG_ROW": (False, True),
     "LOWER_DIAG_COL": (False, True),
 }
+_TYPES = ("TSP", "STSP", "ATSP", "SOP")
 _PROBES = 7
 _FIXED = ("FIXED_EDGES_SECTION", "FIXED_EDGE_SECTION")
 _SECTIONS = ("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION", *_FIXED)
@@ -42,20 +44,34 @@ def read_tsplib(text: Text, options: ColumnOptions) -> Problem:
     document = parse(text)
     _refuse_other_problems(document)
     title = document.fields.get("NAME")
-    name = title.value.removesuffix(".tsp") if title and title.value else stem(text.name)
+    name = (
+        title.value.removesuffix(".tsp").removesuffix(".sop")
+        if title and title.value
+        else stem(text.name)
+    )
     weights = document.fields.get("EDGE_WEIGHT_TYPE")
     if weights is None and metric is None:
         raise text.error("EDGE_WEIGHT_TYPE is missing; add it, or name a metric (--metric)")
     kind = weights.word if weights else metric or ""
 
+    is_sop = "TYPE" in document.fields and document.fields["TYPE"].word == "SOP"
+    if is_sop and kind != "EXPLICIT":
+        raise text.error("a SOP file has its precedence in a matrix, so it must be EXPLICIT")
+
     if kind in ("EXPLICIT", "matrix"):
         if metric not in (None, "matrix"):
             raise text.error(f"the file holds a matrix, so the metric cannot be {metric!r}")
-        matrix, display = with_missing_arcs(_matrix(document), options.missing), _display(document)
+        matrix, display = _matrix(document, is_sop), _display(document)
+        matrix, pairs = costs_and_precedence(matrix) if is_sop else (matrix, None)
+        matrix = with_missing_arcs(matrix, options.missing)
         fixed = _fixed_edges(document, len(matrix), None)
         with _naming_nodes(text):
-            problem = Problem.from_matrix(matrix, name=name, display=display, fixed_edges=fixed)
-        return with_reading(problem, Reading("EDGE_WEIGHT_SECTION", numbers_nodes=True))
+            problem = Problem.from_matrix(
+                matrix, name=name, display=display, fixed_edges=fixed, precedence=pairs
+            )
+        return with_reading(
+            problem, Reading("EDGE_WEIGHT_SECTION", numbers_nodes=True, closed=not is_sop)
+        )
 
     if weights and kind not in _COORDINATES:
         raise text.error(
@@ -108,8 +124,10 @@ def _refuse_other_problems(document: Document) -> None:
     kind = document.fields.get("TYPE")
     if "TOUR_SECTION" in document.sections:
         raise error("this is a tour, not a problem; read it with read_tour (--tour)")
-    if kind and kind.word not in ("TSP", "STSP", "ATSP"):
-        raise error(f"TYPE {excerpt(kind.value)} is not supported, only TSP and ATSP", kind.line)
+    if kind and kind.word not in _TYPES:
+        raise error(
+            f"TYPE {excerpt(kind.value)} is not supported, only {', '.join(_TYPES)}", kind.line
+        )
     for key, section in document.sections.items():
         if key not in _SECTIONS:
             raise error(f"{excerpt(key)} is not supported", section.line)
@@ -176,7 +194,7 @@ def _display(document: Document) -> NDArray[np.float64] | None:
     return _nodes(document, section, 2)[0] if section else None
 
 
-def _matrix(document: Document) -> NDArray[np.float64]:
+def _matrix(document: Document, is_sop: bool) -> NDArray[np.float64]:
     size = document.dimension()
     layout = document.fields.get("EDGE_WEIGHT_FORMAT")
     if size is None or layout is None:
@@ -189,6 +207,11 @@ def _matrix(document: Document) -> NDArray[np.float64]:
         )
     section = replace(document.section("EDGE_WEIGHT_SECTION"), may_be_infinite=True)
     weights = section.numbers()
+    if is_sop and layout.word != "FULL_MATRIX":
+        raise document.text.error("a SOP file must have a FULL_MATRIX", layout.line)
+    # Most SOP files repeat their dimension before the matrix.
+    if is_sop and len(weights) == size * size + 1 and weights[0] == size:
+        weights = weights[1:]
 
     # The count is checked before anything is allocated, since DIMENSION may claim any size.
     if layout.word == "FULL_MATRIX":
