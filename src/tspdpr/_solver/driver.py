@@ -20,20 +20,20 @@ ENGINES: tuple[type[Engine], ...] = (DynamicProgramme, DirectedSearch, Symmetric
 _WIND_UP_SECONDS_A_PLACE = 1e-7
 
 
-def solve_model(best: Incumbent, run: Run) -> bool:
+def solve_model(best: Incumbent, run: Run, gap: float | None = None) -> bool:
     """Improve the incumbent of a model. Return whether more of a budget would change nothing."""
     run.token.time_limit -= _WIND_UP_SECONDS_A_PLACE * best.model.metric.size
     with run.workers:
         if not best.has_route:
             offer_undirected_route(best, run, search)
-        has_converged = search(best, run)
+        has_converged = search(best, run, gap)
         if not (has_converged or run.budget.is_limited):
             has_converged = remove_big_m_arcs(best, run, search)
     return has_converged
 
 
-def search(best: Incumbent, run: Run) -> bool:
-    """Run one engine until the budget is spent, and return whether it finished sooner.
+def search(best: Incumbent, run: Run, gap: float | None = None) -> bool:
+    """Run one engine until the budget is spent or the gap closed, and return if it ended sooner.
 
     An engine may call this on a simpler model of its own.
     """
@@ -42,10 +42,16 @@ def search(best: Incumbent, run: Run) -> bool:
     with suppress(Expired):
         kind, reduced = reduce_for(ENGINES, best.model, run)
         engine = kind(reduced.model, ReducedIncumbent(best, reduced), run)
-        engine.start()
-        proof = Proof(best, run)
-        while budget.is_limited and not (budget.is_spent or best.is_optimal or has_converged):
-            has_converged = not (proof.attempt() or engine.advance())
+        if gap is not None:
+            # Imported here, so that other calls do not pay for loading branch and cut.
+            from tspdpr._solver.exact.gap import close_gap
+
+            has_converged = close_gap(engine, best, run, gap)
+        else:
+            engine.start()
+            proof = Proof(best, run)
+            while budget.is_limited and not (budget.is_spent or best.is_optimal or has_converged):
+                has_converged = not (proof.attempt() or engine.advance())
     best.settle()
     # A kernel that was interrupted hands over its tour, and leaves the error in the token.
     with suppress(Expired):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -60,7 +61,26 @@ class Incumbent:
         self._offered, self._watched = self.solution(), None
 
     def raise_bound(self, value: float) -> None:
-        self.lower_bound = max(self.lower_bound, value)
+        """Note that no route is shorter than this. With integer costs it is rounded up."""
+        if value > self.lower_bound:
+            is_rounded = value < math.inf and not self.is_optimal and self._has_integer_costs
+            self.lower_bound = float(math.ceil(value)) if is_rounded else value
+
+    def is_within(self, gap: float, length: float) -> bool:
+        """Say whether a route of this length is proven to be within this share of the optimum."""
+        bound = self.lower_bound
+        return math.isfinite(bound) and length - bound <= gap * abs(bound)
+
+    def bound_for(self, length: float) -> float | None:
+        """Return the bound to report beside the best route's length, if any has been proven."""
+        if self.is_optimal:
+            return length
+        return None if self.lower_bound == -math.inf else min(self.lower_bound, length)
+
+    @cached_property
+    def _has_integer_costs(self) -> bool:
+        options = self.model.options
+        return (options is None or options.costs is None) and self.model.metric.has_integer_costs()
 
     def measured(self, route: Indices, method: str, relocations: int) -> Solution:
         route = self.model.from_start(route)

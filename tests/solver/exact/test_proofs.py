@@ -20,7 +20,8 @@ from tspdpr._kernels.candidates.graph import free_lengths
 from tspdpr._kernels.exact.ascent import Ascent
 from tspdpr._kernels.exact.branch import Branch
 from tspdpr._solver.conform import conforming_route
-from tspdpr._solver.exact.branch_and_bound import BranchAndBound, cutoff_for
+from tspdpr._solver.exact.branch_and_bound import BranchAndBound
+from tspdpr._solver.exact.cutoff import cutoff_for
 from tspdpr._solver.exact.held_karp import Bound
 from tspdpr._solver.exact.lower_bound import HeldKarpBound
 from tspdpr._solver.exact.one_trees import Relaxation
@@ -150,7 +151,7 @@ def test_merged_duplicates_prove_nothing_without_the_triangle_inequality():
     np.fill_diagonal(matrix, 0)
     problem = Problem.from_matrix(matrix)
     proof = proof_of(problem, range(16), new_run(10**6))
-    assert not proof.attempt() or proof._original.solution().length == optimum(problem)
+    assert not proof.attempt() or proof._best.solution().length == optimum(problem)
     assert solve(problem, kicks=500).length == optimum(problem)
 
 

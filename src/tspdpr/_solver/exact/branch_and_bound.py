@@ -1,40 +1,32 @@
 """Depth-first branch and bound on 1-trees, which can pause between any two branches."""
 
-import math
-
 import numpy as np
 
-from tspdpr._kernels.base.arrays import Floats, Indices
+from tspdpr._kernels.base.arrays import Indices
 from tspdpr._kernels.base.links import links_of, order_of
 from tspdpr._kernels.exact.ascent import Ascent
 from tspdpr._kernels.exact.branch import Branch
+from tspdpr._solver.exact.cutoff import cutoff_for, unit_of_tours
 from tspdpr._solver.exact.held_karp import Bound
 from tspdpr._solver.exact.one_trees import Relaxation
 
-# A tour is optimal if none is shorter by this share of its cost: the search's own tolerance.
-TOLERANCE = 1e-12
-_EXACT_INTEGERS = 2.0**53
-_MAX_DECIMALS = 4
+MAX_NODES = 1000
 # A gap of this share of a node's spacing may be nothing but the ascent's error.
 _NEARLY_CLOSED = 0.05
-# In all the open branches together, which then take about 60 MB.
+# The open branches may hold this many edges in all, which take about 60 MB.
 _MAX_EDGES = 1_000_000
 
+# What the work costs, in kicks.
+_KICKS_PER_EDGE = 4e-4
+_KICKS_PER_BRANCH = 2
 
-def cutoff_for(cost: float, unit: float = 0, error: float = 0) -> float:
-    """The least bound that proves a tour of this cost optimal.
 
-    A `unit` says that all tours' costs differ by multiples of it, give or take `error`.
-    """
-    tolerated = cost * (1 - TOLERANCE)
-    if not unit or cost >= _EXACT_INTEGERS or error > TOLERANCE * cost:
-        return tolerated
-    next_best = math.nextafter(cost - unit + error, math.inf)
-    return min(next_best, tolerated) if error else next_best
+def kicks_to_start(size: int) -> float:
+    return 10 * _KICKS_PER_EDGE * size**2
 
 
 class BranchAndBound:
-    """Looks for tours that beat the given cost, after an ascent."""
+    """Looks for tours that beat the given cost. The bound must have had an ascent."""
 
     def __init__(self, relaxation: Relaxation, bound: Bound, cost: float) -> None:
         self._size = relaxation.size
@@ -47,12 +39,18 @@ class BranchAndBound:
         lengths = np.where(is_fixed, 0, relaxation.lengths(pairs))
         can_help = lengths <= cost
         pairs, lengths, is_fixed = pairs[can_help], lengths[can_help], is_fixed[can_help]
-        self._unit, self._error = _unit_of_tours(self._size, pairs, lengths)
+        self._unit, self._error = unit_of_tours(self._size, pairs, lengths)
         root = Branch(pairs, lengths, is_fixed, bound.penalties, bound.value)
-        root.eliminate(cutoff_for(cost, self._unit, self._error))
+        self._cutoff = cutoff_for(cost, self._unit, self._error)
+        root.eliminate(self._cutoff)
         self._open = [root]
         self._open_edges = root.edge_count
-        self.work = len(pairs)  # edges looked at
+        self.kicks = kicks_to_start(self._size)  # the work done so far
+
+    @property
+    def bound(self) -> float:
+        """No tour is shorter than this. It stops rising at the cutoff."""
+        return min([self._cutoff, *(branch.bound for branch in self._open)])
 
     @property
     def is_complete(self) -> bool:
@@ -69,12 +67,13 @@ class BranchAndBound:
         """
         branch = self._open.pop()
         self._open_edges -= branch.edge_count
-        cutoff = cutoff_for(cost, self._unit, self._error)
+        cutoff = self._cutoff = cutoff_for(cost, self._unit, self._error)
         trees = branch.ascend(self._ascent, cutoff)
         tours = [branch.tour]
         if branch.tour is None and 0 < cutoff - branch.bound < self._nearly_closed:
             trees += branch.converge(cutoff, cost)
-        self.work += (trees + 5) * (branch.edge_count + 2 * self._size)
+        edges_seen = (trees + 5) * (branch.edge_count + 2 * self._size)
+        self.kicks += _KICKS_PER_BRANCH + _KICKS_PER_EDGE * edges_seen
         if branch.bound < cutoff:
             branch.eliminate(cutoff)
         if branch.bound < cutoff:
@@ -87,27 +86,3 @@ class BranchAndBound:
                 tours.append(branch.tour)
         orders = [order_of(links_of(edges, self._size)) for edges in tours if edges is not None]
         return [order for order in orders if order is not None]
-
-
-def _unit_of_tours(size: int, edges: Indices, lengths: Floats) -> tuple[float, float]:
-    """The `unit` and the `error` of `cutoff_for`, if the lengths have only a few decimals."""
-    for scale in (10**decimals for decimals in range(_MAX_DECIMALS + 1)):
-        counts = np.rint(lengths * scale)
-        error = 2 * size * float(np.abs(lengths - counts / scale).max())
-        if error <= TOLERANCE * size * lengths.max() and 0 < counts.max() < _EXACT_INTEGERS:
-            break
-    else:
-        return 0, 0
-    if scale > 1:
-        # Room for the rounding of these very sums.
-        error += 4 * math.ulp(size * float(lengths.max()))
-    multiples = counts.astype(np.int64)
-    unit = int(np.gcd.reduce(multiples))
-    # On a grid, by city blocks, an edge is odd just when it changes colour on a chessboard. Every
-    # tour changes colour an even number of times.
-    is_odd = (multiples // unit % 2).astype(np.bool_)
-    colours = np.zeros(size, np.bool_)
-    colours[edges[edges[:, 0] == 0, 1]] = is_odd[edges[:, 0] == 0]
-    if np.array_equal(colours[edges[:, 0]] ^ colours[edges[:, 1]], is_odd):
-        unit *= 2
-    return unit / scale, error

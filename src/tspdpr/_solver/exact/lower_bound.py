@@ -39,7 +39,7 @@ class HeldKarpBound(Engine):
         bound.ascend(
             _MAX_STEPS if self.run.budget.is_timed else steps, self.run.budget.seconds_left
         )
-        self.best.raise_bound(_sum_down([bound.value, *fixed_costs(model)]))
+        self.best.raise_bound(sum_down([bound.value, *fixed_costs(model)]))
 
 
 def fixed_costs(model: Model) -> list[float]:
@@ -54,7 +54,7 @@ def lower_bound_of(model: Model, run: Run) -> float:
     if DynamicProgramme.suits(model, run):
         value = _reduced_bound(model, run)
     elif model.groups is not None:
-        value = _sum_down([*_path_bounds(model, run), *shortest_joins(model, run.token)])
+        value = sum_down([*_path_bounds(model, run), *shortest_joins(model, run.token)])
     else:
         # Dropping a constraint can only shorten the best route.
         value = _reduced_bound(replace(model, precedence=NO_EDGES), run)
@@ -64,7 +64,7 @@ def lower_bound_of(model: Model, run: Run) -> float:
 def _reduced_bound(model: Model, run: Run) -> float:
     best, engines = Incumbent(model), (DynamicProgramme, HeldKarpBound)
     low = float(model.metric.values.min()) if model.has_negative_costs else 0
-    best.raise_bound(_sum_down([low * model.size]))
+    best.raise_bound(sum_down([low * model.size]))
     free = replace(model, start=None, end=None, fixed=NO_EDGES)
     is_exact = False
     with suppress(UnsupportedError), run.part(seconds=run.budget.seconds_left) as part:
@@ -89,7 +89,8 @@ def _path_bounds(model: Model, run: Run) -> list[float]:
     return bounds
 
 
-def _sum_down(terms: list[float]) -> float:
+def sum_down(terms: list[float]) -> float:
+    """Add up terms that may each have been rounded, and return no more than their true sum."""
     if math.inf in terms:
         return math.inf
     return math.fsum(terms) - 4 * sys.float_info.epsilon * math.fsum(map(abs, terms))
