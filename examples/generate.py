@@ -174,10 +174,24 @@ def deliveries():
         yield f"{name},{lat},{lon}"
 
 
+def brackets():
+    """A DXF sheet of six plates. Each is four separate lines and two round holes."""
+    entities = []
+    for left, bottom in itertools.product((10, 70, 130), (10, 50)):
+        corners = [(left + x, bottom + y) for x, y in ((0, 0), (50, 0), (50, 30), (0, 30), (0, 0))]
+        for (x, y), (to_x, to_y) in itertools.pairwise(corners):
+            entities += [0, "LINE", 8, 0, 10, x, 20, y, 11, to_x, 21, to_y]
+        for x in left + 12, left + 38:
+            entities += [0, "CIRCLE", 8, 0, 10, x, 20, bottom + 15, 40, 4]
+    header = [0, "SECTION", 2, "HEADER", 9, "$INSUNITS", 70, 4, 0, "ENDSEC"]
+    return [*header, 0, "SECTION", 2, "ENTITIES", *entities, 0, "ENDSEC", 0, "EOF"]
+
+
 FILES = {
     "drill_board.csv": board_table,
     "board.drl": board_excellon,
     "drawing.svg": drawing,
+    "brackets.dxf": brackets,
     "stops.gpx": stops_gpx,
     "stops_osrm.json": stops_osrm,
     "town.osm": town_osm,

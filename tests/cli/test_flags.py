@@ -14,7 +14,8 @@ COMMON = "-h --help --metric --columns --label --decimal --encoding --missing --
 RESULTS = "-o --output --format --plot"
 FLAGS = {
     "solve": f"{COMMON} {RESULTS} --time-limit --kicks --seed --workers --tour --open "
-    "--no-closed --closed --start --end --group --scheduler --streets --bound --flip --after",
+    "--no-closed --closed --start --end --home --one-of "
+    "--group --scheduler --streets --bound --flip --after",
     "construct": f"{COMMON} {RESULTS} --animate --method --relocate --subtour --engine --seed "
     "--max-fragment --superhull-tolerance",
     "compare": f"{COMMON} --method --relocate --optimum --optima",

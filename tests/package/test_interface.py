@@ -38,7 +38,7 @@ FUNCTIONS = {
 FIELDS = {
     "Progress": "elapsed length kicks",
     "Step": "kind points after",
-    "Tour": "order length method relocations closed kicks stop_reason flipped",
+    "Tour": "order length method relocations closed kicks stop_reason flipped entry",
     "Trace": "start steps tour",
 }
 
@@ -76,16 +76,22 @@ def test_the_problem_class():
     assert (
         plain_signature(problem)
         == "(points, metric=None, *, name=None, labels=None, fixed_edges=None, groups=None, "
-        "precedence=None)"
+        "precedence=None, "
+        "one_of=None, home=None)"
     )
     assert (
         plain_signature(problem.from_matrix)
         == "(matrix, *, name=None, labels=None, display=None, fixed_edges=None, groups=None, "
-        "precedence=None)"
+        "precedence=None, "
+        "one_of=None)"
     )
     assert plain_signature(problem.from_strokes) == (
         "(starts, ends, metric=None, reversible=True, *, name=None, labels=None, "
-        "fixed_edges=None, groups=None, precedence=None)"
+        "fixed_edges=None, groups=None, precedence=None, home=None)"
+    )
+    assert plain_signature(problem.from_paths) == (
+        "(paths, metric=None, reversible=True, move_seams=True, inner_first=False, *, name=None, "
+        "labels=None, fixed_edges=None, groups=None, precedence=None, home=None)"
     )
     names = {
         "points",
@@ -103,5 +109,7 @@ def test_the_problem_class():
         "from_matrix",
         "from_strokes",
         "symmetric",
+        *("from_paths", "paths", "starts", "ends", "reversible", "move_seams", "inner_first"),
+        *("groups", "one_of", "home"),
     }
     assert public_names(problem) == names

@@ -11,8 +11,7 @@ from queue import Empty, SimpleQueue
 from typing import Any, TypeAlias
 
 from tspdpr._api.checks import check_executor, check_flag, check_workers
-from tspdpr._api.constraints import with_ends
-from tspdpr._api.problem import Problem, ProblemLike, as_problem, model_of
+from tspdpr._api.problem import Problem, ProblemLike, as_problem, posed
 from tspdpr._api.search import find_tour
 from tspdpr._api.tour import NoTourError, Tour
 from tspdpr._kernels.base.stop_token import StopToken
@@ -159,7 +158,7 @@ def _checked(
 ) -> Problem:
     try:
         problem = as_problem(problem)
-        with_ends(model_of(problem), closed, start, end)
+        posed(problem, closed, start, end)
     except (TypeError, ValueError) as error:
         kind = TypeError if isinstance(error, TypeError) else ValueError
         raise kind(f"problem {index}: {error}") from error

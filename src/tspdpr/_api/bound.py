@@ -5,8 +5,7 @@ import math
 import numpy as np
 
 from tspdpr._api.checks import check_amount
-from tspdpr._api.constraints import with_ends
-from tspdpr._api.problem import ProblemLike, as_problem, model_of
+from tspdpr._api.problem import ProblemLike, as_problem, posed
 from tspdpr._kernels.base.stop_token import StopToken
 from tspdpr._solver.exact.lower_bound import lower_bound_of
 from tspdpr._solver.runtime.budget import Budget
@@ -37,7 +36,7 @@ def lower_bound(
     14.0
     """
     token = StopToken(math.inf if time_limit is None else check_amount("time_limit", time_limit))
-    model = with_ends(model_of(as_problem(problem)), closed, start, end)
+    model = posed(as_problem(problem), closed, start, end)
     if model.size < 2:
         return model.length(model.route(np.arange(model.size, dtype=np.int32)))
     return lower_bound_of(model, Run(Budget(token, 0)))

@@ -13,6 +13,7 @@ from tspdpr._api.tour import Origin, Tour, origin_of, with_origin
 
 # These attributes of a problem affect neither which tours are allowed nor their lengths.
 _PRESENTATION = {"_name", "_labels", "_display", "_display_in_degrees", "_reading", "_network"}
+_PRESENTATION |= {"_group_values", "_set_values", "paths"}
 
 
 def signed(problem: Problem, tour: Tour) -> Tour:

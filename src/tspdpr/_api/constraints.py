@@ -60,29 +60,35 @@ def as_fixed_edges(edges: ArrayLike | None, size: int, directed: bool = False) -
     return array
 
 
-def as_groups(groups: Iterable[Hashable] | None, size: int, fixed: Indices) -> Indices | None:
-    """Each row's group, numbered by first appearance; None unless there are several."""
-    if groups is None:
-        return None
-    if isinstance(groups, str | bytes | Mapping | Set) or not isinstance(groups, Iterable):
-        raise TypeError(f"groups must list a value for each row, not be a {type(groups).__name__}")
-    numbers: dict[Hashable, int] = {}
-    values = groups.tolist() if hasattr(groups, "tolist") else groups
+def numbered(
+    name: str, values: Iterable[Hashable], size: int
+) -> tuple[Indices, tuple[Hashable, ...]]:
+    """Number a value for each row by first appearance. Return the distinct values too."""
+    if isinstance(values, str | bytes | Mapping | Set) or not isinstance(values, Iterable):
+        raise TypeError(f"{name} must list a value for each row, not be a {type(values).__name__}")
+    distinct: dict[Hashable, int] = {}
+    values = values.tolist() if hasattr(values, "tolist") else values
     try:
-        turns = np.array([numbers.setdefault(value, len(numbers)) for value in values], np.int32)
+        numbers = np.array([distinct.setdefault(each, len(distinct)) for each in values], np.int32)
     except TypeError as error:
-        raise TypeError(f"groups must hold a name or a number for each row: {error}") from error
-    if len(turns) != size:
-        raise ValueError(f"there are {len(turns)} values in groups for {size} rows")
-    for value, number in numbers.items():
+        raise TypeError(f"{name} must hold a name or a number for each row: {error}") from error
+    if len(numbers) != size:
+        raise ValueError(f"there are {len(numbers)} values in {name} for {size} rows")
+    for value, number in distinct.items():
         if isinstance(value, float) and math.isnan(value):
-            raise ValueError(f"row {(turns == number).argmax()} has no group: its value is NaN")
-    if len(across := fixed[turns[fixed[:, 0]] != turns[fixed[:, 1]]]):
+            noun = "group" if name == "groups" else "set"
+            raise ValueError(f"row {(numbers == number).argmax()} has no {noun}: its value is NaN")
+    numbers.flags.writeable = False
+    return numbers, tuple(distinct)
+
+
+def as_groups(numbers: Indices, fixed: Indices) -> Indices | None:
+    """Check the number of each row's group, and return them unless there is only one group."""
+    if len(across := fixed[numbers[fixed[:, 0]] != numbers[fixed[:, 1]]]):
         raise ValueError(
             f"a fixed edge joins rows {listed(across[0].tolist())}, which are in different groups"
         )
-    turns.flags.writeable = False
-    return turns if len(numbers) > 1 else None
+    return numbers if numbers.any() else None
 
 
 def _check_one_way(size: int, fixed: Indices) -> None:

@@ -60,23 +60,28 @@ def as_strokes(starts: ArrayLike, ends: ArrayLike, metric: str, any_width: bool)
     return rows
 
 
-def as_order(order: ArrayLike, size: int) -> Indices:
-    """Return a copy of `order`, checked to hold each of `range(size)` once."""
+def as_rows(order: ArrayLike, size: int, count: int | None = None) -> Indices:
+    """Return a copy of `order`, checked to be row numbers below `size`, and `count` of them."""
     array = np.asarray(order)
     if array.ndim != 1:
         raise ValueError(f"a tour must be a flat list of row numbers, not of shape {array.shape}")
     if len(array) and array.dtype.kind not in "iu":
         raise TypeError(f"a tour must hold integer row numbers, not {array.dtype}")
-    if len(array) != size:
-        returns = len(array) == size + 1 > 1 and array[0] == array[-1]
+    if count is not None and len(array) != count:
+        returns = len(array) == count + 1 > 1 and array[0] == array[-1]
         raise ValueError(
-            f"the tour lists {len(array)} rows but the problem has {size} points"
+            f"the tour lists {len(array)} rows but the problem has {count} points"
             + (": leave out the return to the first" if returns else "")
         )
-    if size and (array.min() < 0 or array.max() >= size):
+    if len(array) and (array.min() < 0 or array.max() >= size):
         stray = array[(array < 0) | (array >= size)][0]
         raise ValueError(f"the tour lists row {stray}, but rows are numbered 0 to {size - 1}")
-    rows = array.astype(np.int32)
+    return array.astype(np.int32)
+
+
+def as_order(order: ArrayLike, size: int) -> Indices:
+    """Return a copy of `order`, checked to hold each of `range(size)` once."""
+    rows = as_rows(order, size, count=size)
     visits = np.bincount(rows, minlength=size)
     if not visits.all():
         raise ValueError(

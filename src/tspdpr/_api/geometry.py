@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from tspdpr import _core
 from tspdpr._api.memory import check_matrix_fits
-from tspdpr._api.problem import Problem, ProblemLike, as_problem, metric_of, strokes_of
+from tspdpr._api.problem import Problem, ProblemLike, as_problem, metric_of, noun_of
 from tspdpr._kernels.base.arrays import Floats
 from tspdpr._kernels.base.metric import SPHERICAL
 from tspdpr._kernels.base.stop_token import StopToken
@@ -36,7 +36,7 @@ def distance_matrix(problem: ProblemLike) -> Floats:
     """
     problem = as_problem(problem)
     check_matrix_fits(len(problem), "solve, construct and tour_length need no matrix")
-    if strokes_of(problem) is not None:
+    if noun_of(problem) != "points":
         raise ValueError("strokes have no distance matrix: each has two ends")
     if problem.matrix is not None:
         return problem.matrix.copy()
@@ -55,7 +55,7 @@ def require_plane(problem: Problem, purpose: str, advice: str = "") -> Floats:
     points = plane_of(problem)
     if points is not None:
         return points
-    if strokes_of(problem) is not None:
+    if noun_of(problem) != "points":
         instead = "has strokes"
     elif problem.points is None:
         instead = "is a distance matrix"

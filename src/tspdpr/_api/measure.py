@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from tspdpr._api.checks import check_flag
 from tspdpr._api.conversion import as_order
-from tspdpr._api.problem import ProblemLike, as_problem, model_of
+from tspdpr._api.home import with_home_first, without_home
+from tspdpr._api.one_of import route_of_rows
+from tspdpr._api.problem import Problem, ProblemLike, as_problem, model_of, paths_of, sets_of
 from tspdpr._api.tour import Tour
-from tspdpr._kernels.base.arrays import Flags, Indices
+from tspdpr._kernels.base.arrays import Indices
 from tspdpr._solver.model import Model
 
 
@@ -20,9 +23,10 @@ def tour_length(
 ) -> float:
     """The length of a tour in the problem's metric.
 
-    `order` lists every row once. The way back to the first point counts unless `closed` is
-    false; by default a `Tour` says which it is, and any other order is closed. Strokes run as a
-    `Tour` says, or else from their starts. A missing arc makes the length infinite.
+    `order` lists every row once, or one row of each `one_of` set. The way back to the first point,
+    or to home, counts unless `closed` is false; by default a `Tour` says which it is, and any other
+    order is closed. Strokes and paths are entered as a `Tour` says, or else at their starts. A
+    missing arc makes the length infinite.
 
     >>> tour_length([(0, 0), (3, 0), (3, 4)], [0, 1, 2])
     12.0
@@ -33,20 +37,37 @@ def tour_length(
     if closed is None:
         closed = order.closed if isinstance(order, Tour) else True
     model = replace(model_of(problem), closed=check_flag("closed", closed))
-    return model.length(as_route(model, order))
+    return model.length(as_route(problem, model, order))
 
 
-def as_route(model: Model, tour: Tour | ArrayLike) -> Indices:
-    """Check a tour and return its route. A bare order runs each stroke from its start."""
-    rows = as_order(tour.order if isinstance(tour, Tour) else tour, model.size)
-    if not isinstance(tour, Tour) or tour.flipped is None or not tour.flipped.any():
-        return model.route(rows)
-    if model.options is None or model.directed:
-        fault = "problem has no strokes" if model.options is None else "strokes are not reversible"
-        raise ValueError(f"the tour flips row {rows[tour.flipped.argmax()]}, but the {fault}")
-    return model.route(rows, tour.flipped.astype(np.int32))
+def as_route(problem: Problem, model: Model, tour: Tour | ArrayLike) -> Indices:
+    """Check a tour and return its route. A bare order enters each stroke or path at its start."""
+    order, flipped, entry = (
+        (tour.order, tour.flipped, tour.entry) if isinstance(tour, Tour) else (tour, None, None)
+    )
+    sets, paths = sets_of(problem), paths_of(problem)
+    if paths is None and entry is not None and entry.any():
+        raise ValueError("the tour has entry vertices, but the problem has no paths")
+    if paths is None and flipped is not None and flipped.any() and not problem.reversible:
+        has_strokes = problem.reversible is not None
+        fault = "strokes are not reversible" if has_strokes else "problem has no strokes"
+        row = np.asarray(order)[flipped.argmax()]
+        raise ValueError(f"the tour flips row {row}, but the {fault}")
+    if sets is not None:
+        route = route_of_rows(model.all_options(), sets, order)
+    else:
+        rows = as_order(order, len(problem))
+        choices = None if flipped is None else flipped.astype(np.int32)
+        route = model.route(rows, choices if paths is None else paths.choices(rows, flipped, entry))
+    return route if problem.home is None else with_home_first(model, route)
 
 
-def flips_of(model: Model, route: Indices) -> Flags | None:
-    """Return `Tour.flipped` for a route."""
-    return None if model.options is None else model.choices(route).astype(np.bool_)
+def visits_of(problem: Problem, model: Model, route: Indices) -> dict[str, Any]:
+    """Return the `order`, `flipped` and `entry` of the `Tour` that takes this route."""
+    if problem.home is not None:
+        route = without_home(model, route)
+    rows = model.items(route) if sets_of(problem) is None else model.entries(route)
+    flipped, entry = None if problem.reversible is None else model.choices(route) > 0, None
+    if flipped is not None and (paths := paths_of(problem)) is not None:
+        flipped, entry = flipped & ~paths.is_loop[rows], model.entries(route) - paths.first[rows]
+    return {"order": rows, "flipped": flipped, "entry": entry}

@@ -36,7 +36,8 @@ def check_precedence(model: Model) -> None:
         return
     if model.closed and model.start is None:
         raise ValueError(
-            "precedence counts from the first stop, which a closed tour does not have: "
+            "precedence and inner_first count from the first stop, "
+            "which a closed tour does not have: "
             "give start (--start) or home (--home), or ask for a path with closed=False (--open)"
         )
     for name, row, side in ("start", model.start, 1), ("end", model.end, 0):

@@ -5,7 +5,7 @@ from dataclasses import replace
 from numpy.typing import ArrayLike
 
 from tspdpr._api.claims import remeasured
-from tspdpr._api.measure import as_route, flips_of
+from tspdpr._api.measure import as_route, visits_of
 from tspdpr._api.problem import Problem, model_of
 from tspdpr._api.tour import Tour
 from tspdpr._kernels.base.metric import UNITS
@@ -14,10 +14,12 @@ from tspdpr._kernels.base.metric import UNITS
 def measured(problem: Problem, tour: Tour | ArrayLike) -> Tour:
     """Check a tour or an order, and measure it. Claims about another problem are dropped."""
     model = model_of(problem)
-    route = as_route(model, tour)
+    route = as_route(problem, model, tour)
     tour = tour if isinstance(tour, Tour) else Tour(tour, 0, "given")
     length = replace(model, closed=tour.closed).length(route)
-    return remeasured(problem, tour, replace(tour, length=length, flipped=flips_of(model, route)))
+    return remeasured(
+        problem, tour, replace(tour, length=length, **visits_of(problem, model, route))
+    )
 
 
 def format_length(length: float, metric: str) -> str:

@@ -5,20 +5,25 @@ from __future__ import annotations
 import copy
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
+from functools import cached_property
+from itertools import pairwise
 from typing import Any, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from tspdpr._api.checks import check_choice, check_flag
-from tspdpr._api.constraints import as_fixed_edges, as_groups
+from tspdpr._api.constraints import as_fixed_edges, as_groups, numbered, with_ends
 from tspdpr._api.conversion import as_coordinates, as_strokes
 from tspdpr._api.graphs import as_graph, stop_numbers
+from tspdpr._api.home import as_home, starting_at_home
 from tspdpr._api.matrices import as_matrix
 from tspdpr._api.network import Network
+from tspdpr._api.one_of import check_sets, model_of_sets, pairs_of_leaders, required_rows
+from tspdpr._api.paths import EachPath, Paths, as_vertices
 from tspdpr._api.precedence import as_precedence
 from tspdpr._api.sentinels import doubt_matrix
-from tspdpr._kernels.base.arrays import NO_EDGES, Floats, Indices
+from tspdpr._kernels.base.arrays import NO_EDGES, Flags, Floats, Indices
 from tspdpr._kernels.base.metric import DIMENSIONS, Metric, metric_for
 from tspdpr._solver.model import Model
 from tspdpr._solver.options import Options
@@ -43,6 +48,9 @@ class Problem:
     "manhattan", "chebyshev" or "cosine". `precedence` lists pairs of rows of which the first must
     come somewhere before the second. It counts from the first stop, so a closed tour needs `start`.
 
+    `one_of` has a value for each row, and a tour visits exactly one row of each value. `home` is a
+    place that is no stop: the leg from it counts, and so does the leg back if the tour is closed.
+
     >>> problem = Problem([(0, 0), (3, 0), (3, 4)], metric="manhattan", name="corner")
     >>> problem
     <Problem 'corner': 3 points, manhattan>
@@ -52,6 +60,12 @@ class Problem:
     _symmetric = True
     _network: Network | None = None
     _display_in_degrees = False
+    _paths: Paths | None = None
+    _home: Floats | None = None
+    _sets: Indices | None = None  # the number of each row's `one_of` value
+    # The distinct values that were given, in the order of their numbers.
+    _set_values: tuple[Hashable, ...] = ()
+    _group_values: tuple[Hashable, ...] | None = None
     _are_strokes = _has_missing_arcs = _has_negative_costs = False
 
     def __init__(
@@ -64,6 +78,8 @@ class Problem:
         fixed_edges: ArrayLike | None = None,
         groups: Iterable[Hashable] | None = None,
         precedence: ArrayLike | None = None,
+        one_of: Iterable[Hashable] | None = None,
+        home: ArrayLike | None = None,
     ) -> None:
         is_named = metric is not None
         if is_frame(points):
@@ -72,7 +88,9 @@ class Problem:
             labels = found.roles.get("label") if labels is None else labels
         metric = _metric_name(metric)
         rows = as_coordinates(points, metric, any_width=is_named)
-        self._fill(rows, metric, name, labels, fixed_edges, groups, precedence)
+        self._fill(
+            rows, metric, name, labels, fixed_edges, groups, precedence, one_of=one_of, home=home
+        )
 
     @classmethod
     def from_matrix(
@@ -85,6 +103,7 @@ class Problem:
         fixed_edges: ArrayLike | None = None,
         groups: Iterable[Hashable] | None = None,
         precedence: ArrayLike | None = None,
+        one_of: Iterable[Hashable] | None = None,
     ) -> Self:
         """A problem given by its costs: `matrix[i, j]` is from i to j, and `inf` is no way.
 
@@ -102,7 +121,7 @@ class Problem:
         problem = cls.__new__(cls)
         costs, problem._symmetric, *traits = as_matrix(matrix)
         problem._has_missing_arcs, problem._has_negative_costs = traits
-        problem._fill(costs, "matrix", name, labels, fixed_edges, groups, precedence)
+        problem._fill(costs, "matrix", name, labels, fixed_edges, groups, precedence, one_of=one_of)
         doubt_matrix(costs, problem._labels, has_negative_costs=problem._has_negative_costs)
         if display is not None:
             problem._display = as_coordinates(display, "EUC_2D")
@@ -121,6 +140,7 @@ class Problem:
         fixed_edges: ArrayLike | None = None,
         groups: Iterable[Hashable] | None = None,
         precedence: ArrayLike | None = None,
+        one_of: Iterable[Hashable] | None = None,
     ) -> Self:
         """Stops on a graph. A leg costs its shortest path, which may pass other stops.
 
@@ -144,6 +164,7 @@ class Problem:
             fixed_edges=fixed_edges,
             groups=groups,
             precedence=precedence,
+            one_of=one_of,
         )
         problem._network, problem._display_in_degrees = network, arrays.in_degrees
         return problem
@@ -161,6 +182,7 @@ class Problem:
         fixed_edges: ArrayLike | None = None,
         groups: Iterable[Hashable] | None = None,
         precedence: ArrayLike | None = None,
+        home: ArrayLike | None = None,
     ) -> Self:
         """Strokes, each from a row of `starts` to the same row of `ends`.
 
@@ -173,7 +195,42 @@ class Problem:
         problem = cls.__new__(cls)
         problem._are_strokes, problem._symmetric = True, check_flag("reversible", reversible)
         rows = as_strokes(starts, ends, _metric_name(metric), any_width=metric is not None)
-        problem._fill(rows, _metric_name(metric), name, labels, fixed_edges, groups, precedence)
+        problem._fill(
+            rows, _metric_name(metric), name, labels, fixed_edges, groups, precedence, home=home
+        )
+        return problem
+
+    @classmethod
+    def from_paths(
+        cls,
+        paths: Iterable[ArrayLike],
+        metric: str | None = None,
+        reversible: bool = True,
+        move_seams: bool = True,
+        inner_first: bool = False,
+        *,
+        name: str | None = None,
+        labels: Iterable[object] | None = None,
+        fixed_edges: ArrayLike | None = None,
+        groups: Iterable[Hashable] | None = None,
+        precedence: ArrayLike | None = None,
+        home: ArrayLike | None = None,
+    ) -> Self:
+        """Polylines, each with a row of 2 or 3 coordinates for each vertex.
+
+        A tour's length is the travel between them, and its `entry` is the vertex at which each is
+        entered. A path whose last vertex equals its first is a loop. A loop keeps its direction,
+        and with `move_seams` may be entered at any vertex. Other paths behave as strokes.
+        `inner_first` puts every path before each loop that encloses it, and needs Shapely.
+
+        >>> Problem.from_paths([[(0, 0), (4, 0), (4, 4), (0, 0)], [(5, 5), (6, 7), (9, 9)]])
+        <Problem: 2 paths, euclidean>
+        """
+        problem, metric = cls.__new__(cls), _metric_name(metric)
+        rows, first = as_vertices(paths, metric)
+        problem._paths = Paths.of(rows, first, reversible, move_seams, inner_first)
+        problem._symmetric = problem._paths.symmetric
+        problem._fill(rows, metric, name, labels, fixed_edges, groups, precedence, home=home)
         return problem
 
     def _fill(
@@ -185,12 +242,27 @@ class Problem:
         fixed_edges: ArrayLike | None,
         groups: Iterable[Hashable] | None,
         precedence: ArrayLike | None,
+        *,
+        one_of: Iterable[Hashable] | None = None,
+        home: ArrayLike | None = None,
     ) -> None:
         self._rows = rows
         self._metric = metric
         self._fixed_edges = as_fixed_edges(fixed_edges, len(self), not self._symmetric)
-        self._groups = as_groups(groups, len(self), self._fixed_edges)
+        self._groups = None
+        if groups is not None:
+            numbers, self._group_values = numbered("groups", groups, len(self))
+            self._groups = as_groups(numbers, self._fixed_edges)
         self._precedence = as_precedence(precedence, len(self), self._groups)
+        if one_of is not None:
+            self._sets, self._set_values = numbered("one_of", one_of, len(self))
+            check_sets(self._sets, self._groups, self._fixed_edges)
+            pairs = pairs_of_leaders(self._sets, self._precedence, self._fixed_edges)
+            as_precedence(pairs, len(self), self._groups)
+        if home is not None:
+            self._home = as_home(home, metric, rows)
+        if self._paths is not None:
+            self._paths.check_nesting(self._precedence, self._groups)
         self._name = None if name is None else str(name)
         self._labels = None if labels is None else tuple(map(str, labels))
         self._display: Floats | None = None
@@ -203,8 +275,61 @@ class Problem:
 
     @property
     def points(self) -> Floats | None:
-        """The read-only coordinates, a row a point; None for a matrix, and for strokes."""
-        return None if self._metric == "matrix" or self._are_strokes else self._rows
+        """The read-only coordinates, a row a point; None for a matrix, strokes and paths."""
+        return None if self._metric == "matrix" or noun_of(self) != "points" else self._rows
+
+    @property
+    def starts(self) -> Floats | None:
+        """The read-only starts given to `from_strokes`; None for other problems."""
+        return self._rows[::2] if self._are_strokes else None
+
+    @property
+    def ends(self) -> Floats | None:
+        """The read-only ends given to `from_strokes`; None for other problems."""
+        return self._rows[1::2] if self._are_strokes else None
+
+    @cached_property
+    def paths(self) -> tuple[Floats, ...] | None:
+        """The read-only polylines given to `from_paths`; None for other problems."""
+        if self._paths is None:
+            return None
+        return tuple(self._rows[begin:end] for begin, end in pairwise(self._paths.first.tolist()))
+
+    @property
+    def reversible(self) -> bool | None:
+        """Whether strokes or open paths may be run from their ends; None for other problems."""
+        return None if noun_of(self) == "points" else self._symmetric
+
+    @property
+    def move_seams(self) -> bool | None:
+        """Whether loops may be entered at any vertex; None unless the problem has paths."""
+        return None if self._paths is None else bool(np.any(self._paths.can_move_seam))
+
+    @property
+    def inner_first(self) -> bool | None:
+        """Whether a path comes before the loops around it; None unless the problem has paths."""
+        return None if self._paths is None else self._paths.inner_first
+
+    @property
+    def home(self) -> Floats | None:
+        """The read-only place that a tour leaves from, if that was given."""
+        return self._home
+
+    @property
+    def groups(self) -> tuple[Hashable, ...] | None:
+        """The group of each row, if that was given."""
+        if self._groups is None:
+            return None if self._group_values is None else self._group_values * len(self)
+        # Older pickles have only the numbers.
+        values = self._group_values or range(len(self))
+        return tuple(values[number] for number in self._groups.tolist())
+
+    @property
+    def one_of(self) -> tuple[Hashable, ...] | None:
+        """The set to which each row belongs, if that was given."""
+        if self._sets is None:
+            return None
+        return tuple(self._set_values[number] for number in self._sets.tolist())
 
     @property
     def matrix(self) -> Floats | None:
@@ -259,6 +384,8 @@ class Problem:
         return self._symmetric
 
     def __len__(self) -> int:
+        if self._paths is not None:
+            return len(self._paths.first) - 1
         return len(self._rows) >> self._are_strokes
 
     def __repr__(self) -> str:
@@ -269,12 +396,21 @@ class Problem:
         state = {"_fixed_edges": NO_EDGES, "_groups": None, "_precedence": NO_EDGES} | state
         # Earlier releases kept these beside the reading, and not in it.
         kept = {key[1:]: state.pop(key) for key in ("_layout", "_document") if key in state}
+        state.pop("paths", None)  # These are views of the rows, which a pickle turns into copies.
         self.__dict__.update(state)
         if kept:
             self._reading = replace(self._reading, **kept)
         # Pickling forgets that an array was read-only, and Dask leaves it unaligned in a message.
-        for name in ("_rows", "_display", "_fixed_edges", "_groups", "_precedence"):
-            if state[name] is not None:
+        for name in (
+            "_rows",
+            "_display",
+            "_fixed_edges",
+            "_groups",
+            "_precedence",
+            "_sets",
+            "_home",
+        ):
+            if state.get(name) is not None:
                 array = self.__dict__[name] = np.require(state[name], requirements=["C", "A"])
                 array.flags.writeable = False
 
@@ -303,9 +439,45 @@ def metric_of(problem: Problem) -> Metric:
     return metric_for(problem.metric, problem._rows)
 
 
+def places_of(problem: Problem) -> Floats:
+    """Return the rows of the model's metric: points, ends of strokes or vertices, and then home."""
+    return problem._rows if problem._home is None else np.vstack([problem._rows, problem._home])
+
+
 def model_of(problem: Problem) -> Model:
-    """Return the solver's view of a problem, as a closed tour with no start."""
-    options = None
+    """Return the model with which to measure any tour of a problem, whatever rules it breaks."""
+    return _model_of_items(problem, _model_of_rows(problem), None)
+
+
+def posed(problem: Problem, closed: bool, start: int | None, end: int | None) -> Model:
+    """Return the model to solve, after checking these options against the problem's rules."""
+    model, sets, required = _model_of_rows(problem), problem._sets, None
+    closed = check_flag("closed", closed)
+    # The stops of a round trip from home form an open path.
+    is_ring = closed and (problem._home is None or end is not None)
+    if sets is not None:
+        with_ends(replace(model, precedence=NO_EDGES), is_ring, start, end)
+        required = required_rows(sets, model.fixed, start, end)
+        pairs = pairs_of_leaders(sets, model.precedence, model.fixed, start, end)
+        model = replace(model, precedence=pairs)
+    model = with_ends(model, is_ring, start, end)
+    model = model if is_ring == closed else replace(model, closed=closed)
+    return _model_of_items(problem, model, required)
+
+
+def _model_of_items(problem: Problem, model: Model, required: Indices | None) -> Model:
+    if problem._sets is not None:
+        model = model_of_sets(model, problem._sets, required)
+    if problem._home is None:
+        return model
+    return starting_at_home(replace(model, metric=metric_for(problem.metric, places_of(problem))))
+
+
+def _model_of_rows(problem: Problem) -> Model:
+    """Return a closed tour with no start, which visits every row and ignores home."""
+    options, pairs = None, problem._precedence
+    if problem._paths is not None:
+        options, pairs = problem._paths.options(), np.vstack([pairs, problem._paths.nesting])
     if problem._are_strokes:
         options = Options.of_strokes(len(problem), reversible=problem._symmetric)
     return Model(
@@ -314,7 +486,7 @@ def model_of(problem: Problem) -> Model:
         directed=not problem._symmetric,
         fixed=problem._fixed_edges,
         groups=problem._groups,
-        precedence=problem._precedence,
+        precedence=pairs,
         has_missing_arcs=problem._has_missing_arcs,
         has_negative_costs=problem._has_negative_costs,
     )
@@ -324,6 +496,35 @@ def strokes_of(problem: Problem) -> Floats | None:
     """The read-only coordinates, indexed [stroke, start or end, axis]; None for other problems."""
     rows = problem._rows
     return rows.reshape(len(problem), 2, rows.shape[1]) if problem._are_strokes else None
+
+
+def paths_problem(
+    paths: Iterable[ArrayLike], can_flip: Flags, can_move_seam: Flags, **keywords: Any
+) -> Problem:
+    """Return the problem of `from_paths`, but with freedoms that differ from path to path."""
+    freedoms: Any = EachPath(can_flip), EachPath(can_move_seam)
+    return Problem.from_paths(paths, keywords.pop("metric", None), *freedoms, **keywords)
+
+
+def paths_of(problem: Problem) -> Paths | None:
+    return problem._paths
+
+
+def sets_of(problem: Problem) -> Indices | None:
+    """Return the number of each row's `one_of` set, counted from 0, if there are sets."""
+    return problem._sets
+
+
+def stop_count(problem: Problem) -> int:
+    """Return how many rows a tour lists."""
+    return len(problem) if problem._sets is None else len(problem._set_values)
+
+
+def with_home(problem: Problem, home: ArrayLike) -> Problem:
+    """Return a copy of the problem with this home."""
+    problem = copy.copy(problem)
+    problem._home = as_home(home, problem.metric, problem._rows)
+    return problem
 
 
 def groups_of(problem: Problem) -> Indices | None:
@@ -338,6 +539,8 @@ def network_of(problem: Problem) -> Network | None:
 
 def on_network(problem: Problem, network: Network) -> Problem:
     """Return a copy of a problem of points, with the network's shortest paths for its costs."""
+    if problem._home is not None:
+        raise ValueError("a home cannot be used on streets: add it as a stop, and start there")
     moved = copy.copy(problem)
     moved._rows, moved._symmetric, *_ = as_matrix(network.costs())
     moved._metric, moved._network = "matrix", network
@@ -352,13 +555,16 @@ def with_degrees(problem: Problem, places: Floats) -> Problem:
 
 
 def noun_of(problem: Problem) -> str:
-    return "strokes" if problem._are_strokes else "points"
+    return "strokes" if problem._are_strokes else "points" if problem._paths is None else "paths"
 
 
 def special_kind(problem: Problem) -> str | None:
     """What the problem has that the classic methods know nothing of, in words."""
     kinds = {
         "strokes": problem._are_strokes,
+        "paths": problem._paths is not None,
+        "one_of": problem._sets is not None,
+        "a home": problem._home is not None,
         "asymmetric costs": not problem._symmetric,
         "missing arcs": problem._has_missing_arcs,
         "groups": problem._groups is not None,

@@ -15,9 +15,8 @@ from tspdpr._api.checks import (
     check_workers,
 )
 from tspdpr._api.claims import signed
-from tspdpr._api.constraints import with_ends
-from tspdpr._api.measure import as_route, flips_of
-from tspdpr._api.problem import ProblemLike, as_problem, model_of
+from tspdpr._api.measure import as_route, visits_of
+from tspdpr._api.problem import Problem, ProblemLike, as_problem, posed
 from tspdpr._api.progress import ProgressCallback, Reporter
 from tspdpr._api.sentinels import doubt_tour
 from tspdpr._api.tour import NoTourError, StopReason, Tour
@@ -65,46 +64,48 @@ def find_tour(
     best, first = None, 0
     try:
         problem = as_problem(problem)
-        model = with_ends(model_of(problem), closed, start, end)
+        model = posed(problem, closed, start, end)
         best = Incumbent(model)
         if tour is not SOLVING:
-            first = _offer_given(best, tour)  # type: ignore[arg-type]
+            first = _offer_given(problem, best, tour)  # type: ignore[arg-type]
         if model.size < 2:
             best = Incumbent(model)
             best.offer(model.route(np.arange(model.size, dtype=np.int32)), "held-karp")
-            return _tour_of(best, first, 0, "optimal")
+            return _tour_of(problem, best, first, 0, "optimal")
         if (proof := obstacle(model)) is not None:
             budget.kick_limit = 0
         reporter.best = best
         has_converged = not solve_small(best, run) and solve_model(best, run)
         result = _tour_of(
-            best, first, budget.kicks, _stop_reason(best, has_converged, reporter, budget)
+            problem, best, first, budget.kicks, _stop_reason(best, has_converged, reporter, budget)
         )
         if result.length == math.inf:
-            raise NoTourError(_no_tour_message(model, result, proof, has_converged), result)
+            raise NoTourError(
+                _no_tour_message(problem, model, result, proof, has_converged), result
+            )
         doubt_tour(problem.matrix, problem.labels, result)
         return signed(problem, result)
     except (KeyboardInterrupt, ExecutorError) as error:
         vars(error)["tour"] = None
-        if best is not None and best.has_route:
-            vars(error)["tour"] = _tour_of(best, first, budget.kicks, "interrupt")
+        if best is not None and best.has_route and isinstance(problem, Problem):
+            vars(error)["tour"] = _tour_of(problem, best, first, budget.kicks, "interrupt")
         raise
     finally:
         # A cycle of references would keep the large arrays until the collector runs.
         token.on_poll = None
 
 
-def _offer_given(best: Incumbent, tour: Tour | ArrayLike) -> int:
+def _offer_given(problem: Problem, best: Incumbent, tour: Tour | ArrayLike) -> int:
     """Check the tour, make it satisfy the constraints and offer it. Return its first item."""
     model = best.model
-    route = best_choices(model, conforming_route(model, as_route(model, tour)))
+    route = best_choices(model, conforming_route(model, as_route(problem, model, tour)))
     best.offer(
         route, *((tour.method, tour.relocations) if isinstance(tour, Tour) else ("given", 0))
     )
     return int(model.items(route)[0]) if len(route) else 0
 
 
-def _tour_of(best: Incumbent, first: int, kicks: int, reason: StopReason) -> Tour:
+def _tour_of(problem: Problem, best: Incumbent, first: int, kicks: int, reason: StopReason) -> Tour:
     """A closed tour that may begin anywhere begins with the item `first`."""
     model, found = best.model, best.solution()
     assert found is not None
@@ -112,9 +113,9 @@ def _tour_of(best: Incumbent, first: int, kicks: int, reason: StopReason) -> Tou
     is_free = model.closed and model.start is None and not model.is_ordered
     if is_free and len(route) and model.items(route)[0] != first:
         route = starting_at(route, route[(model.items(route) == first).argmax()])
+    visits = visits_of(problem, model, route)
     making = found.method, found.relocations
-    rows, flipped = model.items(route), flips_of(model, route)
-    return Tour(rows, found.length, *making, model.closed, kicks, reason, flipped)
+    return Tour(visits.pop("order"), found.length, *making, model.closed, kicks, reason, **visits)
 
 
 def _stop_reason(
@@ -129,9 +130,11 @@ def _stop_reason(
     return "kicks" if budget.is_limited else "converged"
 
 
-def _no_tour_message(model: Model, best: Tour, proof: str | None, has_converged: bool) -> str:
+def _no_tour_message(
+    problem: Problem, model: Model, best: Tour, proof: str | None, has_converged: bool
+) -> str:
     rows = best.order
-    places = np.flatnonzero(model.legs(as_route(model, best)) == math.inf)
+    places = np.flatnonzero(model.legs(as_route(problem, model, best)) == math.inf)
     legs = ", ".join(f"{rows[at]} to {rows[(at + 1) % len(rows)]}" for at in places[:_MAX_LEGS])
     more = f" and {len(places) - _MAX_LEGS:,} more" if len(places) > _MAX_LEGS else ""
     noun = "tour" if best.closed else "path"

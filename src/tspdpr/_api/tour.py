@@ -27,7 +27,7 @@ class Tour:
     """An order in which to visit the points, its length, and how it was made."""
 
     order: NDArray[np.intp]
-    """Read-only row numbers of the problem's points, each once."""
+    """Read-only row numbers of the problem's points: each once, or one of each `one_of` set."""
     length: float
     """In the problem's metric, with the way back to the first point if `closed`."""
     method: str
@@ -42,6 +42,8 @@ class Tour:
     """Why the search stopped; None if there was none."""
     flipped: NDArray[np.bool_] | None
     """Beside `order`: whether that stroke is run from its end. None for other problems."""
+    entry: NDArray[np.intp] | None
+    """Beside `order`: the vertex at which that path is entered. None for other problems."""
 
     def __init__(
         self,
@@ -53,14 +55,10 @@ class Tour:
         kicks: int = 0,
         stop_reason: StopReason | None = None,
         flipped: ArrayLike | None = None,
+        entry: ArrayLike | None = None,
     ) -> None:
         rows = np.array(order, dtype=np.intp)
         rows.flags.writeable = False
-        if flipped is not None:
-            flipped = np.array(flipped, dtype=np.bool_)
-            flipped.flags.writeable = False
-            if flipped.shape != rows.shape:
-                raise ValueError(f"flipped has shape {flipped.shape}, but order has {rows.shape}")
         vars(self).update(
             order=rows,
             length=float(length),
@@ -69,7 +67,8 @@ class Tour:
             closed=bool(closed),
             kicks=int(kicks),
             stop_reason=stop_reason,
-            flipped=flipped,
+            flipped=_beside(rows, "flipped", flipped, np.bool_),
+            entry=_beside(rows, "entry", entry, np.intp),
         )
 
     def __len__(self) -> int:
@@ -78,16 +77,14 @@ class Tour:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Tour):
             return NotImplemented
-        (order, *rest, flipped), theirs = self._values(), other._values()
-        same_flips = np.array_equal(flipped, theirs[-1])
-        return np.array_equal(order, other.order) and same_flips and (*rest,) == theirs[1:-1]
+        return all(map(np.array_equal, self._values(), other._values()))
 
     def __hash__(self) -> int:
-        return hash(self._values()[1:-1])
+        return hash((self.length, self.method, self.closed))
 
     def __repr__(self) -> str:
         shape = "" if self.closed else "open, "
-        noun = "points" if self.flipped is None else "strokes"
+        noun = "points" if self.flipped is None else "strokes" if self.entry is None else "paths"
         return f"<Tour: {len(self):,} {noun}, {shape}length {self.length:.10g}, {self.method}>"
 
     def __reduce__(self) -> tuple[type, tuple[Any, ...], dict[str, Any]]:
@@ -105,6 +102,20 @@ def with_origin(tour: Tour, origin: Origin) -> Tour:
     """Set the origin of a tour that has just been made, and return the tour."""
     vars(tour)["_origin"] = origin
     return tour
+
+
+def _beside(order: NDArray[np.intp], name: str, values: ArrayLike | None, dtype: type) -> Any:
+    """Return a read-only copy of an array that has a value for each stop of `order`."""
+    if values is None:
+        return None
+    try:
+        array: NDArray[Any] = np.array(values, dtype=dtype)
+    except OverflowError:
+        raise ValueError(f"{name} holds a number that is too large") from None
+    array.flags.writeable = False
+    if array.shape != order.shape:
+        raise ValueError(f"{name} has shape {array.shape}, but order has {order.shape}")
+    return array
 
 
 class NoTourError(ValueError):

@@ -48,6 +48,11 @@ def add_arguments(parser: argparse.ArgumentParser, *, groups: bool = False) -> N
         group.add_argument(
             "--flip", action="store_true", help="let a slot or a level path of G-code run backwards"
         )
+        group.add_argument(
+            "--one-of",
+            metavar="COLUMN",
+            help="visit exactly one of the points that have the same value in this column",
+        )
     group.add_argument(
         "--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,"
     )

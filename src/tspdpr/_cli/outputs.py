@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 
 from tspdpr._api.presenting import format_length, measured, printable
-from tspdpr._api.problem import Problem, groups_of
+from tspdpr._api.problem import Problem, groups_of, sets_of
 from tspdpr._api.tour import Tour
 from tspdpr._cli.activity import Activity
 from tspdpr._files.destination import check_destination, format_of
@@ -160,6 +160,10 @@ def _summary(problem: Problem, tour: Tour, seconds: float, bound: float | None) 
     kind = problem.metric if problem.symmetric else f"one-way {problem.metric}"
     if (groups := groups_of(problem)) is not None:
         kind += f", {groups.max() + 1:,} groups"
+    if sets_of(problem) is not None:
+        kind += f", one of each of {len(tour):,} sets"
+    if problem.home is not None:
+        kind += ", from home"
     lines = {
         "problem": f"{name}{len(problem):,} points, {kind}",
         "columns": reading.columns,

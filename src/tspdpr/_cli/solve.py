@@ -12,7 +12,7 @@ from functools import partial
 from tspdpr._api.bound import lower_bound
 from tspdpr._api.graphs import Graph
 from tspdpr._api.presenting import format_length
-from tspdpr._api.problem import Problem, reading_of
+from tspdpr._api.problem import Problem, reading_of, with_home
 from tspdpr._api.progress import Progress
 from tspdpr._api.solve import improve, solve
 from tspdpr._api.tour import NoTourError, Tour
@@ -79,9 +79,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the first point: a row number from 0, or a label (label:17 if that is a number)",
     )
     group.add_argument("--end", metavar="POINT", help="the last point of a path, likewise")
+    group.add_argument(
+        "--home",
+        type=_point,
+        metavar="X,Y",
+        help="leave from this place, which is no stop; write --home=-5,0 if X is negative",
+    )
     streets.add_arguments(group)
     inputs.add_arguments(parser, groups=True)
     outputs.add_arguments(parser)
+
+
+def _point(text: str) -> list[float]:
+    try:
+        return [float(number) for number in text.split(",")]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"expected numbers such as 0,0, not {text!r}") from None
 
 
 def run(arguments: argparse.Namespace) -> Exit:
@@ -109,6 +122,8 @@ def _solve(
     file: str,
     problem: Problem,
 ) -> None:
+    if arguments.home is not None:
+        problem = with_home(problem, arguments.home)
     problem = streets.drive(problem, roads)
     outputs.check_problem(arguments, problem)
     options = {keyword: getattr(arguments, keyword) for keyword in _KEYWORDS}

@@ -17,7 +17,7 @@ from tspdpr._files.text import Text, decode
 from tspdpr._files.tours.edge_list import from_edge_list, is_edge_list
 from tspdpr._files.tours.json import from_json
 from tspdpr._files.tours.rows import from_rows
-from tspdpr._files.tours.tsplib import flipped_rows, from_tsplib
+from tspdpr._files.tours.tsplib import entry_vertices, flipped_rows, from_tsplib
 
 
 def read_tour(source: Source, problem: ProblemLike) -> Tour:
@@ -50,13 +50,14 @@ def _tour_in(text: Text, problem: Problem) -> Tour:
     elif is_edge_list(text, len(problem)):
         order, details = from_edge_list(text, len(problem)), {"method": "file", "closed": True}
     elif (rows := from_rows(text, problem)) is not None:
-        order, details = rows[0], {"method": "file", "closed": True, "flipped": rows[1]}
+        order, details = rows[0], {"method": "file", "closed": True, **rows[1]}
     else:
         order, closed = from_tsplib(text, problem)
         details = {
             "method": "file",
             "closed": closed,
             "flipped": flipped_rows(text, len(problem))[order],
+            "entry": entry_vertices(text),
         }
     length, origin = details.pop("length", None) or 0, details.pop("origin", Origin())
     with text.blamed():

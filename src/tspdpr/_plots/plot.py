@@ -10,14 +10,21 @@ from numpy.typing import ArrayLike
 
 from tspdpr._api.measure import as_route
 from tspdpr._api.presenting import format_length, measured
-from tspdpr._api.problem import Problem, ProblemLike, as_problem, model_of, network_of, noun_of
+from tspdpr._api.problem import (
+    Problem,
+    ProblemLike,
+    as_problem,
+    model_of,
+    network_of,
+    noun_of,
+    paths_of,
+)
 from tspdpr._api.routes import street_lines
 from tspdpr._api.tour import Tour
 from tspdpr._files.destination import PathLike
-from tspdpr._kernels.base.arrays import Floats
+from tspdpr._kernels.base.arrays import Floats, Indices
 from tspdpr._plots import canvas, streets
 from tspdpr._plots.projection import Projection, project
-from tspdpr._solver.model import Model
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -43,7 +50,8 @@ def plot(
 
     Latitudes and longitudes make a map. 3-D points get 3-D axes, or are seen from above on flat
     ones. A matrix is drawn at its `display` positions, else at ones estimated from the distances,
-    as are vectors. Strokes are dark, and the travel between them thin. One-way tours get arrows.
+    as are vectors. Strokes and paths are dark, and the travel between them thin.
+    Home is a star. One-way tours get arrows.
     If the nodes of a problem's graph have positions, the tour follows its edges.
     """
     canvas.require_matplotlib()
@@ -54,16 +62,15 @@ def plot(
     if ax.name != "3d":
         projection = projection.flat()
 
-    model = model_of(problem)
-    if model.options is not None:
-        starts = model.entries(model.route(np.arange(model.size, dtype=np.int32)))
-        _draw_lines(ax, projection.segments(starts, starts + 1), model.size, canvas.POINT_COLOUR)
+    firsts = _first_places(problem)
+    if noun_of(problem) != "points":
+        _draw_lines(ax, projection.polylines(firsts), len(problem), canvas.POINT_COLOUR)
     lines = [] if tour is None else street_lines(problem, tour)
     if tour is not None:
-        _draw_tour(ax, projection, model, tour, lines)
-    if (tour is None or len(problem) <= _MAX_DOTS) and model.options is None:
+        _draw_tour(ax, projection, problem, tour, lines)
+    if (tour is None or len(problem) <= _MAX_DOTS) and noun_of(problem) == "points":
         ax.plot(
-            *projection.positions.T,
+            *projection.positions[: len(problem)].T,
             linestyle="none",
             marker="o",
             markersize=max(canvas.dot_size(len(problem)), 0.4),
@@ -71,8 +78,10 @@ def plot(
             color=canvas.POINT_COLOUR,
             rasterized=len(problem) > _MAX_DOTS,
         )
+    if problem.home is not None:
+        ax.plot(*projection.positions[-1:].T, marker="*", color=canvas.ACCENT_COLOUR)
     if problem.labels and len(problem) <= _MAX_LABELS and ax.name != "3d":
-        _draw_labels(ax, projection, problem.labels)
+        _draw_labels(ax, projection, problem.labels, firsts[:-1])
     network = network_of(problem)
     if network and network.graph.positions is not None and len(problem) and ax.name != "3d":
         projection = replace(projection, positions=np.vstack([projection.positions, *lines]))
@@ -90,6 +99,13 @@ def save_plot(path: PathLike, problem: Problem, tour: Tour) -> None:
     plot(problem, tour, ax=canvas.new_axes(project(problem), figure))
     dpi = min(max(150, round(len(problem) ** 0.5 / 2)), 500)
     canvas.save_image(figure, path, dpi)
+
+
+def _first_places(problem: Problem) -> Indices:
+    """Return the place at which each row begins, and the one after the last row's places."""
+    if (paths := paths_of(problem)) is not None:
+        return paths.first
+    return np.arange(len(problem) + 1, dtype=np.int32) * (1 if problem.starts is None else 2)
 
 
 def _draw_lines(ax: Axes, vertices: Floats, size: int, colour: str, weight: float = 1) -> None:
@@ -118,18 +134,22 @@ def _draw_arrows(ax: Axes, legs: Floats) -> None:
 
 
 def _draw_tour(
-    ax: Axes, projection: Projection, model: Model, tour: Tour, lines: list[Floats]
+    ax: Axes, projection: Projection, problem: Problem, tour: Tour, lines: list[Floats]
 ) -> None:
-    route = as_route(model, tour)
+    model = model_of(problem)
+    route = as_route(problem, model, tour)
     count = len(route) - (not tour.closed)
     exits, entries = model.exits(route)[:count], np.roll(model.entries(route), -1)[:count]
     if lines:
         _draw_lines(ax, np.concatenate(lines), len(tour), canvas.TOUR_COLOUR)
-    elif model.options is not None:
+    elif noun_of(problem) != "points":
         _draw_lines(ax, projection.segments(exits, entries), len(tour), canvas.TOUR_COLOUR, 0.5)
     else:
         _draw_lines(
-            ax, projection.polyline(route, closed=tour.closed), len(tour), canvas.TOUR_COLOUR
+            ax,
+            projection.polyline(model.entries(route), closed=tour.closed),
+            len(tour),
+            canvas.TOUR_COLOUR,
         )
     if model.directed and ax.name != "3d":
         legs = projection.positions[np.column_stack([exits, entries])]
@@ -149,13 +169,13 @@ def _draw_tour(
         )
 
 
-def _draw_labels(ax: Axes, projection: Projection, labels: tuple[str, ...]) -> None:
+def _draw_labels(
+    ax: Axes, projection: Projection, labels: tuple[str, ...], places: Indices
+) -> None:
     """Labels near the right edge go to the left of their points, to stay in the picture."""
     across = projection.positions[:, 0]
     margin = across.max() - (across.max() - across.min()) / 6
-    for label, position in zip(
-        labels, projection.positions[:: len(across) // len(labels)], strict=True
-    ):
+    for label, position in zip(labels, projection.positions[places], strict=True):
         offset, alignment = (-4, "right") if position[0] > margin else (4, "left")
         note = ax.annotate("", position, (offset, 3), textcoords="offset points", ha=alignment)
         note.set(**canvas.literal(label[:40]), fontsize=8, in_layout=False)

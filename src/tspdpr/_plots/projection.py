@@ -6,10 +6,10 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from tspdpr._api.problem import Problem, metric_of, strokes_of
+from tspdpr._api.problem import Problem, places_of
 from tspdpr._api.routes import degrees_of
 from tspdpr._kernels.base.arrays import Indices
-from tspdpr._kernels.base.metric import SPHERICAL, Metric, in_degrees
+from tspdpr._kernels.base.metric import SPHERICAL, Metric, in_degrees, metric_for
 
 _LANDMARKS = 200
 _MIN_LANDMARKS = 10
@@ -36,6 +36,11 @@ class Projection:
         vertices = vertices.reshape(-1, starts.shape[1])
         return _break_at_map_edge(vertices) if self.geographic else vertices
 
+    def polylines(self, first: Indices) -> NDArray[np.float64]:
+        """Return the vertices of the paths that begin at these places, with NaN after each."""
+        vertices = np.insert(self.positions[: first[-1]], first[1:], np.nan, axis=0)
+        return _break_at_map_edge(vertices) if self.geographic else vertices
+
     def polyline(self, order: ArrayLike, *, closed: bool) -> NDArray[np.float64]:
         """The vertices of a route; a row of NaN lifts the pen."""
         rows = np.asarray(order, dtype=np.intp)
@@ -44,17 +49,15 @@ class Projection:
 
 
 def project(problem: Problem) -> Projection:
-    """A position for each point of the problem's metric, so two for a stroke."""
+    """Return a position for each place: a point, a stroke's end, a path's vertex, or home."""
     if problem.display is not None and (degrees := degrees_of(problem)) is not None:
         return Projection(degrees, geographic=True)
     if problem.display is not None:
         return Projection(problem.display)
-    metric = metric_of(problem)
+    points = places_of(problem)
+    metric = metric_for(problem.metric, points)
     if metric.places() is None:
         return Projection(_embed(metric), estimated=True)
-    strokes = strokes_of(problem)
-    points = problem.points if strokes is None else strokes.reshape(-1, strokes.shape[2])
-    assert points is not None
     if problem.metric not in SPHERICAL:
         return Projection(points if points.shape[1] > 1 else metric.values)
     degrees = in_degrees(problem.metric, points)

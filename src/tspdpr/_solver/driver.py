@@ -10,11 +10,17 @@ from tspdpr._solver.incumbent import Incumbent, ReducedIncumbent
 from tspdpr._solver.reduce.chain import reduce_for
 from tspdpr._solver.runtime.run import Run
 from tspdpr._solver.search.directed.engine import DirectedSearch
+from tspdpr._solver.search.entries import EntriesSearch
 from tspdpr._solver.search.feasibility import offer_undirected_route, remove_big_m_arcs
 from tspdpr._solver.search.symmetric import SymmetricSearch
 
 # The first engine that suits the model is used.
-ENGINES: tuple[type[Engine], ...] = (DynamicProgramme, DirectedSearch, SymmetricSearch)
+ENGINES: tuple[type[Engine], ...] = (
+    DynamicProgramme,
+    EntriesSearch,
+    DirectedSearch,
+    SymmetricSearch,
+)
 
 # This much of a time limit is held back to put the result together.
 _WIND_UP_SECONDS_A_PLACE = 1e-7

@@ -74,6 +74,15 @@ class Options:
         found = order[np.searchsorted(keys, wanted, sorter=order).clip(max=len(keys) - 1)]
         return np.where(keys[found] == wanted, found, NO_NODE).astype(np.int32)
 
+    def with_point(self, place: int) -> Self:
+        """Return these options with one more item, which is a point at this place."""
+        return type(self)(
+            np.append(self.first, self.first[-1:] + 1),
+            np.append(self.entries, np.int32(place)),
+            np.append(self.exits, np.int32(place)),
+            None if self.costs is None else np.append(self.costs, 0),
+        )
+
     def only(self, kept: Indices) -> Self:
         """Return these options alone, which must be listed item by item."""
         items = self.items[kept]

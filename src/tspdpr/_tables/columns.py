@@ -23,7 +23,7 @@ from tspdpr._tables.numbers import NANOMETRES, either_number
 
 ColumnKey: TypeAlias = str | int
 
-ROLES = {"label": "labels", "group": "groups", "after": "precedence"}
+ROLES = {"label": "labels", "group": "groups", "after": "precedence", "one_of": "sets"}
 """What a column can be for, besides coordinates, and what the summary calls it. Each role is also
 a field of `ColumnOptions`, and `points_problem` passes its cells to `Problem`."""
 
@@ -46,6 +46,7 @@ class ColumnOptions:
     label: ColumnKey | None = None
     metric: str | None = None
     group: ColumnKey | None = None
+    one_of: ColumnKey | None = None
     decimal: str | None = None
     missing: float | None = None
     """The number that stands for a missing arc in a matrix."""

@@ -9,8 +9,7 @@ from support.layouts import layout
 from support.optimum import CASES, ONE_WAY_CASES, hard_problem, optimum
 from support.subproblems import new_run
 from tspdpr import Problem, distance_matrix, lower_bound, solve
-from tspdpr._api.constraints import with_ends
-from tspdpr._api.problem import model_of
+from tspdpr._api.problem import posed
 from tspdpr._api.search import find_tour
 from tspdpr._kernels.base.metric import Metric
 from tspdpr._kernels.base.stop_token import StopToken
@@ -21,7 +20,7 @@ from tspdpr._solver.runtime.workers import Workers
 
 def relaxed(problem, closed=True, start=None, end=None):
     """The bound that a problem would get if it were too large for the dynamic programme."""
-    return lower_bound_of(with_ends(model_of(problem), closed, start, end), new_run(exact_points=3))
+    return lower_bound_of(posed(problem, closed, start, end), new_run(exact_points=3))
 
 
 @pytest.mark.parametrize("case", CASES + ONE_WAY_CASES)

@@ -11,8 +11,7 @@ from support.layouts import layout
 from support.optimum import CASES, ONE_WAY_CASES, hard_problem, optimum
 from support.subproblems import new_run
 from tspdpr import NoTourError, Problem, distance_matrix, solve
-from tspdpr._api.constraints import with_ends
-from tspdpr._api.problem import model_of
+from tspdpr._api.problem import posed
 from tspdpr._api.search import find_tour
 from tspdpr._kernels.base.links import links_of
 from tspdpr._kernels.base.stop_token import StopToken
@@ -35,7 +34,7 @@ ALONE = Workers(StopToken())
 
 
 def checked_model(problem, closed=True, start=None, end=None):
-    return with_ends(model_of(problem), closed, start, end)
+    return posed(problem, closed, start, end)
 
 
 def proof_of(problem, order, run):

@@ -81,17 +81,18 @@ def points_problem(found: Located, name: str | None) -> Problem:
         found.metric,
         name=name,
         labels=found.roles.get("label"),
-        groups=_filled(found.roles.get("group")),
+        groups=_filled(found.roles.get("group"), "group"),
+        one_of=_filled(found.roles.get("one_of"), "set"),
         precedence=None if after is None else precedence_of(after, found.roles.get("label")),
     )
     return with_reading(problem, found.reading)
 
 
-def _filled(groups: Sequence[str] | None) -> Sequence[str] | None:
-    """Refuse a blank group, which could mean either the group above it or no group."""
-    if groups is not None and "" in groups:
-        raise ValueError(f"row {groups.index('')} has no group; fill in its cell")
-    return groups
+def _filled(cells: Sequence[str] | None, noun: str) -> Sequence[str] | None:
+    """Refuse a blank cell, which could stand for the value above it, or for none."""
+    if cells is not None and "" in cells:
+        raise ValueError(f"row {cells.index('')} has no {noun}; fill in its cell")
+    return cells
 
 
 def _leave_out(layout: Layout, count: int, kind: str) -> Layout:

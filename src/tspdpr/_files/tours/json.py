@@ -2,7 +2,7 @@
 
 import json
 import math
-from typing import Any, get_args
+from typing import Any, TypeGuard, get_args
 
 from tspdpr._api.problem import Problem
 from tspdpr._api.tour import Origin, StopReason, Tour, origin_of
@@ -29,6 +29,7 @@ def to_json(problem: Problem, tour: Tour, lower_bound: float | None = None) -> s
         **{key: value for key, value in origin_of(tour)._asdict().items() if value is not None},
         "order": order,
         **({} if tour.flipped is None else {"flipped": tour.flipped.tolist()}),
+        **({} if tour.entry is None else {"entry": tour.entry.tolist()}),
         "labels": labels and [labels[row] for row in order],
     }
     return json.dumps(record) + "\n"
@@ -50,9 +51,7 @@ def from_json(text: Text, labels: tuple[str, ...] | None) -> tuple[list[int], di
         raise text.error(f"the version is {version!r:.20}, but this tspdpr reads only {VERSION}")
 
     order = record.get("order")
-    if not isinstance(order, list) or not all(
-        type(row) is int and abs(row) < 2**31 for row in order
-    ):
+    if not _is_integer_list(order):
         raise text.error("'order' must be a list of row numbers")
     details = {key: record.get(key, default) for key, default in _DETAILS.items()}
     for key, default in _DETAILS.items():
@@ -71,20 +70,29 @@ def from_json(text: Text, labels: tuple[str, ...] | None) -> tuple[list[int], di
         for key in ("length", *Origin._fields)
     )
     details["origin"] = Origin(checksum and int(checksum), solved)
+    entry = details["entry"] = record.get("entry")
+    if entry is not None and not (_is_integer_list(entry) and len(entry) == len(order)):
+        raise text.error("'entry' must be null, or list a vertex number for each row of 'order'")
     return _following_labels(text, order, record.get("labels"), labels), details
+
+
+def _is_integer_list(value: object) -> TypeGuard[list[int]]:
+    return isinstance(value, list) and all(
+        type(each) is int and abs(each) < 2**31 for each in value
+    )
 
 
 def _following_labels(
     text: Text, order: list[int], stored: object, labels: tuple[str, ...] | None
 ) -> list[int]:
     """The problem's rows may have been reordered since, if only by writing them in tour order."""
-    if not labels or not isinstance(stored, list) or sorted(order) != list(range(len(labels))):
+    if not (labels and isinstance(stored, list) and set(order) <= set(range(len(labels)))):
         return order
     names = list(map(str, stored))
     if names == [labels[row] for row in order]:
         return order
     row_of = {label: row for row, label in enumerate(labels)}
-    if len(row_of) == len(labels) == len(names) and row_of.keys() == set(names):
+    if len(row_of) == len(labels) and len(row_of.keys() & set(names)) == len(names) == len(order):
         return [row_of[name] for name in names]
     text.warn("its labels are not the problem's, so it may be a tour of other rows")
     return order

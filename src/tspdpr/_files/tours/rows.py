@@ -2,14 +2,14 @@
 
 import csv
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from types import SimpleNamespace
 from typing import NamedTuple
 
 import numpy as np
 
-from tspdpr._api.problem import Problem, network_of, strokes_of
+from tspdpr._api.problem import Problem, network_of, noun_of, stop_count, strokes_of
 from tspdpr._api.routes import degrees_of
 from tspdpr._api.tour import Tour
 from tspdpr._files.reading import reading_of
@@ -22,7 +22,8 @@ from tspdpr._files.tsplib.syntax import is_tsplib
 from tspdpr._kernels.base.metric import SPHERICAL
 from tspdpr._tables.frames import FrameTable
 
-_FLIPPED = "flipped"
+# The fields of a tour that get a column, each with the function that reads one of its cells.
+_DETAILS: dict[str, Callable[[str], int]] = {"flipped": ("0", "1").index, "entry": int}
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}\.[0-9]{3}")
 
 
@@ -38,33 +39,36 @@ def to_rows(problem: Problem, tour: Tour, format: str) -> Text:
     delimiter = _delimiter(problem, format)
     heading, lines = _table_lines(problem, delimiter)
     ordered: Iterable[str] = map(lines.__getitem__, tour.order.tolist())
-    if tour.flipped is not None:
-        heading = [f"{heading[0]}{delimiter}{_FLIPPED}"]
-        flags = zip(ordered, tour.flipped.tolist(), strict=True)
-        ordered = (f"{line}{delimiter}{flipped:d}" for line, flipped in flags)
+    for name in _DETAILS:
+        if (values := getattr(tour, name)) is not None:
+            heading = [f"{heading[0]}{delimiter}{name}"]
+            cells = zip(ordered, values.tolist(), strict=True)
+            ordered = (f"{line}{delimiter}{value:d}" for line, value in cells)
     content = "\n".join([*heading, *ordered, ""])
     layout = layout_of(problem)
     return Text("", content, layout.text.encoding if layout else "utf-8")
 
 
-def from_rows(text: Text, problem: Problem) -> tuple[list[int], list[bool] | None] | None:
-    """Return the order and any flips of a table that `to_rows` made; None for other text."""
+def from_rows(text: Text, problem: Problem) -> tuple[list[int], dict[str, list[int]]] | None:
+    """Return the order and other details of a table that `to_rows` made, or else None."""
+    count = stop_count(problem)
     first_line = text.content[: text.end_of_line(0)].strip()
-    if first_line.isdecimal() or is_tsplib(text) or text.content.count("\n") < len(problem) - 1:
+    if first_line.isdecimal() or is_tsplib(text) or text.content.count("\n") < count - 1:
         return None
     for delimiter in dict.fromkeys(_delimiter(problem, format) for format in ("csv", "tsv", "txt")):
         heading, lines = _table_lines(problem, delimiter)
-        with suppress(ValueError):
+        with suppress(ValueError, OverflowError, IndexError):
             own, given = (
                 [tuple(row.cells) for row in split(each, delimiter)][len(heading) :]
                 for each in (Text("", "\n".join(heading + lines)), text)
             )
-            flipped = None
-            if strokes_of(problem) is not None and first_line.endswith(_FLIPPED):
-                flipped = [bool(("0", "1").index(cells[-1])) for cells in given]
-                given = [cells[:-1] for cells in given]
-            if len(own) == len(problem) and sorted(own) == sorted(given):
-                return _matching(own, given), flipped
+            details = {}
+            for name in reversed(_DETAILS) if noun_of(problem) != "points" else ():
+                if name in first_line.split(delimiter):
+                    details[name] = [_DETAILS[name](cells[-1]) for cells in given]
+                    given = [cells[:-1] for cells in given]
+            if len(own) == len(problem) and len(given) == count:
+                return _matching(own, given), details
     return None
 
 
@@ -76,12 +80,11 @@ def _table_lines(problem: Problem, delimiter: str) -> tuple[list[str], list[str]
 
 
 def _matching(own: list[tuple[str, ...]], given: list[tuple[str, ...]]) -> list[int]:
-    """Each given row's place among the problem's own. Equal rows may take either place."""
-    order = [0] * len(own)
-    ranked = (sorted(range(len(rows)), key=rows.__getitem__) for rows in (own, given))
-    for row, place in zip(*ranked, strict=True):
-        order[place] = row
-    return order
+    """Return each given row's place among the problem's own. Equal rows may take either place."""
+    places: dict[tuple[str, ...], list[int]] = {}
+    for row in reversed(range(len(own))):
+        places.setdefault(own[row], []).append(row)
+    return [places.get(cells, []).pop() for cells in given]
 
 
 def _delimiter(problem: Problem, format: str) -> str:
@@ -123,6 +126,8 @@ def _own_columns(problem: Problem) -> tuple[list[str], list[Iterable[str]]]:
     header, size = ["id"], len(problem)
     columns: list[Iterable[str]] = [map(escape, problem.labels or map(str, range(1, size + 1)))]
     strokes = strokes_of(problem)
+    if problem.paths:
+        strokes = np.array([path[[0, -1]] for path in problem.paths])
     points = problem.points if strokes is None else np.hstack([strokes[:, 0], strokes[:, 1]])
     if network_of(problem) and (degrees := degrees_of(problem)) is not None:
         header += ["lat", "lon"]

@@ -12,6 +12,7 @@ from tspdpr._api.sentinels import with_missing_arcs
 from tspdpr._files.reading import Reading, with_reading
 from tspdpr._files.source import stem
 from tspdpr._files.text import Text, excerpt
+from tspdpr._files.tsplib.sets import SET_TYPES, SETS_SECTION, read_sets
 from tspdpr._files.tsplib.sop import costs_and_precedence
 from tspdpr._files.tsplib.syntax import Document, Section, parse
 from tspdpr._kernels.base.metric import DIMENSIONS
@@ -30,10 +31,16 @@ _TRIANGLES = {
     "UPPER_DIAG_ROW": (False, True),
     "LOWER_DIAG_COL": (False, True),
 }
-_TYPES = ("TSP", "STSP", "ATSP", "SOP")
+_TYPES = ("TSP", "STSP", "ATSP", "SOP", *SET_TYPES)
 _PROBES = 7
 _FIXED = ("FIXED_EDGES_SECTION", "FIXED_EDGE_SECTION")
-_SECTIONS = ("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION", *_FIXED)
+_SECTIONS = (
+    "NODE_COORD_SECTION",
+    "EDGE_WEIGHT_SECTION",
+    "DISPLAY_DATA_SECTION",
+    *_FIXED,
+    SETS_SECTION,
+)
 
 
 def read_tsplib(text: Text, options: ColumnOptions) -> Problem:
@@ -65,9 +72,10 @@ def read_tsplib(text: Text, options: ColumnOptions) -> Problem:
         matrix, pairs = costs_and_precedence(matrix) if is_sop else (matrix, None)
         matrix = with_missing_arcs(matrix, options.missing)
         fixed = _fixed_edges(document, len(matrix), None)
+        sets = read_sets(document, len(matrix), None)
         with _naming_nodes(text):
             problem = Problem.from_matrix(
-                matrix, name=name, display=display, fixed_edges=fixed, precedence=pairs
+                matrix, name=name, display=display, fixed_edges=fixed, precedence=pairs, one_of=sets
             )
         return with_reading(
             problem, Reading("EDGE_WEIGHT_SECTION", numbers_nodes=True, closed=not is_sop)
@@ -84,8 +92,11 @@ def read_tsplib(text: Text, options: ColumnOptions) -> Problem:
     section = document.section("NODE_COORD_SECTION")
     points, labels = _nodes(document, section, _COORDINATES.get(kind, 2))
     fixed = _fixed_edges(document, len(points), labels)
+    sets = read_sets(document, len(points), labels)
     with _naming_nodes(text):
-        problem = Problem(points, metric or kind, name=name, labels=labels, fixed_edges=fixed)
+        problem = Problem(
+            points, metric or kind, name=name, labels=labels, fixed_edges=fixed, one_of=sets
+        )
     if metric is None and _rounding_swallows_distances(problem):
         remedy = (
             "--metric haversine" if kind == "GEOM" else "--metric euclidean, manhattan or chebyshev"

@@ -19,7 +19,15 @@ _ENTRY = re.compile(r"\s*([A-Za-z_]+)[^\S\n]*([:=]?)")
 _NEXT_ENTRY = re.compile(r"\n[^\S\n]*+(?=[A-Za-z])(?i:EOF\b|[A-Z_]+_SECTION\b|[A-Z_]+[^\S\n]*:)")
 _COMMENT = re.compile(r"\s*(?:#|```).*")
 _NOT_BLANK = re.compile(r"\S")
-_BARE_KEYS = ("NAME", "TYPE", "COMMENT", "DIMENSION", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT")
+_BARE_KEYS = (
+    "GTSP_SETS",
+    "NAME",
+    "TYPE",
+    "COMMENT",
+    "DIMENSION",
+    "EDGE_WEIGHT_TYPE",
+    "EDGE_WEIGHT_FORMAT",
+)
 
 
 @dataclass(frozen=True)

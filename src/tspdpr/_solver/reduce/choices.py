@@ -4,31 +4,44 @@ from dataclasses import replace
 
 import numpy as np
 
-from tspdpr._kernels.base.arrays import Indices, unique
-from tspdpr._kernels.exact.dynamic_programme import optimal_choices
+from tspdpr._kernels.base.arrays import NO_EDGES, NO_NODE, Indices, unique
+from tspdpr._kernels.base.stop_token import StopToken
+from tspdpr._kernels.entries.layers import Layers
+from tspdpr._kernels.entries.route import Route
 from tspdpr._solver.model import Feature, Model
 from tspdpr._solver.options import Options
 from tspdpr._solver.reduce.reduced import Reduced, Reduction
 from tspdpr._solver.runtime.run import Run
 
+# The layered shortest path is exact if it takes at most this many steps. Otherwise it samples the
+# options of large items, and is repeated. Trying each option at its start has a limit of its own.
+_MAX_STEPS, _MAX_STEPS_FOR_STARTS = 50_000_000, 2_000_000
+_MAX_PASSES = 40
+_FEW_OPTIONS = 8
+_NO_CANDIDATES = np.empty((0, 0), np.int32)
 
-def best_choices(model: Model, route: Indices) -> Indices:
+
+def best_choices(model: Model, route: Indices, token: StopToken | None = None) -> Indices:
     """Return the route that visits the items in the same order, each by its best option."""
-    options = model.options
-    if options is None or options.are_single or not len(route):
+    options, size = model.options, len(route)
+    if options is None or options.are_single or not size:
         return route
-    items = options.items[route]
-    counts = options.counts[items, None]
-    # The present option comes first, so that it is kept in a tie.
-    choices = (model.choices(route)[:, None] + np.arange(counts.max())) % counts
-    table = (options.first[items, None] + choices).astype(np.int32)
-    into = model.costs(np.roll(table, 1, axis=0)[:, None, :], table[:, :, None])
     if not model.closed:
-        into[0] = 0
-    if options.costs is not None:
-        into += options.costs[table][:, :, None]
-    tries = [optimal_choices(into, last) for last in range(counts[-1, 0])]
-    return table[np.arange(len(route)), min(tries, key=lambda each: each[1])[0]]
+        options, route = options.with_point(model.metric.size), np.append(route, options.first[-1])
+    no_reverse = np.full(len(options.entries), NO_NODE, np.int32)
+    tour = Route(model.metric, options, no_reverse, _NO_CANDIDATES, NO_EDGES)
+    tour.load(route)
+    layers = Layers(tour, token or StopToken())
+    counts = options.counts[options.items[route]].astype(float)
+    steps = counts @ np.roll(counts, 1)
+    try_each_start = counts.min() <= _FEW_OPTIONS or steps * counts.min() <= _MAX_STEPS_FOR_STARTS
+    limit = int(counts.max() if steps <= _MAX_STEPS else (_MAX_STEPS / _MAX_PASSES / size) ** 0.5)
+    for _ in range(1 if limit >= counts.max() and try_each_start else _MAX_PASSES):
+        before = tour.length
+        layers.choose_all(limit, try_each_start)
+        if not tour.length < before - 1e-9 * abs(before):
+            break
+    return tour.options()[:size]
 
 
 def merge_equal_ends(model: Model, run: Run) -> Reduced | None:

@@ -6,7 +6,6 @@ import numpy as np
 
 from tspdpr._kernels.base.arrays import Indices, starting_at
 from tspdpr._solver.model import Feature, Model
-from tspdpr._solver.options import Options
 from tspdpr._solver.reduce.reduced import Reduced, Reduction
 from tspdpr._solver.runtime.run import Run
 
@@ -15,13 +14,7 @@ def close_path(model: Model, run: Run) -> Reduced:
     """The dummy is the last item, and the closed tour's `start`. It has a group of its own."""
     options, groups, dummy = model.options, model.groups, model.size
     if options is not None:
-        dummy, place = len(options.entries), np.int32(model.metric.size)
-        options = Options(
-            np.append(options.first, np.int32(dummy + 1)),
-            np.append(options.entries, place),
-            np.append(options.exits, place),
-            None if options.costs is None else np.append(options.costs, 0),
-        )
+        dummy, options = len(options.entries), options.with_point(model.metric.size)
     closed = replace(
         model,
         options=options,

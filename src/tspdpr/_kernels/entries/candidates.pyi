@@ -1,0 +1,3 @@
+from tspdpr._kernels.base.arrays import Indices
+
+def merge_neighbours(table: Indices, owners: Indices, items: Indices, near: Indices) -> None: ...
