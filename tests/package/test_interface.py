@@ -7,7 +7,7 @@ import pytest
 
 import tspdpr
 
-SEARCH = "time_limit=None, kicks=None, seed=0, workers=1, start=None, end=None"
+SEARCH = "time_limit=None, kicks=None, gap=None, seed=0, workers=1, start=None, end=None"
 CONSTRUCTION = (
     "(problem, method='cca', *, relocate='point', subtour=None, engine='auto', seed=0, "
     "max_fragment=None, superhull_tolerance=None)"
@@ -28,17 +28,17 @@ FUNCTIONS = {
     "route": "(problem, tour)",
     "solve": f"(problem, *, {SEARCH}, closed=True, progress=None, executor=None)",
     "solve_many": (
-        "(problems, *, executor=None, time_limit=None, kicks=None, seed=0, workers=None, "
-        "start=None, end=None, closed=True)"
+        "(problems, *, executor=None, time_limit=None, kicks=None, gap=None, seed=0, workers=None, "
+        "start=None, end=None, closed=True, progress=False)"
     ),
     "tour_length": "(problem, order, *, closed=None)",
     "trace": CONSTRUCTION,
     "write": "(destination, problem, tour, *, format=None)",
 }
 FIELDS = {
-    "Progress": "elapsed length kicks",
+    "Progress": "elapsed length kicks lower_bound",
     "Step": "kind points after",
-    "Tour": "order length method relocations closed kicks stop_reason flipped entry",
+    "Tour": "order length method relocations closed kicks stop_reason flipped entry lower_bound",
     "Trace": "start steps tour",
 }
 

@@ -33,6 +33,7 @@ def solve_many(
     executor: Executor | None = None,
     time_limit: float | None = None,
     kicks: int | None = None,
+    gap: float | None = None,
     seed: int = 0,
     workers: int | None = None,
     start: int | None = None,
@@ -52,7 +53,7 @@ def solve_many(
             (m, n, 3) that holds m problems of n points.
         executor: Any `concurrent.futures.Executor`, which is left open. By default, threads.
             Quick problems are sent to it several at a time.
-        time_limit: For each problem, as are `kicks`, `seed`, `start`, `end` and `closed`.
+        time_limit: For each problem, as are `kicks`, `gap`, `seed`, `start`, `end` and `closed`.
         workers: Without an executor, how many problems to solve at once: by default one a core.
             With one, how many threads each problem gets: by default one.
         progress: True shows a bar on standard error that counts the finished problems.
@@ -66,14 +67,18 @@ def solve_many(
         check_flag("progress", progress)
         if isinstance(problems, Problem):
             raise TypeError("solve_many takes a collection of problems: use solve for a single one")
-        solve = partial(find_tour, time_limit=time_limit, kicks=kicks, seed=seed, closed=closed)
+        solve = partial(
+            find_tour, time_limit=time_limit, kicks=kicks, gap=gap, seed=seed, closed=closed
+        )
         # An empty problem takes no time, and has the options checked here and not on a worker.
         solve([], workers=1 if workers is None else workers)
         solve = partial(solve, start=start, end=end)
         given = list(problems)
         outcomes = [None] * len(given)
         checked = [_checked(*numbered, closed, start, end) for numbered in enumerate(given)]
-        chunks = list(_chunks(checked, _work_of_budget(time_limit, kicks)))
+        # A proof can take any time, so each gets a task of its own.
+        work = _work_of_budget(time_limit, kicks) if gap is None else _CHUNK_WORK
+        chunks = list(_chunks(checked, work))
         with _progress_bar(len(checked), progress) as advance:
             batch = _Batch(checked, chunks, outcomes, advance)
             if executor is None:

@@ -23,6 +23,8 @@ class Progress:
     """Of the best tour so far; None while the first is being built."""
     kicks: int
     """How much of the budget is spent, in kicks."""
+    lower_bound: float | None = None
+    """The best bound proven so far on the optimal length; None until there is one."""
 
 
 ProgressCallback: TypeAlias = Callable[[Progress], object]
@@ -49,6 +51,9 @@ class Reporter:
             # The same tour from another first point may round the other way.
             self.length = found.length if self.length is None else min(found.length, self.length)
             self._next_measure = elapsed + _MEASURE_RATIO * (time.perf_counter() - started)
-        report = Progress(elapsed, self.length, self._budget.kicks)
+        bound = None
+        if self.best is not None and self.length is not None:
+            bound = self.best.bound_for(self.length)
+        report = Progress(elapsed, self.length, self._budget.kicks, bound)
         self.was_asked_to_stop = bool(self._progress(report))
         return self.was_asked_to_stop

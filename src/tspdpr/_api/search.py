@@ -44,6 +44,7 @@ def find_tour(
     *,
     time_limit: float | None = None,
     kicks: int | None = None,
+    gap: float | None = None,
     seed: int = 0,
     workers: int = 1,
     start: int | None = None,
@@ -58,6 +59,7 @@ def find_tour(
     seconds = math.inf if time_limit is None else check_amount("time_limit", time_limit)
     token = StopToken(seconds, parent, clock=clock)
     kick_limit = math.inf if kicks is None else check_integer("kicks", kicks)
+    gap = None if gap is None else check_amount("gap", gap)
     budget = Budget(token, check_seed(seed), kick_limit)
     run = Run(budget, check_workers(workers), check_executor(executor), tuning)
     reporter = token.on_poll = Reporter(progress, budget)
@@ -71,21 +73,21 @@ def find_tour(
         if model.size < 2:
             best = Incumbent(model)
             best.offer(model.route(np.arange(model.size, dtype=np.int32)), "held-karp")
+            best.is_optimal = True
             return _tour_of(problem, best, first, 0, "optimal")
         if (proof := obstacle(model)) is not None:
-            budget.kick_limit = 0
+            budget.kick_limit, gap = 0, None
         reporter.best = best
-        has_converged = not solve_small(best, run) and solve_model(best, run)
-        result = _tour_of(
-            problem, best, first, budget.kicks, _stop_reason(best, has_converged, reporter, budget)
-        )
+        has_converged = not (gap is None and solve_small(best, run)) and solve_model(best, run, gap)
+        reason = _stop_reason(best, has_converged, gap, reporter, budget)
+        result = _tour_of(problem, best, first, budget.kicks, reason)
         if result.length == math.inf:
             raise NoTourError(
                 _no_tour_message(problem, model, result, proof, has_converged), result
             )
         doubt_tour(problem.matrix, problem.labels, result)
         return signed(problem, result)
-    except (KeyboardInterrupt, ExecutorError) as error:
+    except (KeyboardInterrupt, ExecutorError, ImportError) as error:
         vars(error)["tour"] = None
         if best is not None and best.has_route and isinstance(problem, Problem):
             vars(error)["tour"] = _tour_of(problem, best, first, budget.kicks, "interrupt")
@@ -114,13 +116,17 @@ def _tour_of(problem: Problem, best: Incumbent, first: int, kicks: int, reason: 
     if is_free and len(route) and model.items(route)[0] != first:
         route = starting_at(route, route[(model.items(route) == first).argmax()])
     visits = visits_of(problem, model, route)
-    making = found.method, found.relocations
-    return Tour(visits.pop("order"), found.length, *making, model.closed, kicks, reason, **visits)
+    details = found.length, found.method, found.relocations, model.closed, kicks, reason
+    return Tour(visits.pop("order"), *details, **visits, lower_bound=best.bound_for(found.length))
 
 
 def _stop_reason(
-    best: Incumbent, has_converged: bool, reporter: Reporter, budget: Budget
+    best: Incumbent, has_converged: bool, gap: float | None, reporter: Reporter, budget: Budget
 ) -> StopReason:
+    if gap is not None and not best.is_optimal and (found := best.solution()) is not None:
+        best.is_optimal = found.length <= best.lower_bound
+        if best.is_within(gap, found.length):
+            return "optimal" if best.is_optimal else "gap"
     if has_converged:
         return "optimal" if best.is_optimal else "converged"
     if reporter.was_asked_to_stop:

@@ -17,6 +17,7 @@ def solve(
     *,
     time_limit: float | None = None,
     kicks: int | None = None,
+    gap: float | None = None,
     seed: int = 0,
     workers: int = 1,
     start: int | None = None,
@@ -37,6 +38,9 @@ def solve(
             tour is built however short it is.
         kicks: Go on improving for this much work, in units of one kick of Lin-Kernighan search.
             Unlike time, this is repeatable. With both, the first to run out stops the search.
+        gap: Go on until the tour is proven to be within this share of the optimum, such as 0.01
+            for 1%, or until a budget runs out. 0 asks for a proof that it is optimal, which for
+            more than about 100 points needs the `exact` extra. See the tour's `lower_bound`.
         seed: Another seed gives another search.
         workers: How many threads to use; -1 is one a core. Without `time_limit`, the tour does
             not depend on it.
@@ -63,6 +67,7 @@ def improve(
     *,
     time_limit: float | None = None,
     kicks: int | None = None,
+    gap: float | None = None,
     seed: int = 0,
     workers: int = 1,
     start: int | None = None,

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 StopReason: TypeAlias = Literal[
-    "optimal", "converged", "kicks", "time_limit", "progress", "interrupt"
+    "optimal", "gap", "converged", "kicks", "time_limit", "progress", "interrupt"
 ]
 
 
@@ -44,6 +44,8 @@ class Tour:
     """Beside `order`: whether that stroke is run from its end. None for other problems."""
     entry: NDArray[np.intp] | None
     """Beside `order`: the vertex at which that path is entered. None for other problems."""
+    lower_bound: float | None = field(compare=False)
+    """The best bound that the search proved: no tour is shorter. None if it proved none."""
 
     def __init__(
         self,
@@ -56,6 +58,7 @@ class Tour:
         stop_reason: StopReason | None = None,
         flipped: ArrayLike | None = None,
         entry: ArrayLike | None = None,
+        lower_bound: float | None = None,
     ) -> None:
         rows = np.array(order, dtype=np.intp)
         rows.flags.writeable = False
@@ -69,6 +72,7 @@ class Tour:
             stop_reason=stop_reason,
             flipped=_beside(rows, "flipped", flipped, np.bool_),
             entry=_beside(rows, "entry", entry, np.intp),
+            lower_bound=None if lower_bound is None else float(lower_bound),
         )
 
     def __len__(self) -> int:
@@ -88,10 +92,14 @@ class Tour:
         return f"<Tour: {len(self):,} {noun}, {shape}length {self.length:.10g}, {self.method}>"
 
     def __reduce__(self) -> tuple[type, tuple[Any, ...], dict[str, Any]]:
-        return Tour, self._values(), {"_origin": tuple(origin_of(self))}
+        return (
+            Tour,
+            tuple(getattr(self, each.name) for each in fields(self)),
+            {"_origin": tuple(origin_of(self))},
+        )
 
     def _values(self) -> tuple[Any, ...]:
-        return tuple(getattr(self, field.name) for field in fields(self))
+        return tuple(getattr(self, each.name) for each in fields(self) if each.compare)
 
 
 def origin_of(tour: Tour) -> Origin:
