@@ -1,4 +1,4 @@
-"""`solve --bound`."""
+"""`solve --bound` and `solve --gap`."""
 
 import json
 import re
@@ -27,7 +27,25 @@ def test_an_optimal_tour_is_its_own_bound(run):
     assert "bound    8; the tour is optimal" in run("solve line.csv --bound").out
 
 
-def test_it_takes_the_flag_to_get_the_key(run):
+def test_a_gap_is_a_share_or_a_percentage(run):
+    assert "; the tour is optimal" in run("solve random.csv --gap 0").out
+    for gap in "0.3", "30%":
+        record = json.loads(run(f"solve random.csv --gap {gap} --json").out)
+        assert record["stop_reason"] == "gap"
+        assert record["lower_bound"] < record["length"] <= 1.3 * record["lower_bound"]
+    assert "0.01 or 1%" in run("solve random.csv --gap small").err
+
+
+def test_a_bound_reads_back_only_for_its_own_problem(run):
+    assert run("solve random.csv --gap 0.3 -o tour.json").status == 0
+    problem = tspdpr.read("random.csv")
+    tour = tspdpr.read_tour("tour.json", problem)
+    assert tour.lower_bound == json.loads(Path("tour.json").read_text())["lower_bound"]
+    other = tspdpr.read_tour("tour.json", problem.points / 2)
+    assert (tour.stop_reason, other.stop_reason, other.lower_bound) == ("gap", None, None)
+
+
+def test_without_a_bound_there_is_no_key(run):
     assert "lower_bound" not in json.loads(run("solve random.csv --json").out)
 
 

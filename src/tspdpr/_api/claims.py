@@ -14,6 +14,7 @@ from tspdpr._api.tour import Origin, Tour, origin_of, with_origin
 # These attributes of a problem affect neither which tours are allowed nor their lengths.
 _PRESENTATION = {"_name", "_labels", "_display", "_display_in_degrees", "_reading", "_network"}
 _PRESENTATION |= {"_group_values", "_set_values", "paths"}
+_PROVEN = ("optimal", "gap")
 
 
 def signed(problem: Problem, tour: Tour) -> Tour:
@@ -31,12 +32,13 @@ def remeasured(problem: Problem, old: Tour, new: Tour) -> Tour:
     if not same_length and solved_length is None and 0 < abs(old.length) < math.inf:
         solved_length = old.length
     if _has_claims(new) and not (same_length and checksum in (None, _checksum(problem))):
-        new, checksum = replace(new, stop_reason=None), None
+        reason = None if new.stop_reason in _PROVEN else new.stop_reason
+        new, checksum = replace(new, stop_reason=reason, lower_bound=None), None
     return with_origin(new, Origin(checksum, solved_length))
 
 
 def _has_claims(tour: Tour) -> bool:
-    return tour.stop_reason == "optimal"
+    return tour.stop_reason in _PROVEN or tour.lower_bound is not None
 
 
 def _checksum(problem: Problem) -> int:

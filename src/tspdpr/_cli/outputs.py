@@ -81,28 +81,25 @@ def deliver(
     problem: Problem,
     tour: Tour,
     seconds: float,
-    bound: float | None = None,
 ) -> None:
     """Write, print and plot a tour, each even if the one before it failed."""
     tour = measured(problem, tour)
     with ExitStack() as steps:  # They run last to first.
         if arguments.plot is not None:
             steps.callback(_plot, path_for(arguments.plot, file), problem, tour, arguments.quiet)
-        steps.callback(_print, arguments, problem, tour, seconds, bound)
+        steps.callback(_print, arguments, problem, tour, seconds)
         if arguments.output not in (None, "-"):
-            write_measured(path_for(arguments.output, file), problem, tour, arguments.format, bound)
+            write_measured(path_for(arguments.output, file), problem, tour, arguments.format)
 
 
-def _print(
-    arguments: argparse.Namespace, problem: Problem, tour: Tour, seconds: float, bound: float | None
-) -> None:
+def _print(arguments: argparse.Namespace, problem: Problem, tour: Tour, seconds: float) -> None:
     if arguments.output == "-":
         format = arguments.format or own_format(problem)
-        write_measured(sys.stdout.buffer, problem, tour, format, bound)
+        write_measured(sys.stdout.buffer, problem, tour, format)
     elif arguments.json:
-        write_measured(sys.stdout, problem, tour, "json", bound)
+        write_measured(sys.stdout, problem, tour, "json")
     elif not arguments.quiet:
-        summary = _summary(problem, tour, seconds, bound)
+        summary = _summary(problem, tour, seconds, _was_bound_asked(arguments))
         print(summary, end="\n\n" if len(arguments.files) > 1 else "\n")
     print(end="", flush=True)
 
@@ -133,7 +130,11 @@ def _units(problem: Problem, reading: Reading) -> str:
     return (reading.units or "the file's own") + rounded
 
 
-def _gap(problem: Problem, length: float, bound: float) -> str:
+def _was_bound_asked(arguments: argparse.Namespace) -> bool:
+    return vars(arguments).get("bound") or vars(arguments).get("gap") is not None
+
+
+def describe_gap(problem: Problem, length: float, bound: float) -> str:
     if length <= bound:
         return "the tour is optimal"
     excess = format_length(length - bound, problem.metric)
@@ -143,7 +144,7 @@ def _gap(problem: Problem, length: float, bound: float) -> str:
     return f"at most {excess} above the optimum"
 
 
-def _summary(problem: Problem, tour: Tour, seconds: float, bound: float | None) -> str:
+def _summary(problem: Problem, tour: Tour, seconds: float, shows_bound: bool) -> str:
     name = f"{problem.name}, " if problem.name else ""
     effort = [tour.method, f"{tour.relocations:,} relocations"]
     if tour.stop_reason is not None:
@@ -154,8 +155,8 @@ def _summary(problem: Problem, tour: Tour, seconds: float, bound: float | None) 
         stops.append("... (all of it: --output or --json)")
     reading = reading_of(problem)
     proven = {}
-    if bound is not None:
-        gap = _gap(problem, tour.length, bound)
+    if shows_bound and (bound := tour.lower_bound) is not None:
+        gap = describe_gap(problem, tour.length, bound)
         proven["bound"] = f"{format_length(bound, problem.metric)}; {gap}"
     kind = problem.metric if problem.symmetric else f"one-way {problem.metric}"
     if (groups := groups_of(problem)) is not None:

@@ -7,9 +7,11 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 
 from tspdpr._api.bound import lower_bound
+from tspdpr._api.claims import signed
 from tspdpr._api.graphs import Graph
 from tspdpr._api.presenting import format_length
 from tspdpr._api.problem import Problem, reading_of, with_home
@@ -33,6 +35,7 @@ examples:
   tspdpr solve board.drl --output sorted.drl
   tspdpr solve usa13509.tsp --time-limit 10 --workers -1 --output usa.tour
   tspdpr solve usa13509.tsp --tour usa.tour --kicks 100000 --output usa.tour
+  tspdpr solve att532.tsp --gap 0
   tspdpr solve towns.csv --open --start Oslo --end Rome
   tspdpr solve stops.csv --streets town.osm.gz --output round.gpx
   tspdpr solve minutes.csv --metric matrix --json
@@ -40,7 +43,7 @@ examples:
 
 Ctrl-C or SIGTERM stops the search, and still writes the best tour so far.
 """
-_KEYWORDS = ("time_limit", "kicks", "seed", "workers")
+_KEYWORDS = ("time_limit", "kicks", "gap", "seed", "workers")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -50,6 +53,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument(
         "--kicks", type=int, metavar="N", help="go on for N units of work; repeatable"
+    )
+    group.add_argument(
+        "--gap",
+        type=_share,
+        metavar="SHARE",
+        help="go on until the tour is proven within this of the optimum: 0, 0.01 or 1%%",
     )
     group.add_argument("--seed", type=int, default=0, metavar="N", help="(default: 0)")
     group.add_argument(
@@ -95,6 +104,13 @@ def _point(text: str) -> list[float]:
         return [float(number) for number in text.split(",")]
     except ValueError:
         raise argparse.ArgumentTypeError(f"expected numbers such as 0,0, not {text!r}") from None
+
+
+def _share(text: str) -> float:
+    try:
+        return float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"expected 0, 0.01 or 1%, not {text!r}") from None
 
 
 def run(arguments: argparse.Namespace) -> Exit:
@@ -146,29 +162,32 @@ def _solve(
             activity.fraction = progress.kicks / arguments.kicks
         if progress.length is not None:
             activity.note = f"length {format_length(progress.length, problem.metric)}"
+            if progress.lower_bound and progress.length < math.inf:
+                bound = format_length(progress.lower_bound, problem.metric)
+                gap = outputs.describe_gap(problem, progress.length, progress.lower_bound)
+                activity.note += f", bound {bound}, {gap}"
 
     started = time.perf_counter()
     try:
         with activity:
             tour = search(**options, executor=executor, progress=show if activity.visible else None)
             seconds = time.perf_counter() - started
-    except (KeyboardInterrupt, ExecutorError) as interrupt:
+    except (KeyboardInterrupt, ExecutorError, ImportError) as interrupt:
         best = getattr(interrupt, "tour", None)
         if best is not None and best.length < math.inf:  # or else it takes a missing arc
             _deliver(arguments, file, problem, best, time.perf_counter() - started)
         raise
     except NoTourError as error:
         raise NoTourError(_explained(error, problem, arguments), error.tour) from None
-    bound = None
     try:
-        if arguments.bound and tour.stop_reason == "optimal":
-            bound = tour.length
-        elif arguments.bound:
+        if arguments.bound and tour.stop_reason != "optimal":
             with Activity("bounding", quiet=arguments.quiet):
                 ends = options["start"], options["end"]
                 bound = lower_bound(problem, arguments.time_limit, *ends, tour.closed)
+            bound = bound if tour.lower_bound is None else max(bound, tour.lower_bound)
+            tour = signed(problem, replace(tour, lower_bound=bound))
     finally:
-        _deliver(arguments, file, problem, tour, seconds, bound)
+        _deliver(arguments, file, problem, tour, seconds)
 
 
 def _explained(error: NoTourError, problem: Problem, arguments: argparse.Namespace) -> str:
@@ -190,8 +209,7 @@ def _deliver(
     problem: Problem,
     tour: Tour,
     seconds: float,
-    bound: float | None = None,
 ) -> None:
     if (document := document_of(problem)) and arguments.start is None and arguments.end is None:
         tour = document.preferred(problem, tour)
-    outputs.deliver(arguments, file, problem, tour, seconds, bound)
+    outputs.deliver(arguments, file, problem, tour, seconds)

@@ -52,11 +52,10 @@ def write_measured(
     problem: Problem,
     tour: Tour,
     format: str | None,
-    bound: float | None = None,
 ) -> None:
-    """JSON also holds the lower `bound`, if there is one."""
+    """Write a tour that has already been checked against the problem and measured."""
     if isinstance(destination, str | os.PathLike):
-        data = _encoded(problem, tour, output_format(destination, problem, format), bound)
+        data = _encoded(problem, tour, output_format(destination, problem, format))
         with replacing(destination) as file:
             file.write(gzip.compress(data, 6, mtime=0) if _is_gzip(destination) else data)
     elif not hasattr(destination, "write"):
@@ -64,9 +63,9 @@ def write_measured(
     elif format is None:
         raise ValueError(f"an open file needs a format: choose from {', '.join(WRITTEN)}")
     elif isinstance(destination, io.TextIOBase) or hasattr(destination, "encoding"):
-        cast(IO[str], destination).write(_decoded(problem, tour, format, bound))
+        cast(IO[str], destination).write(_decoded(problem, tour, format))
     else:
-        cast(IO[bytes], destination).write(_encoded(problem, tour, format, bound))
+        cast(IO[bytes], destination).write(_encoded(problem, tour, format))
 
 
 def output_format(path: PathLike, problem: Problem | None = None, format: str | None = None) -> str:
@@ -104,26 +103,26 @@ def _is_gzip(path: PathLike) -> bool:
     return os.fspath(path).lower().endswith(".gz")
 
 
-def _render(problem: Problem, tour: Tour, format: str, bound: float | None) -> str | bytes | Text:
+def _render(problem: Problem, tour: Tour, format: str) -> str | bytes | Text:
     check_writable(problem, format)
     if (document := document_of(problem)) and format == document.format:
         return document.written(problem, tour)
     if format == "json":
-        return to_json(problem, tour, bound)
+        return to_json(problem, tour)
     writer = WRITTEN[format].writer
     assert writer is not None
     return writer(problem, tour)
 
 
-def _encoded(problem: Problem, tour: Tour, format: str, bound: float | None) -> bytes:
-    result = _render(problem, tour, format, bound)
+def _encoded(problem: Problem, tour: Tour, format: str) -> bytes:
+    result = _render(problem, tour, format)
     if isinstance(result, Text):
         return result.content.encode(result.encoding, "backslashreplace")
     return result if isinstance(result, bytes) else result.encode("utf-8", "backslashreplace")
 
 
-def _decoded(problem: Problem, tour: Tour, format: str, bound: float | None) -> str:
-    result = _render(problem, tour, format, bound)
+def _decoded(problem: Problem, tour: Tour, format: str) -> str:
+    result = _render(problem, tour, format)
     if not isinstance(result, bytes):
         return result if isinstance(result, str) else result.content
     document = document_of(problem)

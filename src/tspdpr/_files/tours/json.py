@@ -15,15 +15,15 @@ VERSION = 1
 _DETAILS = {"method": "file", "relocations": 0, "closed": True, "kicks": 0}
 
 
-def to_json(problem: Problem, tour: Tour, lower_bound: float | None = None) -> str:
-    order, labels = tour.order.tolist(), problem.labels
+def to_json(problem: Problem, tour: Tour) -> str:
+    order, labels, bound = tour.order.tolist(), problem.labels, tour.lower_bound
     record = {
         "format": FORMAT,
         "version": VERSION,
         "name": problem.name,
         "metric": problem.metric,
         "length": tour.length if tour.length < math.inf else None,
-        **({} if lower_bound is None else {"lower_bound": lower_bound}),
+        **({} if bound is None or bound == math.inf else {"lower_bound": bound}),
         **{key: getattr(tour, key) for key in _DETAILS},
         "stop_reason": tour.stop_reason,
         **{key: value for key, value in origin_of(tour)._asdict().items() if value is not None},
@@ -65,9 +65,9 @@ def from_json(text: Text, labels: tuple[str, ...] | None) -> tuple[list[int], di
         isinstance(flipped, list) and list(map(type, flipped)) == [bool] * len(order)
     ):
         raise text.error("'flipped' must be null, or list true or false for each row of 'order'")
-    details["length"], checksum, solved = (
+    details["length"], details["lower_bound"], checksum, solved = (
         value if type(value := record.get(key)) in (int, float) and abs(value) < 1e308 else None
-        for key in ("length", *Origin._fields)
+        for key in ("length", "lower_bound", *Origin._fields)
     )
     details["origin"] = Origin(checksum and int(checksum), solved)
     entry = details["entry"] = record.get("entry")
