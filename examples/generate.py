@@ -187,9 +187,28 @@ def brackets():
     return [*header, 0, "SECTION", 2, "ENTITIES", *entities, 0, "ENDSEC", 0, "EOF"]
 
 
+def coasters():
+    """A laser job for six coasters, drawn a feature at a time: rays, outlines and then holes."""
+    centres = [(30 + 55 * column, 30 + 55 * row) for column in range(3) for row in range(2)]
+    yield from ("; tspdpr's example coasters", "G21", "G90", "M4 S0")
+    for ray in range(12):
+        for x, y in centres:
+            inner, outer = (circle(12, x, y, radius)[ray] for radius in (8, 15))
+            yield "G0 X{:.3f} Y{:.3f}".format(*inner)
+            yield "G1 X{:.3f} Y{:.3f} S300 F3000".format(*outer)
+    for x, y in centres:
+        yield f"G0 X{x + 25} Y{y}"
+        for at, corner in enumerate([*circle(8, x, y, 25)[1:], (x + 25, y)]):
+            yield "G1 X{:.3f} Y{:.3f}".format(*corner) + " S1000 F400" * (at == 0)
+    for x, y in centres:
+        yield from (f"G0 X{x + 3} Y{y}", f"G2 X{x - 3} Y{y} I-3 J0", f"G2 X{x + 3} Y{y} I3 J0")
+    yield from ("M5", "G0 X0 Y0", "M2")
+
+
 FILES = {
     "drill_board.csv": board_table,
     "board.drl": board_excellon,
+    "coasters.gcode": coasters,
     "drawing.svg": drawing,
     "brackets.dxf": brackets,
     "stops.gpx": stops_gpx,

@@ -9,6 +9,7 @@ import json
 import random
 import runpy
 import struct
+import warnings
 import zipfile
 from pathlib import Path
 
@@ -20,10 +21,13 @@ import pyarrow.parquet as pq
 import tspdpr
 from tspdpr._api.problem import strokes_of
 from tspdpr._files.document import document_of
+from tspdpr._files.options import ReadOptions
+from tspdpr._files.read import read_with
 
 READERS = runpy.run_path(str(Path(__file__).with_name("fuzz_readers.py")))
 TOKENS = [
     *(b"\n%s\n" % code for code in b"T2 G05 G00 M15 M16 M00 M30 M71 G91 % R2X1 Y5 X-.5".split()),
+    *(b"\n%s\n" % code for code in b"M5 M3 S0 F5 G0Z1 G1Z-3 G4P1 G20 G28 G41 G80 G99 M77".split()),
     *b"X Y G85 G01 R3 ,LZ ,TZ ; < > /> &amp; &a; ]]> <!-- <rte> <wpt/> <f>A1</f> $ :B9".split(),
     *b'null [] {} NaN "type": "Point" "geometry": "crs":{}, r="9" t="shared" <row/>'.split(),
 ]
@@ -34,6 +38,9 @@ OPTIONS = {
     "encoding": ["utf-8", "utf-16", "gbk", "utf-7"],
 }
 TEXTS = [
+    b"G21\nM4\nG0X50Y2\nG1X60S800F600\nG3Y12J5\nG0X9\nG1Y1\nX1\nX9Y12\nG0X30\nG1X31S200\nM5\n",
+    b"G21\nM3 S9\nG0 Z5\nG0 X50 Y2\nG1 Z-1 F90\nG2 X60 R7\nG0 Z5\n(b)\nG0 X9\nG1 Z-2\nY9\nG0 Z5\n"
+    b"T2 M6\nG0 Z5\nG81 X70 Y1 Z-3 R2\nX20\nY30\nX40\nG80\nG0 X0 Y0\nM2\n",
     b"M48\r\n;FILE_FORMAT=2:4\r\nINCH,LZ\r\nT1C.02\r\n%\r\nT1\r\nX01Y02\r\nX03\r\nR2Y005\r\nM30\r\n",
     b"M48\nMETRIC\nT1C1.\nT2C2.\n%\nT1\nX1.Y2.\nY3.\nX4.G85X5.\nT2\nX0.Y0.\nX6.Y1.\nG00X7.\nM15\n"
     b"G01Y8.\nM16\nG05\nX2.\nX9.Y9.\nM30\n",
@@ -96,6 +103,9 @@ def check_problem(data, options):
     problem = READERS["unless_refused"](tspdpr.read, data, **options)
     if problem is None or (document := document_of(problem)) is None:
         return
+    if document.format == "gcode":
+        check_gcode(data, options)
+        return
     order = np.arange(len(problem))[::-1]
     if document.format == "drl":
         order = order[
@@ -114,6 +124,15 @@ def check_problem(data, options):
     if result is not None:
         again = tspdpr.read(io.BytesIO(result), **options)
         assert places(again).tolist() == places(problem)[order].tolist()
+
+
+def check_gcode(data, options):
+    """Whatever is read must be sorted and pass the writer's own comparison with the original."""
+    for is_free in (False, True):
+        freedom = ReadOptions(**options, flip=is_free, move_seams=is_free)
+        with warnings.catch_warnings(action="ignore"):
+            problem = read_with(io.BytesIO(data), freedom)
+        tspdpr.write(io.BytesIO(), problem, tspdpr.solve(problem), format="gcode")
 
 
 def places(problem):

@@ -17,8 +17,8 @@ def add_arguments(parser: argparse.ArgumentParser, *, groups: bool = False) -> N
         "files",
         nargs="+",
         metavar="FILE",
-        help="a table (CSV, Excel, Parquet, .npy), TSPLIB, Excellon, GPX, GeoJSON or an OSRM "
-        "table, perhaps gzipped; - is standard input",
+        help="a table (CSV, Excel, Parquet, .npy), TSPLIB, Excellon, G-code, GPX, GeoJSON or an "
+        "OSRM table, perhaps gzipped; - is standard input",
     )
     group = parser.add_argument_group("reading")
     group.add_argument(
@@ -47,6 +47,16 @@ def add_arguments(parser: argparse.ArgumentParser, *, groups: bool = False) -> N
         )
         group.add_argument(
             "--flip", action="store_true", help="let a slot or a level path of G-code run backwards"
+        )
+        group.add_argument(
+            "--move-seams",
+            action="store_true",
+            help="let a level loop of G-code start at any vertex",
+        )
+        group.add_argument(
+            "--inner-first",
+            action="store_true",
+            help="cut what lies inside a loop of G-code before the loop",
         )
         group.add_argument(
             "--one-of",

@@ -33,6 +33,7 @@ EXAMPLES = """\
 examples:
   tspdpr solve holes.csv --output ordered.csv --plot tour.png
   tspdpr solve board.drl --output sorted.drl
+  tspdpr solve job.gcode --inner-first --move-seams --output sorted.gcode
   tspdpr solve usa13509.tsp --time-limit 10 --workers -1 --output usa.tour
   tspdpr solve usa13509.tsp --tour usa.tour --kicks 100000 --output usa.tour
   tspdpr solve att532.tsp --gap 0

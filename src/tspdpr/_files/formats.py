@@ -126,6 +126,16 @@ FORMATS = (
         needs="by reordering a drill file",
     ),
     Format(
+        title="G-code",
+        recognise=recognise.is_gcode,
+        reader=lazy("gcode.job", "read_gcode"),
+        reads="verbatim",
+        options=("flip", "move_seams", "inner_first"),
+        name="gcode",
+        extensions=("gcode", "gco", "gc", "g", "ngc", "nc", "cnc", "tap", "txt"),
+        needs="by reordering G-code",
+    ),
+    Format(
         title="a GPX file",
         recognise=lambda text: recognise.xml_root(text) == "gpx",
         reader=lazy("gpx", "read_gpx"),

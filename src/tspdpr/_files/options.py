@@ -1,5 +1,6 @@
 """What the user has said about how to read a file."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from tspdpr._tables.columns import ColumnOptions
@@ -13,6 +14,8 @@ class ReadOptions(ColumnOptions):
     flip: bool = False
     move_seams: bool = False
     inner_first: bool = False
+    home: Sequence[float] | None = None
+    """Where a machine starts. G-code measures its travel from there."""
 
 
 SPECIAL_OPTIONS = {

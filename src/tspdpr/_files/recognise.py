@@ -66,12 +66,12 @@ _GCODE = (
     r"|^(?:N[0-9]+ *)?G0?[01](?: +[XYF]|(?: *[XYF][-+.0-9]+)* *[ZE])[-+.0-9]+(?:[ A-Z;]|$)"
     r"|^M0?[34] *S[0-9]+$"
 )
+# A drill file without a header can have such lines too, so it is recognised first.
+_GCODE_MOVE = r"(?im)^[ \t]*(?:N[0-9]+ *)?G0?[01](?:[ \t]*[XYZFS][-+.0-9]+){2,}[ \t]*(?:[(;]|$)"
 # The first pattern that matches names the file.
 _TEXTS = {
     _GERBER: "Gerber, which draws copper; for the holes, give the drill file (Excellon) that was "
     "exported with it",
-    _GCODE: "G-code, whose moves depend on those before them; order the drill file, the points or "
-    "the drawing (vpype's tspsort) that it was made from",
     r"^TYPE[ \t]*:[ \t]*\w*VRP": "a vehicle routing problem (CVRP), and tspdpr "
     "plans one tour with no capacities; use a routing solver such as PyVRP, or set TYPE to TSP and "
     "delete the demands and depots",
@@ -118,6 +118,11 @@ def is_json(text: Text) -> bool:
 def is_excellon(text: Text) -> bool:
     drills = _has(_DRILL_HEADER, text) or (_has(_DRILL_HOLES, text) and not _has(_GCODE, text))
     return drills and not _has(_GERBER, text) and xml_root(text) is None
+
+
+def is_gcode(text: Text) -> bool:
+    moves = _has(_GCODE, text) or bool(re.search(_GCODE_MOVE, text.content[:HEAD]))
+    return moves and not _has(_GERBER, text) and xml_root(text) is None
 
 
 def xml_root(text: Text) -> str | None:

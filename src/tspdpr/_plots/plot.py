@@ -22,6 +22,7 @@ from tspdpr._api.problem import (
 from tspdpr._api.routes import street_lines
 from tspdpr._api.tour import Tour
 from tspdpr._files.destination import PathLike
+from tspdpr._files.document import document_of
 from tspdpr._kernels.base.arrays import Floats, Indices
 from tspdpr._plots import canvas, streets
 from tspdpr._plots.projection import Projection, project
@@ -63,7 +64,14 @@ def plot(
         projection = projection.flat()
 
     firsts = _first_places(problem)
-    if noun_of(problem) != "points":
+    cuts = document.cuts() if (document := document_of(problem)) else None
+    if cuts:
+        ends = np.cumsum([0, *map(len, cuts)], dtype=np.int32)
+        outlines = replace(projection, positions=np.vstack(cuts))
+        _draw_lines(ax, outlines.polylines(ends), len(cuts), canvas.POINT_COLOUR)
+        if dots := [cut for cut in cuts if len(cut) == 1]:
+            ax.plot(*np.vstack(dots).T, ".", markersize=3, color=canvas.POINT_COLOUR)
+    elif noun_of(problem) != "points":
         _draw_lines(ax, projection.polylines(firsts), len(problem), canvas.POINT_COLOUR)
     lines = [] if tour is None else street_lines(problem, tour)
     if tour is not None:
@@ -86,6 +94,8 @@ def plot(
     if network and network.graph.positions is not None and len(problem) and ax.name != "3d":
         projection = replace(projection, positions=np.vstack([projection.positions, *lines]))
         streets.draw_streets(ax, network.graph, projection.positions)
+    if cuts:
+        projection = replace(projection, positions=np.vstack([projection.positions, *cuts]))
     canvas.frame(ax, projection)
     ax.set_title("", fontsize=10).set(**canvas.literal(_title(problem, tour)))
     return ax
