@@ -90,7 +90,7 @@ def test_node_penalties_give_shorter_members():
     subproblem, kicks = random_subproblem("euclidean", 1500, 0), kicks_for(12, 1500, DEFAULT)
     penalised, plain = (
         np.mean([checked_cost(subproblem, order) for order in search.initial_tours(kicks)[1:]])
-        for tuning in (DEFAULT, replace(DEFAULT, min_penalised_members=99))
+        for tuning in (DEFAULT, replace(DEFAULT, max_ascent_steps=0))
         for search, _ in [genetic_search_of(subproblem, 2 * kicks, tuning)]
     )
     assert penalised < plain

@@ -1,5 +1,8 @@
 """The arrays that kernels take and return."""
 
+import math
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -11,6 +14,14 @@ NO_NODE = -1  # in place of an index, as in typedefs.pxd
 # Edges are rows of two points.
 NO_EDGES: Indices = np.empty((0, 2), np.int32)
 NO_EDGES.flags.writeable = False
+
+
+def cache_aligned(shape: tuple[int, ...], dtype: np.dtype[Any]) -> NDArray[Any]:
+    """Return an uninitialised array that starts at the beginning of a 64-byte cache line."""
+    size = math.prod(shape) * dtype.itemsize
+    memory = np.empty(size + 64, np.uint8)
+    start = -memory.__array_interface__["data"][0] % 64
+    return memory[start : start + size].view(dtype).reshape(shape)
 
 
 def edges_of(order: Indices) -> Indices:

@@ -6,7 +6,7 @@ from tspdpr._kernels.base.typedefs cimport NO_NODE, index_t
 
 
 cdef enum:
-    BLOCK = 4   # candidates that the search reads at once
+    BLOCK = 4   # candidates that the search reads at once, which fill one cache line
 
 
 cdef struct Candidate:
@@ -22,7 +22,7 @@ cdef class Graph:
     # The dummy node closes a path, and costs nothing to reach. It is the point after the metric's
     # last, which no tour holds if there is none.
     cdef index_t dummy
-    # A row a point, cheapest first, and filled up with infinite costs to whole blocks and one more.
+    # A row a point, cheapest first, and filled up to whole blocks with at least one infinite cost.
     cdef Candidate[:, ::1] candidates
     cdef readonly object partners   # each point's fixed edges, as links
     cdef const Links* fixed         # the same

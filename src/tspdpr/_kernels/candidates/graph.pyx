@@ -9,6 +9,7 @@ from tspdpr._kernels.base.typedefs cimport NO_NODE, index_t
 
 import numpy as np
 
+from tspdpr._kernels.base.arrays import cache_aligned
 from tspdpr._kernels.base.links import links_of
 
 cdef object CANDIDATE = np.dtype([("cost", "f8"), ("point", "i4")], align=True)
@@ -31,8 +32,8 @@ cdef class Graph:
         cdef const index_t[:, ::1] partners = links_of(fixed, self.size)
         self.partners, self.fixed = partners.base, <const Links*>&partners[0, 0]
         cdef bint has_free_end = self.size > self.dummy and has_free_edge(self, self.dummy)
-        blocks = max(1, (table.shape[1] + has_free_end + BLOCK - 1) // BLOCK)
-        self.candidates = np.empty((self.size, blocks * BLOCK + 1), CANDIDATE)
+        width = ((table.shape[1] + has_free_end) // BLOCK + 1) * BLOCK
+        self.candidates = cache_aligned((self.size, width), CANDIDATE)
         with nogil:
             self.fill(table)
 

@@ -10,6 +10,7 @@ from libc.math cimport INFINITY
 from tspdpr._kernels.base.metric cimport Metric
 from tspdpr._kernels.base.stop_token cimport StopToken
 from tspdpr._kernels.base.typedefs cimport NO_NODE, index_t
+from tspdpr._kernels.candidates.graph cimport BLOCK
 from tspdpr._kernels.geometry.kdtree cimport KdTree, orthant_of
 
 import numpy as np
@@ -17,7 +18,7 @@ import numpy as np
 
 cdef enum:
     MATRIX_DIRECTIONS = 5
-    REVERSE_ROOM = 3
+    MIN_REVERSE_ROOM = 2
 
 
 def candidate_table(Metric metric, nearest, int near_count, workers, int spare_rows=0):
@@ -60,7 +61,8 @@ cdef class _Chooser:
         else:
             self.tree = KdTree(places)
             self.directions = 1 << self.tree.dimensions
-        width = self.near_count + self.directions + REVERSE_ROOM
+        # The graph's rows, which end with an extra entry, then fill whole blocks.
+        width = (self.near_count + self.directions + MIN_REVERSE_ROOM) | (BLOCK - 1)
         self.rows = self.table = np.empty((metric.size + spare_rows, width), np.int32)
         self.table[metric.size:] = NO_NODE
 

@@ -38,8 +38,10 @@ cdef double CLOSING_WEIGHT = 0.12
 cdef enum:
     # The tour's log and the path's segments have room for this many steps.
     MAX_STEPS = 120
-    DEFAULT_STEPS = 25
+    DEFAULT_STEPS = 40
     MAX_PATCHED = 1000
+    BATCH = 2048
+    WAITING = 2         # in `is_queued`, for a point of a later batch
     # Where most edges are little longer than the shortest, an open gain never runs out. Long
     # chains then take most of the time, and seldom close.
     MANY_DIMENSIONS = 32
@@ -80,14 +82,28 @@ cdef class LinKernighan:
         width = self.graph.candidates.shape[1]
         self.branches = np.empty(6 * width * (width + 1), BRANCH)
 
+    def deepen(self):
+        """Let steps remove edges that their chain added, which makes the chain a tabu search.
+
+        That takes half as long again, and finds more. It does nothing where chains seldom close.
+        """
+        self.may_undo = self.max_steps > STEPS_IN_MANY_DIMENSIONS
+
     def run(self, const index_t[::1] points):
         """Search from these points, and from every point that a move touches; return the gain."""
         cdef Py_ssize_t place
-        cdef double gain
+        cdef double gain = 0
         with nogil:
             for place in range(points.shape[0]):
+                self.is_queued[points[place]] = WAITING
+            # One batch is settled before the next, while its points are still in the cache.
+            for place in range(points.shape[0]):
+                if self.is_queued[points[place]] == WAITING:
+                    self.is_queued[points[place]] = False
                 self.activate(points[place])
-            gain = self.settle()
+                if place % BATCH == BATCH - 1:
+                    gain += self.settle()
+            gain += self.settle()
         return gain
 
     cdef void activate(self, index_t point) noexcept nogil:
@@ -254,16 +270,16 @@ cdef inline index_t branch_out(
     """List the new edges from a free port that leave some of the gain. Return the new count."""
     cdef const Candidate* row = &graph.candidates[port >> 1, 0]
     cdef index_t left = ports[port].mate >> 1, right = ports[port ^ 1].mate >> 1, point
-    cdef double price
+    cdef double price = 0
     cdef int column
     while True:
         for column in range(BLOCK):
             point, price = row[column].point, row[column].cost
             branches[count] = Branch(gain - price, point, parent)
             count += (price < gain) & (point != left) & (point != right)
-        row += BLOCK
-        if row.cost >= gain:
+        if price >= gain:
             return count
+        row += BLOCK
 
 
 cdef inline index_t extra_subtours(index_t at3, index_t at5) noexcept nogil:

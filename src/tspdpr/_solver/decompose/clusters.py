@@ -27,13 +27,14 @@ _NEAREST = 6
 
 class LongEdges(NamedTuple):
     number: int  # that are long for their surroundings
-    share: float  # of the tour's length, in as many of its longest edges
+    # Whether as many of the longest edges make up a notable share of the tour, or a large one.
+    are_uneven: bool
     are_between_clusters: bool
 
 
 def long_edges(whole: Subproblem, tuning: Tuning) -> LongEdges:
     if whole.size < tuning.min_clustered_points:
-        return LongEdges(0, 0, False)
+        return LongEdges(0, False, False)
     lengths, points = whole.edge_lengths(), np.arange(whole.metric.size, dtype=np.int32)
     third = whole.metric.between(points, whole.candidates[: len(points), 2].clip(0))
     if (groups := whole.metric.groups) is not None:
@@ -41,7 +42,7 @@ def long_edges(whole: Subproblem, tuning: Tuning) -> LongEdges:
     reach = tuning.long_edge_ratio * np.append(third, np.inf)[whole.order]
     count = int(np.count_nonzero(lengths > np.minimum(reach, np.roll(reach, -1))))
     share = float(lengths[least(-lengths, count)].sum() / lengths.sum()) if count else 0
-    return LongEdges(count, share, share > tuning.clustered_share)
+    return LongEdges(count, share > tuning.uneven_share, share > tuning.clustered_share)
 
 
 def order_clusters(
@@ -55,7 +56,7 @@ def order_clusters(
     while count >= _MIN_EDGES and not workers.token.has_expired():
         lengths = whole.edge_lengths()
         is_long = least(-lengths, count)
-        if lengths[is_long].sum() <= tuning.min_long_share * lengths.sum():
+        if lengths[is_long].sum() <= tuning.uneven_share * lengths.sum():
             break
         is_long |= whole.order == whole.metric.size
         is_long |= np.roll(whole.order == whole.metric.size, -1)

@@ -2,11 +2,12 @@
 
 import math
 
+from tspdpr._kernels.base.arrays import Indices
 from tspdpr._kernels.lk.array_tour import ArrayTour
 from tspdpr._kernels.lk.kicks import Kicker
 from tspdpr._kernels.lk.lin_kernighan import LinKernighan
 from tspdpr._solver.runtime.budget import Budget
-from tspdpr._solver.search.greedy_lk import GreedyLk
+from tspdpr._solver.search.greedy_lk import GreedyLk, penalties_for
 from tspdpr._solver.search.subproblem import Subproblem
 from tspdpr._solver.search.tuning import Tuning
 
@@ -22,6 +23,7 @@ def chained_lk(
     try:
         search = LinKernighan(tour, token)
         search.run(subproblem.active)
+        search.deepen()
         subproblem.active = subproblem.active[:0]
         kicker = Kicker(search, budget.new_seed())
         while kicks and not token.has_expired():
@@ -38,12 +40,34 @@ def chained_lk(
 def restarted_lk(
     subproblem: Subproblem, budget: Budget, tuning: Tuning, max_kicks: float = math.inf
 ) -> None:
-    """In place of `chained_lk` for an order that insertion made: a greedy tour ends shorter."""
-    # Among vectors of many dimensions it would take a scan of them for each of many loose ends.
-    has_quick_greedy = subproblem.metric.name == "matrix" or subproblem.metric.places() is not None
-    if subproblem.free_edges > 3 and has_quick_greedy:
-        order = GreedyLk(subproblem, 0, budget.token).order(budget.new_seed())
-        if subproblem.edge_lengths(order).sum() < subproblem.edge_lengths().sum():
-            subproblem.order[:], subproblem.active = order, subproblem.active[:0]
+    """Run `chained_lk` from a greedy tour, which ends shorter than an insertion tour does."""
+    if _has_quick_greedy(subproblem):
+        _adopt(subproblem, GreedyLk(subproblem, 0, budget.token).order(0))
     if len(subproblem.active) or budget.allow(max_kicks):
         chained_lk(subproblem, budget, tuning, max_kicks)
+
+
+def penalised_lk(
+    subproblem: Subproblem, budget: Budget, tuning: Tuning, max_kicks: float = math.inf
+) -> None:
+    """Search as `restarted_lk` does, but thoroughly and under node penalties.
+
+    That takes twice as long, and ends about half as far above the optimum.
+    """
+    if _has_quick_greedy(subproblem):
+        penalties = penalties_for(subproblem, tuning.min_ascent_steps, budget.token)
+        greedy_lk = GreedyLk(subproblem, 0, budget.token, penalties, is_thorough=True)
+        _adopt(subproblem, greedy_lk.order(0))
+    if len(subproblem.active) or budget.allow(max_kicks):
+        chained_lk(subproblem, budget, tuning, max_kicks)
+
+
+def _has_quick_greedy(subproblem: Subproblem) -> bool:
+    """Among vectors of many dimensions, the greedy rule scans all points for each loose end."""
+    metric = subproblem.metric
+    return subproblem.free_edges > 3 and (metric.name == "matrix" or metric.places() is not None)
+
+
+def _adopt(subproblem: Subproblem, local_optimum: Indices) -> None:
+    if subproblem.edge_lengths(local_optimum).sum() < subproblem.edge_lengths().sum():
+        subproblem.order[:], subproblem.active = local_optimum, subproblem.active[:0]

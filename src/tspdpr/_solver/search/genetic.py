@@ -9,19 +9,18 @@ from tspdpr._kernels.base.arrays import Floats, Indices
 from tspdpr._kernels.candidates.graph import free_lengths
 from tspdpr._kernels.eax.crossover import Crossover
 from tspdpr._kernels.eax.population import Population
-from tspdpr._solver.exact.ascent import node_penalties
 from tspdpr._solver.runtime.budget import Budget
 from tspdpr._solver.runtime.workers import Workers
-from tspdpr._solver.search.greedy_lk import GreedyLk
-from tspdpr._solver.search.group_candidates import without_joins
+from tspdpr._solver.search.greedy_lk import GreedyLk, penalties_for
 from tspdpr._solver.search.subproblem import Subproblem
 from tspdpr._solver.search.tuning import Tuning
 
 # What the work is charged, in kicks.
-_MEMBER_KICKS_A_POINT, _MEMBER_KICKS = 0.09, 3
-_ASCENT_KICKS_A_POINT = 0.005
+_MEMBER_KICKS_A_POINT, _MEMBER_KICKS = 0.065, 3
+_THOROUGH_COST = 1.6  # of a member, against an ordinary one
+_ASCENT_KICKS_A_POINT = 0.003
 _MATING_KICKS_A_POINT = 1e-4
-_MATING_KICKS_AN_UNSHARED_EDGE = 0.012
+_MATING_KICKS_AN_UNSHARED_EDGE = 0.01
 _GENERATION_KICKS = 1.5
 # Less work than this, in kicks, is not worth handing to another thread.
 _MIN_SHARED_KICKS = 25
@@ -29,7 +28,8 @@ _MIN_SHARED_KICKS = 25
 
 def initial_tours_for(kicks: float, size: int, tuning: Tuning) -> int:
     """How many members, beside the current tour, a population can have within these kicks."""
-    return int(min(tuning.initial_share * kicks / _member_kicks(size), tuning.max_members - 1))
+    most = min(tuning.max_members, max(2, tuning.max_population_points // size))
+    return int(min(tuning.initial_share * kicks / _member_kicks(size), most - 1))
 
 
 def kicks_for(initial_tours: int, size: int, tuning: Tuning) -> int:
@@ -71,8 +71,12 @@ class GeneticSearch:
         token, size = budget.token, subproblem.size
         deadline = token.elapsed + tuning.initial_share * budget.seconds_left
         expected = min(budget.kicks_left(self._workers.size), max_kicks)
-        penalties = self._penalties(initial_tours_for(expected, size, tuning))
-        greedy_lk = GreedyLk(subproblem, tuning.initial_noise, token, penalties)
+        members = initial_tours_for(expected, size, tuning)
+        # A call with no budget has no time for the thorough search.
+        is_thorough = budget.is_limited and members <= tuning.max_thorough_members
+        greedy_lk = GreedyLk(
+            subproblem, tuning.initial_noise, token, self._penalties(members), is_thorough=is_thorough
+        )
         count = max(1, initial_tours_for(budget.allow(max_kicks), size, tuning))
         seeds = [budget.new_seed() for _ in range(count)]
         started = token.elapsed
@@ -84,25 +88,17 @@ class GeneticSearch:
 
         made = [order for order in self._workers.map(initial_tour, seeds) if order is not None]
         seconds = min(self._workers.size, len(made)) * (token.elapsed - started)
-        budget.spend(_member_kicks(size) * len(made), seconds)
+        each = _member_kicks(size) * (_THOROUGH_COST if is_thorough else 1)
+        budget.spend(each * len(made), seconds)
         return np.array([subproblem.order, *made])
 
-    def _penalties(self, members: int) -> Floats | None:
-        """With them, Lin-Kernighan finds more of the optimum's edges. A few members do without."""
+    def _penalties(self, members: int) -> Floats:
+        """Find node penalties, with more care the more members will share them."""
         subproblem, tuning = self._subproblem, self._tuning
-        if members < tuning.min_penalised_members:
-            return None
-        steps = min(tuning.ascent_steps_a_member * members, tuning.max_ascent_steps)
+        steps = max(tuning.ascent_steps_a_member * members, tuning.min_ascent_steps)
+        steps = min(steps, tuning.max_ascent_steps)
         self._budget.spend(_ASCENT_KICKS_A_POINT * subproblem.size * steps)
-        penalties = node_penalties(
-            *without_joins(subproblem.metric, subproblem.candidates),
-            steps,
-            self._budget.token,
-            subproblem.order,
-            subproblem.fixed,
-        )
-        penalties -= penalties.min()
-        return penalties
+        return penalties_for(subproblem, steps, self._budget.token)
 
     def evolve(self, orders: Indices) -> None:
         """Cool to zero, in time for the end of the budget, and go on until nothing gains."""

@@ -11,11 +11,10 @@ from tspdpr._kernels.construct.greedy import greedy_edges, nearest_neighbour_tou
 from tspdpr._kernels.geometry.kdorder import renumbered
 from tspdpr._kernels.lk.array_tour import ArrayTour
 from tspdpr._kernels.lk.lin_kernighan import LinKernighan
+from tspdpr._solver.exact.ascent import node_penalties
 from tspdpr._solver.runtime.workers import Workers
 from tspdpr._solver.search.group_candidates import without_joins
 from tspdpr._solver.search.subproblem import Subproblem
-
-_LARGE_PRIME = 2654435761
 
 
 class GreedyLk:
@@ -27,7 +26,10 @@ class GreedyLk:
         noise: float,
         token: StopToken,
         penalties: Floats | None = None,
+        *,
+        is_thorough: bool = False,
     ) -> None:
+        self._is_thorough = is_thorough
         self._subproblem, self._graph = subproblem, subproblem.graph(penalties)
         self._noise, self._token, self._penalties = noise, token, penalties
         self._matched_on = without_joins(subproblem.metric, subproblem.candidates)
@@ -47,10 +49,19 @@ class GreedyLk:
         )
         edges = np.concatenate([self._kept, matched])
         tour = ArrayTour(self._graph, _completed(metric, edges, far, Workers(self._token)))
-        # From scattered points the search ends shorter than along the tour.
-        scattered = (seed % len(far) + _LARGE_PRIME * np.arange(len(far))) % len(far)
-        LinKernighan(tour, self._token).run(scattered.astype(np.int32))
+        search = LinKernighan(tour, self._token)
+        if self._is_thorough:
+            search.deepen()
+        search.run(np.arange(len(far), dtype=np.int32))
         return tour.order()
+
+
+def penalties_for(subproblem: Subproblem, steps: int, token: StopToken) -> Floats:
+    """Return node penalties, none negative, under which the search finds more optimal edges."""
+    metric, table = without_joins(subproblem.metric, subproblem.candidates)
+    penalties = node_penalties(metric, table, steps, token, subproblem.order, subproblem.fixed)
+    penalties -= penalties.min()
+    return penalties
 
 
 def greedy_tour(metric: Metric, fixed: Indices, workers: Workers) -> Indices:

@@ -3,12 +3,14 @@
 import math
 from dataclasses import replace
 
-from tspdpr._kernels.base.arrays import Indices
+from tspdpr._kernels.base.arrays import NO_EDGES, Indices
 from tspdpr._kernels.base.links import links_of
 from tspdpr._kernels.base.metric import Metric
+from tspdpr._kernels.base.stop_token import Expired
 from tspdpr._kernels.candidates.graph import free_lengths
 from tspdpr._kernels.candidates.table import candidate_table
 from tspdpr._solver import driver
+from tspdpr._solver.decompose.blocks import relinked
 from tspdpr._solver.decompose.clusters import LongEdges, long_edges, order_clusters
 from tspdpr._solver.decompose.regions import Regions
 from tspdpr._solver.engine import Engine
@@ -17,12 +19,17 @@ from tspdpr._solver.model import Feature, Model
 from tspdpr._solver.reduce.chain import SYMMETRIC_REDUCTIONS
 from tspdpr._solver.reduce.potentials import assigned
 from tspdpr._solver.runtime.run import Run
-from tspdpr._solver.search.chained_lk import chained_lk, restarted_lk
+from tspdpr._solver.search.chained_lk import chained_lk, penalised_lk, restarted_lk
 from tspdpr._solver.search.first_tour import first_tour, takes_a_sample
 from tspdpr._solver.search.genetic import genetic_search, initial_tours_for, kicks_for
 from tspdpr._solver.search.group_candidates import group_candidates
-from tspdpr._solver.search.subproblem import Subproblem
+from tspdpr._solver.search.subproblem import Improver, Subproblem
 from tspdpr._solver.search.tuning import Tuning
+
+# New edges between blocks are tried if they save this share of the tour.
+_MIN_RELINKED_SHARE = 0.001
+# What `penalised_lk` costs beyond the first pass that every call makes.
+_PENALISED_KICKS_A_POINT = 0.08
 
 
 class SymmetricSearch(Engine):
@@ -46,12 +53,14 @@ class SymmetricSearch(Engine):
     def start(self) -> None:
         budget, tuning = self.budget, self._tuning
         whole = self._whole = self._first_subproblem()
-        long = long_edges(whole, tuning)
+        long = self._long = long_edges(whole, tuning)
         self._order_clusters(whole, long)
         kicks, tours = (0, 0) if budget.is_limited else _default(whole.size, long, tuning)
-        self._first_pass(whole, kicks, self._should_restart(whole, long))
+        self._first_pass(whole, kicks, self._first_method(whole, long))
         if self._greedy is not None:
             self._try_greedy(whole, self._greedy, kicks)
+        if long.are_between_clusters:
+            self._relink_blocks(whole, kicks)
         if tours:
             self._improve(whole, kicks_for(tours, whole.size, tuning))
 
@@ -124,7 +133,7 @@ class SymmetricSearch(Engine):
         def search(ends: Subproblem) -> None:
             self._first_pass(ends, kicks=min(ends.free_edges, most))
 
-        if long.are_between_clusters or (is_sizable and long.share > tuning.min_long_share):
+        if long.are_between_clusters or (is_sizable and long.are_uneven):
             order_clusters(whole, long.number, search, self._workers, tuning)
 
     def _sample_tour(self, sample: Metric, fixed: Indices) -> Indices:
@@ -132,28 +141,27 @@ class SymmetricSearch(Engine):
         budget, tuning = self.budget, self._tuning
         least, most = (sample.size * each for each in tuning.sample_kicks_a_point)
         share = tuning.sample_share * budget.kicks_left() if budget.is_limited else 0
-        best = Incumbent(Model(metric=sample, fixed=fixed))
-        with self.run.part(budget.allow(min(max(share, least), most))) as part:
-            driver.search(best, part)
-        found = best.solution()
-        assert found is not None
-        return found.route
+        return self._tour_of(sample, fixed, budget.allow(min(max(share, least), most)))
 
-    def _should_restart(self, whole: Subproblem, long: LongEdges) -> bool:
-        """Say whether to start again from a greedy tour, which takes thrice the time so far."""
+    def _first_method(self, whole: Subproblem, long: LongEdges) -> Improver:
+        """Choose the way to the first local optimum. A better one starts again, and takes longer."""
         budget, tuning = self.budget, self._tuning
         is_fresh = self._is_fresh and self._greedy is None
+        if not is_fresh or long.are_between_clusters or whole.size <= tuning.max_default_mating_points:
+            return chained_lk
+        # The work so far measures the machine's speed.
+        elapsed, kicks = budget.token.elapsed, _PENALISED_KICKS_A_POINT * whole.size
+        if budget.is_limited and budget.seconds_left > 3 * elapsed and budget.allow(kicks) >= kicks:
+            budget.spend(kicks)
+            return penalised_lk
         # A region that is cut short has nothing to show.
-        region_share = min(1, tuning.whole_points / whole.size)
-        has_time = budget.seconds_left > 4 * region_share * budget.token.elapsed
-        is_large = whole.size > tuning.max_default_mating_points
-        return is_large and is_fresh and has_time and not long.are_between_clusters
+        has_time = budget.seconds_left > 4 * min(1, tuning.whole_points / whole.size) * elapsed
+        return restarted_lk if long.are_uneven and has_time else chained_lk
 
-    def _first_pass(self, subproblem: Subproblem, kicks: int = 0, restart: bool = False) -> None:
+    def _first_pass(self, subproblem: Subproblem, kicks: int = 0, method: Improver = chained_lk) -> None:
         """Search from the active points to a local optimum, and then make some kicks."""
         budget, tuning = self.budget, self._tuning
         budget.token.raise_if_over()
-        method = restarted_lk if restart else chained_lk
         if self._is_whole(subproblem):
             method(subproblem, budget, tuning, kicks)
         else:
@@ -170,11 +178,33 @@ class SymmetricSearch(Engine):
             whole.order[:], whole.active, self._construction = other.order, other.active, "greedy"
             self._show(whole.order)
 
+    def _relink_blocks(self, whole: Subproblem, kicks: int) -> None:
+        """Try a tour that joins the blocks of a matrix by their cheapest edges."""
+        metric = whole.metric
+        if metric.name != "matrix" or len(whole.fixed) or metric.groups is not None:
+            return
+        self.budget.token.raise_if_over()
+        if (other := relinked(whole, self._tour_of, _MIN_RELINKED_SHARE)) is not None:
+            self._first_pass(other, kicks)
+            other.fixed, other.active = whole.fixed, other.fixed.ravel()
+            self._first_pass(other)
+            if self._cost(other.order) < self._cost(whole.order):
+                whole.order[:] = other.order
+
+    def _tour_of(self, metric: Metric, fixed: Indices = NO_EDGES, kicks: float = math.inf) -> Indices:
+        """Solve a smaller problem, by default with the effort of a call with no budget."""
+        best = Incumbent(Model(metric=metric, fixed=fixed))
+        with self.run.part(kicks) as part:
+            driver.search(best, part)
+        if (found := best.solution()) is None:
+            raise Expired
+        return found.route
+
     def _next_round(self, whole: Subproblem) -> float:
         """Return the next round's kicks. Rounds grow several-fold, and the last ends on time."""
         budget, tuning = self.budget, self._tuning
         kicks = left = self._kicks_left(whole)
-        growth = tuning.growth if self._is_whole(whole) else tuning.sweep_growth
+        growth = tuning.growth if self._is_whole(whole, for_eax=True) else tuning.sweep_growth
         while kicks / growth > max(budget.kicks, kicks_for(3, whole.size, tuning)):
             kicks /= growth
         return math.inf if kicks == left else kicks
@@ -182,32 +212,45 @@ class SymmetricSearch(Engine):
     def _kicks_left(self, whole: Subproblem) -> float:
         workers = self._workers
         return self.budget.kicks_left(
-            workers.size if self._is_whole(whole) else workers.parallelism
+            workers.size if self._is_whole(whole, for_eax=True) else workers.parallelism
         )
 
     def _improve(self, whole: Subproblem, kicks: float) -> None:
         """Run one round of EAX, or of chained Lin-Kernighan if the kicks buy no population."""
         budget, tuning, workers = self.budget, self._tuning, self._workers
-        tours = initial_tours_for(min(kicks, self._kicks_left(whole)), whole.size, tuning)
+        # Each region has a population of its own, so the limit on its memory does not apply.
+        share = 1 if self._is_whole(whole, for_eax=True) else tuning.region_points / whole.size
+        affordable = share * min(kicks, self._kicks_left(whole))
+        tours = initial_tours_for(affordable, math.ceil(share * whole.size), tuning)
         # A population much smaller than an earlier one has nothing to add to its tour.
         use_eax = tours > self._max_initial_tours / 4
         use_eax &= tours * whole.size >= tuning.min_population_points
         self._max_initial_tours = max(self._max_initial_tours, tours * use_eax)
         self._has_used_eax |= use_eax
         self._show(whole.order)
-        if not self._is_whole(whole):
+        if not self._is_whole(whole, for_eax=use_eax):
             self._regions = self._regions or Regions(whole, budget, workers, tuning)
             method = genetic_search if use_eax else chained_lk
-            seconds = budget.seconds_left
-            self._regions.sweep(self._regions.partition(), method, kicks, seconds)
+            size = tuning.uneven_region_points if use_eax and self._reaches_far else 0
+            self._regions.sweep(self._regions.partition(size=size), method, kicks, budget.seconds_left)
         elif use_eax:
             genetic_search(whole, budget, tuning, kicks, workers)
         else:
             chained_lk(whole, budget, tuning, kicks)
 
-    def _is_whole(self, subproblem: Subproblem) -> bool:
-        tuning, has_tree = self._tuning, subproblem.metric.places() is not None
-        return subproblem.size <= (tuning.whole_points if has_tree else tuning.matrix_whole_points)
+    def _is_whole(self, subproblem: Subproblem, *, for_eax: bool = False) -> bool:
+        tuning = self._tuning
+        if subproblem.metric.places() is None:
+            return subproblem.size <= tuning.matrix_whole_points
+        reaches_far = for_eax and self._reaches_far
+        return subproblem.size <= (tuning.uneven_whole_points if reaches_far else tuning.whole_points)
+
+    @property
+    def _reaches_far(self) -> bool:
+        """Whether EAX takes large pieces. Against the clock, an executor's workers gain more."""
+        workers, has_tree = self._workers, self.model.metric.places() is not None
+        is_spread = self.budget.is_timed and workers.parallelism > workers.size
+        return self._long.are_uneven and has_tree and not is_spread
 
 
 def _default(size: int, long: LongEdges, tuning: Tuning) -> tuple[int, int]:
@@ -216,4 +259,4 @@ def _default(size: int, long: LongEdges, tuning: Tuning) -> tuple[int, int]:
         return min(size, 90, 30_000 // size), 0
     if size <= tuning.max_default_mating_points:
         return 0, 1 + (long.are_between_clusters and size >= tuning.sizable_points)
-    return min(long.number, size // 40) * (long.share > tuning.min_long_share), 0
+    return min(long.number, size // 40) * long.are_uneven, 0

@@ -20,13 +20,17 @@ class Tuning:
     region_points: int = 8192
     matrix_whole_points: int = 32768
     matrix_region_points: int = 2048
+    # The long edges of unevenly spread points can only be rearranged by changes that reach far.
+    # So EAX takes such a problem whole for longer, and in larger regions, although that is slower.
+    uneven_whole_points: int = 131072
+    uneven_region_points: int = 65536
     # Layers of candidates kept around a boundary, as room for the moves that start on it.
     boundary_margin: int = 4
 
     # An edge is long if it is this many times the way from one of its ends to its third neighbour.
     long_edge_ratio: float = 2.5
-    # Long edges that make up less of the tour than this are not worth a search of their own.
-    min_long_share: float = 0.04
+    # Points are uneven if long edges make up more of the tour than this.
+    uneven_share: float = 0.05
     # With more than this share, a greedy tour is worse than insertion's.
     clustered_share: float = 0.15
     # In a shorter tour, ordinary kicks reach from cluster to cluster.
@@ -37,8 +41,7 @@ class Tuning:
     sample_share: float = 0.05
     sample_kicks_a_point: tuple[float, float] = (1.2, 8)
 
-    # Above this, the first pass starts again from a greedy tour. Up to it, a search with no budget
-    # makes both local optima, and mates them.
+    # Up to this size, a call with no budget makes a second local optimum, and mates the two.
     max_default_mating_points: int = 8000
     # On a budget, each round or sweep is this many times as long as the one before.
     growth: float = 4
@@ -47,12 +50,16 @@ class Tuning:
     # With fewer initial tours times points than this, kicks are the better buy.
     min_population_points: int = 400
     max_members: int = 300
+    max_population_points: int = 12_000_000
     # Of a population's budget, for its initial tours, and the noise in the costs that make them.
-    initial_share: float = 0.6
+    initial_share: float = 0.55
     initial_noise: float = 0.3
-    min_penalised_members: int = 5
+    # So few new members are searched more deeply. For more, diversity is the better buy.
+    max_thorough_members: int = 2
+    # The steps of the ascent that finds the node penalties.
+    min_ascent_steps: int = 10
     ascent_steps_a_member: int = 3
-    max_ascent_steps: int = 60
+    max_ascent_steps: int = 25
     # The temperature falls to zero over this many generations, or this share of what is left.
     temperature: float = 0.1
     warm_generations_a_member: float = 0.7
@@ -60,6 +67,7 @@ class Tuning:
     # A generation is idle if the mean length closed less than this share of its gap to the best.
     idle_share: float = 0.02
     idle_generations: int = 4
+
 
     def for_one_way_matrices(self) -> "Tuning":
         """Their local optima are poorer, so a population takes longer and needs more diversity."""
