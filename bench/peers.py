@@ -30,7 +30,9 @@ def _outcome(problem: tspdpr.Problem, order: object, seconds: float) -> Outcome:
     return Outcome(tspdpr.tour_length(problem, np.asarray(order)), seconds)
 
 
-def ours(problem: tspdpr.Problem, seconds: float | None = None, threads: int = 1, seed: int = 0) -> Outcome:
+def ours(
+    problem: tspdpr.Problem, seconds: float | None = None, threads: int = 1, seed: int = 0
+) -> Outcome:
     started = time.perf_counter()
     tour = tspdpr.solve(problem, time_limit=seconds, workers=threads, seed=seed)
     return _outcome(problem, tour.order, time.perf_counter() - started)

@@ -20,7 +20,13 @@ from tspdpr._solver.search.subproblem import Subproblem
 from tspdpr._solver.search.tuning import Tuning
 
 # Takes small inputs down the path of large ones.
-SMALL_REGIONS = Tuning(whole_points=300, region_points=200, matrix_whole_points=300, uneven_whole_points=300, uneven_region_points=200)
+SMALL_REGIONS = Tuning(
+    whole_points=300,
+    region_points=200,
+    matrix_whole_points=300,
+    uneven_whole_points=300,
+    uneven_region_points=200,
+)
 
 
 def new_run(kicks=float("inf"), **tuning):

@@ -73,7 +73,8 @@ def test_the_members_are_the_current_tour_and_distinct_others_within_their_share
     orders = search.initial_tours(kicks)
     assert orders[0].tolist() == subproblem.order.tolist()
     assert len({frozenset(edge_set(order)) for order in orders}) == len(orders) == 5
-    assert budget.kicks == pytest.approx(DEFAULT.initial_share * kicks, abs=2)
+    # The node penalties are charged on top of that share.
+    assert DEFAULT.initial_share * kicks < budget.kicks < 0.7 * kicks
 
 
 def test_evolution_ends_well_below_the_best_member_and_stops_when_nothing_gains():

@@ -21,19 +21,22 @@ cdef enum:
     MIN_REVERSE_ROOM = 2
 
 
-def candidate_table(Metric metric, nearest, int near_count, workers, int spare_rows=0):
-    """A row of candidates a point, padded with -1, and then `spare_rows` empty rows.
+def candidate_table(
+    Metric metric, nearest, int near_count, workers, int spare_rows=0, bint is_hurried=False
+):
+    """Return a row of candidates a point, padded with -1, and then `spare_rows` empty rows.
 
     It takes the first `near_count` of each row of `nearest`, which is from `nearest_neighbours`.
+    In a hurry, a matrix gets only those rows, as finding its directions reads it several times.
     """
-    chooser = _Chooser(metric, nearest, near_count, spare_rows, workers.token)
+    chooser = _Chooser(metric, nearest, near_count, spare_rows, is_hurried, workers.token)
     workers.over_range(chooser.fill, metric.size)
     chooser.add_reverses()
     return chooser.table
 
 
 cdef inline bint is_remote(int served, int orthant, int dimensions) noexcept nogil:
-    """Whether to search an orthant. Few neighbours fill all eight, so those beside it can do."""
+    """Whether to search an empty orthant. In 3-D, two served orthants beside it will do."""
     cdef int beside = 0, axis
     for axis in range(3 if dimensions == 3 else 0):
         beside += served >> (orthant ^ 1 << axis) & 1
@@ -50,11 +53,14 @@ cdef class _Chooser:
     cdef KdTree tree    # None for a matrix
     cdef StopToken token
 
-    def __init__(self, Metric metric, nearest, int near_count, int spare_rows, StopToken token):
+    def __init__(
+        self, Metric metric, nearest, int near_count, int spare_rows, bint is_hurried,
+        StopToken token
+    ):
         self.metric, self.nearest, self.token = metric, nearest, token
         self.near_count = min(near_count, nearest.shape[1])
         places = metric.places()
-        if metric.ports is not None or (places is None and metric.name != "matrix"):
+        if places is None and (is_hurried or metric.name != "matrix"):
             self.near_count = nearest.shape[1]
         elif places is None:
             self.directions = MATRIX_DIRECTIONS
@@ -98,7 +104,7 @@ cdef class _Chooser:
                     self.add(self.rows[point, column], point)
 
     cdef inline void add(self, index_t point, index_t other) noexcept nogil:
-        """Unless it is there already, or the row is full."""
+        """Append a candidate, unless it is there already or the row is full."""
         cdef int column
         for column in range(self.rows.shape[1]):
             if self.rows[point, column] == NO_NODE or self.rows[point, column] == other:
@@ -122,23 +128,24 @@ cdef class _Chooser:
                 self.add(point, other)
 
     cdef void add_unshadowed(self, index_t point, index_t* lit) noexcept nogil:
-        """Directions without coordinates: a chosen point shadows those that it is nearer to."""
+        """Add the nearest point that no earlier choice shadows, by being nearer to it."""
         cdef const double* own = &self.metric.data[point, 0]
-        cdef const double* theirs
         cdef index_t other, place, kept, count = 0, chosen = self.nearest[point, 0]
+        cdef const double* theirs = &self.metric.data[chosen, 0]
         cdef double least
         cdef int _direction
         # The point itself lies at zero, and so do its copies, which lead nowhere.
         for other in range(self.metric.size):
             lit[count] = other
-            count += own[other] > 0
-        for _direction in range(self.directions):
-            self.add(point, chosen)
-            theirs, kept = &self.metric.data[chosen, 0], 0
+            count += (own[other] > 0) & (theirs[other] >= own[other])
+        for _direction in range(self.directions - 1):
+            kept, least = 0, INFINITY
             for place in range(count):
                 other = lit[kept] = lit[place]
                 kept += theirs[other] >= own[other]
-            count, least = kept, INFINITY
-            for place in range(count):
-                if own[lit[place]] < least:
-                    least, chosen = own[lit[place]], lit[place]
+                # The rare test comes first, so that the processor predicts it.
+                if own[other] < least:
+                    if theirs[other] >= own[other]:
+                        least, chosen = own[other], other
+            self.add(point, chosen)
+            count, theirs = kept, &self.metric.data[chosen, 0]

@@ -118,11 +118,9 @@ cdef class _PointSet:
     cdef const index_t[::1] ranks
     cdef KdTree tree                    # None for a matrix
     cdef unsigned char[::1] is_member
-    cdef unsigned char[::1] sides       # 1 for an exit, and 0 for any other point
-    cdef index_t[:, ::1] least_rank     # [side, node]: of its members, or NO_RANK
+    cdef index_t[::1] least_rank        # by node: of its members, or NO_RANK
     cdef index_t[::1] latest            # each point's last answer, which lasts as long as it may
     cdef index_t most_nodes, nodes_left  # that one search may visit
-    cdef int side                       # that it seeks
 
     def __init__(self, Metric metric, ranks, bint is_exact):
         self.metric, self.ranks = metric, ranks
@@ -132,22 +130,17 @@ cdef class _PointSet:
         if metric.places() is None:
             return
         self.tree = KdTree(metric.places())
-        has_sides = metric.ports is not None
-        sides = metric.ports & 1 if has_sides else np.zeros(metric.size, np.uint8)
-        self.sides = sides.astype(np.uint8)
-        self.least_rank = np.empty((1 + has_sides, 2 * self.tree.first_leaf), np.int32)
+        self.least_rank = np.empty(2 * self.tree.first_leaf, np.int32)
         cdef index_t node
-        cdef int side
-        for side in range(self.least_rank.shape[0]):
-            for node in range(2 * self.tree.first_leaf - 1, 0, -1):
-                self.least_rank[side, node] = self.rank_below(side, node)
+        for node in range(2 * self.tree.first_leaf - 1, 0, -1):
+            self.least_rank[node] = self.rank_below(node)
 
-    cdef inline index_t rank_below(self, int side, index_t node) noexcept nogil:
+    cdef inline index_t rank_below(self, index_t node) noexcept nogil:
         if node < self.tree.first_leaf:
-            return min(self.least_rank[side, 2 * node], self.least_rank[side, 2 * node + 1])
+            return min(self.least_rank[2 * node], self.least_rank[2 * node + 1])
         cdef index_t point, first = first_in(self.tree, node), least = NO_RANK
         for point in range(first, min(first + LEAF_SIZE, self.metric.size)):
-            if self.is_member[point] and self.sides[point] == side:
+            if self.is_member[point]:
                 least = min(least, self.ranks[point])
         return least
 
@@ -156,9 +149,8 @@ cdef class _PointSet:
         if self.tree is None:
             return
         cdef index_t node = leaf_of(self.tree, point)
-        cdef int side = self.sides[point]
-        while node and self.least_rank[side, node] == self.ranks[point]:
-            self.least_rank[side, node] = self.rank_below(side, node)
+        while node and self.least_rank[node] == self.ranks[point]:
+            self.least_rank[node] = self.rank_below(node)
             node >>= 1
 
     cdef GreedyEdge nearest(self, index_t point, index_t barred) noexcept nogil:
@@ -178,12 +170,7 @@ cdef class _PointSet:
         if self.tree is None:
             self.scan(0, self.metric.size, barred, &best)
             return best
-        # An exit joins an entry and the reverse, unless none is left.
-        self.side = self.least_rank.shape[0] - 1 - self.sides[point]
         self.climb(barred, &best)
-        if best.end == NO_NODE:
-            self.side = self.sides[point]
-            self.climb(barred, &best)
         return best
 
     cdef void climb(self, index_t barred, GreedyEdge* best) noexcept nogil:
@@ -197,7 +184,7 @@ cdef class _PointSet:
     cdef inline void descend(
         self, index_t node, double gap, index_t barred, GreedyEdge* best
     ) noexcept nogil:
-        cdef index_t rank = self.least_rank[self.side, node], first
+        cdef index_t rank = self.least_rank[node], first
         if gap > best.length or rank == NO_RANK:
             return
         if best.end != NO_NODE and (
@@ -216,7 +203,7 @@ cdef class _PointSet:
         self.descend(first ^ 1, max(left, right), barred, best)
 
     cdef inline double gap_to(self, index_t node, index_t point) noexcept nogil:
-        if self.least_rank[self.side, node] == NO_RANK:
+        if self.least_rank[node] == NO_RANK:
             return INFINITY
         return least_into(self.tree, point, node)
 
@@ -226,8 +213,6 @@ cdef class _PointSet:
         cdef index_t other
         cdef double length
         for other in range(begin, end):
-            if self.tree is not None and self.sides[other] != self.side:
-                continue
             if self.is_member[other] and other != best.start and other != barred:
                 length = distance(self.metric, best.start, other)
                 if length < best.length or (

@@ -1,8 +1,9 @@
 """Lists of each point's nearest neighbours, from coordinates or from a matrix."""
 
 cimport cython
+from libc.math cimport INFINITY
 
-from tspdpr._kernels.base.metric cimport Metric, distance
+from tspdpr._kernels.base.metric cimport LOOKUP, Metric, distance
 from tspdpr._kernels.base.shortlist cimport keep_least
 from tspdpr._kernels.base.stop_token cimport StopToken
 from tspdpr._kernels.base.typedefs cimport index_t
@@ -180,12 +181,35 @@ cdef class _Finder:
     cdef void scan_matrix(
         self, index_t row, int width, index_t* found, double* keys
     ) noexcept nogil:
-        cdef index_t count = <index_t>self.rows.shape[0], step, other
-        cdef int kept = 0
-        cdef double length
+        cdef index_t count = <index_t>self.rows.shape[0], stride = self.stride, begin, end, other
+        cdef const double* costs = NULL
+        cdef int kept = 0, half
+        cdef double length, worst = INFINITY
+        if self.metric.formula == LOOKUP:
+            costs = &self.metric.data[row * stride, 0]
         # Starting from the row itself spreads ties: otherwise all would list the first points.
-        for step in range(1, count):
-            other = row + step - (count if row + step >= count else 0)
-            length = distance(self.metric, row * self.stride, other * self.stride)
-            if kept < width or length < keys[width - 1]:
-                kept = keep_least(found, keys, kept, width, other, length)
+        for half in range(2):
+            begin, end = 0 if half else row + 1, row if half else count
+            other = begin
+            while other < end:
+                if costs != NULL and kept == width:
+                    other = next_below(costs, other, end - 1, stride, worst)
+                length = distance(self.metric, row * stride, other * stride)
+                if kept < width or length < worst:
+                    kept = keep_least(found, keys, kept, width, other, length)
+                    worst = keys[kept - 1]
+                other += 1
+
+
+cdef inline index_t next_below(
+    const double* costs, index_t column, index_t last, Py_ssize_t stride, double limit
+) noexcept nogil:
+    """The first sampled column from this one on whose cost is below the limit, or else `last`."""
+    cdef const double* own = costs + column * stride
+    while column + 4 <= last and (
+        min(min(own[0], own[stride]), min(own[2 * stride], own[3 * stride])) >= limit
+    ):
+        column, own = column + 4, own + 4 * stride
+    while column < last and own[0] >= limit:
+        column, own = column + 1, own + stride
+    return column

@@ -34,7 +34,10 @@ def relinked(
     entries, exits = [-1] * len(runs), [-1] * len(runs)
     saving = np.sort(lengths)[-len(runs) :].sum()
     for tail in range(-1, len(runs) - 1):
-        tails, heads = _without(runs[tail], entries[tail]), _without(runs[tail + 1], exits[tail + 1])
+        tails, heads = (
+            _without(runs[tail], entries[tail]),
+            _without(runs[tail + 1], exits[tail + 1]),
+        )
         block = np.zeros((1, 1)) if size in (tails[0], heads[0]) else costs[np.ix_(tails, heads)]
         row, column = divmod(int(block.argmin()), block.shape[1])
         exits[tail], entries[tail + 1] = tails[row], heads[column]

@@ -23,7 +23,8 @@ def chained_lk(
     try:
         search = LinKernighan(tour, token)
         search.run(subproblem.active)
-        search.deepen()
+        if budget.is_limited:
+            search.deepen()
         subproblem.active = subproblem.active[:0]
         kicker = Kicker(search, budget.new_seed())
         while kicks and not token.has_expired():

@@ -5,12 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tspdpr._kernels.base.arrays import NO_NODE, Indices, nodes_along, starting_at, unique
+from tspdpr._kernels.base.arrays import NO_NODE, Indices, median, starting_at, unique
 from tspdpr._kernels.base.links import along_paths, far_ends, links_of
 from tspdpr._kernels.base.metric import Metric
 from tspdpr._kernels.candidates.graph import free_lengths
 from tspdpr._kernels.construct.multilevel import multilevel
-from tspdpr._kernels.exact.assignment import patched
 from tspdpr._kernels.geometry.kdorder import renumbered
 from tspdpr._kernels.geometry.neighbours import nearest_neighbours
 from tspdpr._solver.model import Model
@@ -20,8 +19,6 @@ from tspdpr._solver.search.greedy_lk import greedy_tour, nearest_path_tour
 # Moving longer runs makes a shorter first tour, but no shorter a tour after Lin-Kernighan.
 _MAX_FRAGMENT = 1
 _NEAREST = 8
-# Moves that reverse nothing are few, and need more candidates to choose from.
-_ONE_WAY_NEAREST = 12
 _SAMPLE_STRIDE = 16
 # An edge that is this many times as long as three quarters of a tour's edges is a big-M edge.
 _BIG_M_RATIO = 1000
@@ -41,31 +38,24 @@ def first_tour(
     workers: Workers,
     meanwhile: Callable[[Indices], object] | None = None,
     sample_tour: Callable[[Metric, Indices], Indices] | None = None,
-    successors: Indices | None = None,
 ) -> FirstTour:
-    """The paths of fixed edges are the first subtour, and insertion adds the other points.
+    """Build a tour by inserting points among the fixed edges, or greedily if those are many.
 
-    With `sample_tour(metric, fixed)`, that subtour has an even sample of the points too.
+    `meanwhile(nearest)` gives spare threads work. `sample_tour(metric, fixed)` orders an even
+    sample of the points, which insertion then fills in.
     """
     metric, dummy = problem.metric, problem.metric.size
-    is_path, fixed, greedy = (
-        problem.size > dummy,
-        np.sort(problem.fixed, axis=1) if problem.has_dummy else problem.fixed,
-        None,
-    )
-    if successors is not None:
-        order = nodes_along(patched(metric.values, successors, workers.token))
-        nearest = nearest_neighbours(metric, _ONE_WAY_NEAREST, workers)
-        return FirstTour(order, "patching", 0, nearest)
+    is_path, greedy = problem.has_dummy, None
+    fixed = np.sort(problem.fixed, axis=1) if is_path else problem.fixed
     if is_path:
         # A fixed edge between the ends stands in for the dummy node.
         ends = fixed[fixed[:, 1] == dummy, 0].tolist()
         fixed = fixed[fixed[:, 1] != dummy]
         first, last = _path_ends(metric, fixed, ends)
         fixed = np.concatenate([fixed, np.array([(first, last)], np.int32)])
-    if metric.ports is not None or metric.groups is not None or 4 * len(fixed) > metric.size:
+    if metric.groups is not None or 4 * len(fixed) > metric.size:
         order, method, relocations = greedy_tour(metric, fixed, workers), "greedy", 0
-        if metric.ports is None and metric.places() is not None:
+        if metric.places() is not None:
             # Hatching is best drawn to and fro. The greedy rule joins both sides at once, and
             # where they are out of step, no local move can mend it.
             is_free = is_path and not ends
@@ -99,17 +89,18 @@ def first_tour(
 
 
 def takes_a_sample(problem: Model) -> bool:
-    """Whether insertion builds the first tour, from a sample much smaller than the problem."""
-    is_plain = problem.metric.ports is None and problem.metric.groups is None
-    return is_plain and len(problem.fixed) * _SAMPLE_STRIDE < problem.size
+    """Say whether insertion builds the first tour, and can start from a small sample."""
+    return problem.metric.groups is None and len(problem.fixed) * _SAMPLE_STRIDE < problem.size
 
 
 def _takes_big_m_edge(metric: Metric, order: Indices, fixed: Indices) -> bool:
-    """Insertion is blind to a pattern of forbidden edges, which the greedy rule mostly avoids."""
+    """Say whether the tour takes a forbidden edge. The greedy rule avoids more of those."""
     if metric.name != "matrix" or len(fixed) > metric.size - 3:
         return False
     legs = free_lengths(metric, order, links_of(fixed, metric.size))
-    return bool(legs.max() > _BIG_M_RATIO * np.sort(legs)[3 * len(legs) // 4])
+    # An edge between tight clusters is long too, but it is cheap beside the rest of its row.
+    is_dear = legs.max() >= median(metric.values[order[legs.argmax()]])
+    return bool(is_dear and legs.max() > _BIG_M_RATIO * np.sort(legs)[3 * len(legs) // 4])
 
 
 def _with_dummy(order: Indices, first: int, last: int) -> Indices:
@@ -129,7 +120,7 @@ def _subtour_of_paths(metric: Metric, fixed: Indices, workers: Workers) -> Indic
 
 
 def _path_ends(metric: Metric, fixed: Indices, ends: list[int]) -> list[int]:
-    """Free ends start out far apart: a tour cut open can be twice as long as a good path."""
+    """Choose any free ends far apart, as a tour cut open can be twice as long as a good path."""
     if len(ends) == 2:
         return ends
     far = far_ends(links_of(fixed, metric.size))
@@ -138,8 +129,6 @@ def _path_ends(metric: Metric, fixed: Indices, ends: list[int]) -> list[int]:
     def farthest_from(point: int) -> int:
         distances = metric.between(np.full_like(everyone, point), everyone)
         distances[(far == NO_NODE) | (far == point) | (everyone == point)] = -1
-        if metric.ports is not None:
-            distances[(metric.ports ^ metric.ports[point]) & 1 == 0] = -1
         return int(distances.argmax())
 
     first = ends[0] if ends else farthest_from(0)

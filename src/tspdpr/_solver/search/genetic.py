@@ -72,12 +72,16 @@ class GeneticSearch:
         deadline = token.elapsed + tuning.initial_share * budget.seconds_left
         expected = min(budget.kicks_left(self._workers.size), max_kicks)
         members = initial_tours_for(expected, size, tuning)
+        count = max(1, initial_tours_for(budget.allow(max_kicks), size, tuning))
         # A call with no budget has no time for the thorough search.
         is_thorough = budget.is_limited and members <= tuning.max_thorough_members
         greedy_lk = GreedyLk(
-            subproblem, tuning.initial_noise, token, self._penalties(members), is_thorough=is_thorough
+            subproblem,
+            tuning.initial_noise,
+            token,
+            self._penalties(members),
+            is_thorough=is_thorough,
         )
-        count = max(1, initial_tours_for(budget.allow(max_kicks), size, tuning))
         seeds = [budget.new_seed() for _ in range(count)]
         started = token.elapsed
 

@@ -91,7 +91,7 @@ def _loose_ends(metric: Metric, far: Indices, workers: Workers) -> tuple[Indices
     ends = np.flatnonzero(far != NO_NODE).astype(np.int32)
     among = metric.take(ends) if len(ends) < metric.size else metric
     if (places := among.places()) is not None:
-        among = Metric("euclidean", places, among.ports)
+        among = Metric("euclidean", places)
     rows, among = renumbered(among, workers)
     ends, numbers = ends[rows], np.empty(metric.size, np.int32)
     numbers[ends] = np.arange(len(ends), dtype=np.int32)

@@ -1,4 +1,4 @@
-"""The one unit of search. A whole problem, a path, a region and the long edges are each one."""
+"""The unit of search: a whole problem, a region of one, or the ends of its long edges."""
 
 import math
 import os
@@ -46,11 +46,16 @@ class Subproblem:
     def free_edges(self) -> int:
         return self.size - len(self.fixed)
 
+    def fits_in_one_piece(self, tuning: Tuning) -> bool:
+        """Say whether Lin-Kernighan takes it whole, rather than region by region."""
+        has_tree = self.metric.places() is not None
+        return self.size <= (tuning.whole_points if has_tree else tuning.matrix_whole_points)
+
     def graph(self, penalties: Floats | None = None) -> Graph:
         return Graph(self.metric, self.candidates, self.fixed, penalties)
 
     def edge_lengths(self, order: Indices | None = None) -> Floats:
-        """From each position to the next. A fixed edge counts as nothing."""
+        """Return the cost from each position to the next, but 0 for a fixed edge."""
         order = self.order if order is None else order
         return free_lengths(self.metric, order, links_of(self.fixed, self.size))
 
@@ -61,7 +66,8 @@ class Subproblem:
         )
 
 
-Improver: TypeAlias = Callable[[Subproblem, Budget, Tuning], object]
+# A search of a subproblem. Its last argument limits the kicks, within those of the budget.
+Improver: TypeAlias = Callable[[Subproblem, Budget, Tuning, float], object]
 
 
 class Result(NamedTuple):
@@ -84,8 +90,8 @@ class Task:
 
 
 def run_task(task: Task, parent: StopToken | None = None) -> Result:
-    """Touches nothing but the task. On the caller's own threads, it also heeds their token."""
+    """Run a task, and change nothing else. On the caller's threads it heeds their token too."""
     budget = Budget(StopToken(task.seconds, parent), task.seed, task.kicks)
-    task.method(task.subproblem, budget, task.tuning)
+    task.method(task.subproblem, budget, task.tuning, math.inf)
     worker = f"{platform.node()} {os.getpid()} {threading.get_ident()}"
     return Result(task.subproblem.order, budget.kicks, budget.token.elapsed, worker)

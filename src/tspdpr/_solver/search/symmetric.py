@@ -17,12 +17,12 @@ from tspdpr._solver.engine import Engine
 from tspdpr._solver.incumbent import Incumbent, ReducedIncumbent
 from tspdpr._solver.model import Feature, Model
 from tspdpr._solver.reduce.chain import SYMMETRIC_REDUCTIONS
-from tspdpr._solver.reduce.potentials import assigned
 from tspdpr._solver.runtime.run import Run
 from tspdpr._solver.search.chained_lk import chained_lk, penalised_lk, restarted_lk
 from tspdpr._solver.search.first_tour import first_tour, takes_a_sample
-from tspdpr._solver.search.genetic import genetic_search, initial_tours_for, kicks_for
+from tspdpr._solver.search.genetic import kicks_for
 from tspdpr._solver.search.group_candidates import group_candidates
+from tspdpr._solver.search.rounds import Rounds
 from tspdpr._solver.search.subproblem import Improver, Subproblem
 from tspdpr._solver.search.tuning import Tuning
 
@@ -36,24 +36,17 @@ class SymmetricSearch(Engine):
     supports, wants = Feature.FIXED_EDGES, SYMMETRIC_REDUCTIONS
 
     def __init__(self, model: Model, best: ReducedIncumbent, run: Run) -> None:
-        metric, self._successors, _ = assigned(model.metric, run.token)
-        super().__init__(
-            model if metric is model.metric else replace(model, metric=metric), best, run
-        )
+        super().__init__(model, best, run)
         self.budget, self._workers, self._tuning = run.budget, run.workers, run.tuning
-        if self._successors is not None:
-            self._tuning = self._tuning.for_one_way_matrices()
         self._is_fresh = True  # False if the search goes on from a given tour
         self._construction, self._relocations, self._has_used_eax = "", 0, False
         self._offers_seen = best.original.offers
-        self._max_initial_tours = 0
-        self._regions: Regions | None = None
         self._greedy: Indices | None = None
 
     def start(self) -> None:
         budget, tuning = self.budget, self._tuning
         whole = self._whole = self._first_subproblem()
-        long = self._long = long_edges(whole, tuning)
+        long = long_edges(whole, tuning)
         self._order_clusters(whole, long)
         kicks, tours = (0, 0) if budget.is_limited else _default(whole.size, long, tuning)
         self._first_pass(whole, kicks, self._first_method(whole, long))
@@ -61,8 +54,9 @@ class SymmetricSearch(Engine):
             self._try_greedy(whole, self._greedy, kicks)
         if long.are_between_clusters:
             self._relink_blocks(whole, kicks)
+        self._rounds = Rounds(whole, self.run, is_uneven=long.are_uneven)
         if tours:
-            self._improve(whole, kicks_for(tours, whole.size, tuning))
+            self._spend_round(kicks_for(tours, whole.size, tuning))
 
     def advance(self) -> bool:
         whole = self._whole
@@ -71,7 +65,7 @@ class SymmetricSearch(Engine):
             self._offers_seen, found = self.best.original.offers, self.best.solution()
             if found is not None and self._cost(found.route) < self._cost(whole.order):
                 whole.order[:] = found.route
-        self._improve(whole, self._next_round(whole))
+        self._spend_round(self._rounds.next_kicks())
         return True
 
     def _first_subproblem(self) -> Subproblem:
@@ -82,13 +76,16 @@ class SymmetricSearch(Engine):
         def choose_candidates(nearest: Indices) -> None:
             near, metric = tuning.near_candidates, model.metric
             if metric.groups is None:
-                tables.append(candidate_table(metric, nearest, near, workers, model.has_dummy))
+                is_hurried = budget.seconds_left < 2 * budget.token.elapsed
+                tables.append(
+                    candidate_table(metric, nearest, near, workers, model.has_dummy, is_hurried)
+                )
             else:
                 tables.append(group_candidates(metric, nearest, workers, model.has_dummy))
 
         # Spare threads start on the candidates, unless that could overrun a time limit.
         meanwhile = None if budget.is_timed else choose_candidates
-        built = first_tour(model, workers, meanwhile, successors=self._successors)
+        built = first_tour(model, workers, meanwhile)
         # Against the clock there may be no time to make up any ground.
         ratio, given = 1 if budget.is_timed else tuning.hopeless_ratio, self.best.solution()
         if given is None or self._travel(given.route) > ratio * self._travel(built.order):
@@ -144,10 +141,14 @@ class SymmetricSearch(Engine):
         return self._tour_of(sample, fixed, budget.allow(min(max(share, least), most)))
 
     def _first_method(self, whole: Subproblem, long: LongEdges) -> Improver:
-        """Choose the way to the first local optimum. A better one starts again, and takes longer."""
+        """Choose how to reach the first local optimum. The better methods take longer."""
         budget, tuning = self.budget, self._tuning
         is_fresh = self._is_fresh and self._greedy is None
-        if not is_fresh or long.are_between_clusters or whole.size <= tuning.max_default_mating_points:
+        if (
+            not is_fresh
+            or long.are_between_clusters
+            or whole.size <= tuning.max_default_mating_points
+        ):
             return chained_lk
         # The work so far measures the machine's speed.
         elapsed, kicks = budget.token.elapsed, _PENALISED_KICKS_A_POINT * whole.size
@@ -158,11 +159,13 @@ class SymmetricSearch(Engine):
         has_time = budget.seconds_left > 4 * min(1, tuning.whole_points / whole.size) * elapsed
         return restarted_lk if long.are_uneven and has_time else chained_lk
 
-    def _first_pass(self, subproblem: Subproblem, kicks: int = 0, method: Improver = chained_lk) -> None:
+    def _first_pass(
+        self, subproblem: Subproblem, kicks: int = 0, method: Improver = chained_lk
+    ) -> None:
         """Search from the active points to a local optimum, and then make some kicks."""
         budget, tuning = self.budget, self._tuning
         budget.token.raise_if_over()
-        if self._is_whole(subproblem):
+        if subproblem.fits_in_one_piece(tuning):
             method(subproblem, budget, tuning, kicks)
         else:
             # Against the clock, no region is kicked until each has reached a local optimum.
@@ -191,7 +194,9 @@ class SymmetricSearch(Engine):
             if self._cost(other.order) < self._cost(whole.order):
                 whole.order[:] = other.order
 
-    def _tour_of(self, metric: Metric, fixed: Indices = NO_EDGES, kicks: float = math.inf) -> Indices:
+    def _tour_of(
+        self, metric: Metric, fixed: Indices = NO_EDGES, kicks: float = math.inf
+    ) -> Indices:
         """Solve a smaller problem, by default with the effort of a call with no budget."""
         best = Incumbent(Model(metric=metric, fixed=fixed))
         with self.run.part(kicks) as part:
@@ -200,57 +205,10 @@ class SymmetricSearch(Engine):
             raise Expired
         return found.route
 
-    def _next_round(self, whole: Subproblem) -> float:
-        """Return the next round's kicks. Rounds grow several-fold, and the last ends on time."""
-        budget, tuning = self.budget, self._tuning
-        kicks = left = self._kicks_left(whole)
-        growth = tuning.growth if self._is_whole(whole, for_eax=True) else tuning.sweep_growth
-        while kicks / growth > max(budget.kicks, kicks_for(3, whole.size, tuning)):
-            kicks /= growth
-        return math.inf if kicks == left else kicks
-
-    def _kicks_left(self, whole: Subproblem) -> float:
-        workers = self._workers
-        return self.budget.kicks_left(
-            workers.size if self._is_whole(whole, for_eax=True) else workers.parallelism
-        )
-
-    def _improve(self, whole: Subproblem, kicks: float) -> None:
-        """Run one round of EAX, or of chained Lin-Kernighan if the kicks buy no population."""
-        budget, tuning, workers = self.budget, self._tuning, self._workers
-        # Each region has a population of its own, so the limit on its memory does not apply.
-        share = 1 if self._is_whole(whole, for_eax=True) else tuning.region_points / whole.size
-        affordable = share * min(kicks, self._kicks_left(whole))
-        tours = initial_tours_for(affordable, math.ceil(share * whole.size), tuning)
-        # A population much smaller than an earlier one has nothing to add to its tour.
-        use_eax = tours > self._max_initial_tours / 4
-        use_eax &= tours * whole.size >= tuning.min_population_points
-        self._max_initial_tours = max(self._max_initial_tours, tours * use_eax)
-        self._has_used_eax |= use_eax
-        self._show(whole.order)
-        if not self._is_whole(whole, for_eax=use_eax):
-            self._regions = self._regions or Regions(whole, budget, workers, tuning)
-            method = genetic_search if use_eax else chained_lk
-            size = tuning.uneven_region_points if use_eax and self._reaches_far else 0
-            self._regions.sweep(self._regions.partition(size=size), method, kicks, budget.seconds_left)
-        elif use_eax:
-            genetic_search(whole, budget, tuning, kicks, workers)
-        else:
-            chained_lk(whole, budget, tuning, kicks)
-
-    def _is_whole(self, subproblem: Subproblem, *, for_eax: bool = False) -> bool:
-        tuning = self._tuning
-        if subproblem.metric.places() is None:
-            return subproblem.size <= tuning.matrix_whole_points
-        reaches_far = for_eax and self._reaches_far
-        return subproblem.size <= (tuning.uneven_whole_points if reaches_far else tuning.whole_points)
-
-    @property
-    def _reaches_far(self) -> bool:
-        """Whether EAX takes large pieces. Against the clock, an executor's workers gain more."""
-        workers, has_tree = self._workers, self.model.metric.places() is not None
-        is_spread = self.budget.is_timed and workers.parallelism > workers.size
-        return self._long.are_uneven and has_tree and not is_spread
+    def _spend_round(self, kicks: float) -> None:
+        self._has_used_eax |= self._rounds.uses_eax(kicks)
+        self._show(self._whole.order)
+        self._rounds.spend(kicks)
 
 
 def _default(size: int, long: LongEdges, tuning: Tuning) -> tuple[int, int]:

@@ -1,6 +1,6 @@
 """The numbers that steer the search. Tests and benchmarks pass in others; users cannot."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
@@ -67,13 +67,6 @@ class Tuning:
     # A generation is idle if the mean length closed less than this share of its gap to the best.
     idle_share: float = 0.02
     idle_generations: int = 4
-
-
-    def for_one_way_matrices(self) -> "Tuning":
-        """Their local optima are poorer, so a population takes longer and needs more diversity."""
-        return replace(
-            self, growth=16, initial_share=0.3, initial_noise=1, temperature=0.3, warm_share=0.85
-        )
 
 
 DEFAULT = Tuning()
