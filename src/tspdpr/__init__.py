@@ -4,7 +4,8 @@ from tspdpr._api.batch import solve_many
 from tspdpr._api.bound import lower_bound
 from tspdpr._api.construct import construct
 from tspdpr._api.geometry import convex_hull, distance_matrix
-from tspdpr._api.measure import tour_length
+from tspdpr._api.insertion import insert
+from tspdpr._api.measure import legs, tour_length
 from tspdpr._api.problem import Problem
 from tspdpr._api.progress import Progress
 from tspdpr._api.routes import route
@@ -32,6 +33,8 @@ __all__ = [
     "convex_hull",
     "distance_matrix",
     "improve",
+    "insert",
+    "legs",
     "lower_bound",
     "plot",
     "read",

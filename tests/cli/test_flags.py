@@ -15,9 +15,9 @@ RESULTS = "-o --output --format --plot"
 FLAGS = {
     "solve": f"{COMMON} {RESULTS} --time-limit --kicks --seed --workers --tour --open "
     "--no-closed --closed --start --end --home --one-of "
-    "--group --scheduler --streets --bound --gap --flip --after",
+    "--group --scheduler --streets --legs --bound --gap --flip --after",
     "construct": f"{COMMON} {RESULTS} --animate --method --relocate --subtour --engine --seed "
-    "--max-fragment --superhull-tolerance",
+    "--legs --max-fragment --superhull-tolerance",
     "compare": f"{COMMON} --method --relocate --optimum --optima",
 }
 MANUAL = Path(__file__).parents[2] / "docs" / "cli.md"

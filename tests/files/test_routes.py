@@ -74,6 +74,16 @@ def test_flat_points_are_no_route(format, written):
         written([(0, 0), (1, 1)], [0, 1], format)
 
 
+def test_a_route_leaves_from_home_and_follows_each_path():
+    paths = [[(1, 1), (1, 2), (2, 2), (1, 1)], [(5, 5), (6, 5), (7, 7)]]
+    problem = tspdpr.Problem.from_paths(paths, "haversine", home=(0, 0))
+    tspdpr.write("a.gpx", problem, tspdpr.Tour([1, 0], 0, "", flipped=[True, False], entry=[2, 1]))
+    gpx = gpxpy.parse(Path("a.gpx").read_text())
+    assert [(each.latitude, each.longitude) for each in gpx.waypoints] == [(7, 7), (1, 2)]
+    route = [(each.latitude, each.longitude) for each in gpx.routes[0].points]
+    assert route == [(0, 0), *paths[1][::-1], (1, 2), (2, 2), (1, 1), (1, 2), (0, 0)]
+
+
 def test_a_garmin_route_keeps_only_the_roads_of_legs_that_remain(read, written):
     points = "".join(
         f'<rtept lat="{at}" lon="0"><name>{at}</name><extensions><t:ViaPoint/>'

@@ -18,6 +18,8 @@ FUNCTIONS = {
     "convex_hull": "(problem)",
     "distance_matrix": "(problem)",
     "improve": f"(problem, tour, *, {SEARCH}, closed=None, progress=None, executor=None)",
+    "insert": "(problem, tour, relocate=None)",
+    "legs": "(problem, tour)",
     "lower_bound": "(problem, time_limit=None, start=None, end=None, closed=True)",
     "plot": "(problem, tour=None, *, ax=None)",
     "read": (

@@ -79,11 +79,13 @@ def as_rows(order: ArrayLike, size: int, count: int | None = None) -> Indices:
     return array.astype(np.int32)
 
 
-def as_order(order: ArrayLike, size: int) -> Indices:
-    """Return a copy of `order`, checked to hold each of `range(size)` once."""
-    rows = as_rows(order, size, count=size)
+def as_order(order: ArrayLike, size: int, partial: bool = False) -> Indices:
+    """Return a copy of `order`, checked to hold each of `range(size)` once, or at most once."""
+    rows = as_rows(order, size, count=None if partial else size)
     visits = np.bincount(rows, minlength=size)
-    if not visits.all():
+    if partial and visits.max(initial=0) > 1:
+        raise ValueError(f"the tour repeats row {visits.argmax()}")
+    if not (partial or visits.all()):
         raise ValueError(
             f"the tour is not a permutation: it repeats row {visits.argmax()} "
             f"and leaves out row {visits.argmin()}"

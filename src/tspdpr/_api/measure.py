@@ -1,4 +1,4 @@
-"""The length of any tour."""
+"""The length of any tour, and of each of its legs."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from tspdpr._api.home import with_home_first, without_home
 from tspdpr._api.one_of import route_of_rows
 from tspdpr._api.problem import Problem, ProblemLike, as_problem, model_of, paths_of, sets_of
 from tspdpr._api.tour import Tour
-from tspdpr._kernels.base.arrays import Indices
+from tspdpr._kernels.base.arrays import Floats, Indices
 from tspdpr._solver.model import Model
 
 
@@ -40,8 +40,28 @@ def tour_length(
     return model.length(as_route(problem, model, order))
 
 
-def as_route(problem: Problem, model: Model, tour: Tour | ArrayLike) -> Indices:
-    """Check a tour and return its route. A bare order enters each stroke or path at its start."""
+def legs(problem: ProblemLike, tour: Tour | ArrayLike) -> Floats:
+    """Return the cost of each leg of a tour, from each stop to the next.
+
+    The last leg of a closed tour leads back to its beginning. With a `home`, the first leg leaves
+    from there. The legs add up to the length, and `numpy.cumsum` gives the total at each arrival.
+
+    >>> legs([(0, 0), (3, 0), (3, 4)], [0, 1, 2]).tolist()
+    [3.0, 4.0, 5.0]
+    """
+    problem = as_problem(problem)
+    model = replace(model_of(problem), closed=tour.closed if isinstance(tour, Tour) else True)
+    route = as_route(problem, model, tour)
+    return model.legs(route)
+
+
+def as_route(
+    problem: Problem, model: Model, tour: Tour | ArrayLike, *, partial: bool = False
+) -> Indices:
+    """Check a tour and return its route. A bare order enters each stroke or path at its start.
+
+    A `partial` tour may leave rows out.
+    """
     order, flipped, entry = (
         (tour.order, tour.flipped, tour.entry) if isinstance(tour, Tour) else (tour, None, None)
     )
@@ -54,9 +74,9 @@ def as_route(problem: Problem, model: Model, tour: Tour | ArrayLike) -> Indices:
         row = np.asarray(order)[flipped.argmax()]
         raise ValueError(f"the tour flips row {row}, but the {fault}")
     if sets is not None:
-        route = route_of_rows(model.all_options(), sets, order)
+        route = route_of_rows(model.all_options(), sets, order, partial)
     else:
-        rows = as_order(order, len(problem))
+        rows = as_order(order, len(problem), partial)
         choices = None if flipped is None else flipped.astype(np.int32)
         route = model.route(rows, choices if paths is None else paths.choices(rows, flipped, entry))
     return route if problem.home is None else with_home_first(model, route)

@@ -67,14 +67,16 @@ def model_of_sets(model: Model, sets: Indices, required: Indices | None) -> Mode
     )
 
 
-def route_of_rows(options: Options, sets: Indices, order: ArrayLike) -> Indices:
+def route_of_rows(
+    options: Options, sets: Indices, order: ArrayLike, partial: bool = False
+) -> Indices:
     """Check that an order has one row of each set. A set that must use another row gets that."""
     rows = as_rows(order, len(sets))
     visits = np.bincount(sets[rows], minlength=sets.max(initial=-1) + 1)
     if visits.max(initial=0) > 1:
         first, second = rows[sets[rows] == visits.argmax()][:2]
         raise ValueError(f"the tour lists rows {first} and {second}, which are in one set")
-    if not visits.all():
+    if not (partial or visits.all()):
         row = (sets == visits.argmin()).argmax()
         raise ValueError(f"the tour lists neither row {row} nor another with its one_of value")
     route = options.find(rows, rows)

@@ -7,7 +7,7 @@ from collections.abc import Hashable
 from numpy.typing import ArrayLike
 
 from tspdpr._api.presenting import measured
-from tspdpr._api.problem import Problem, network_of
+from tspdpr._api.problem import Problem, network_of, places_of
 from tspdpr._api.tour import Tour
 from tspdpr._kernels.base.arrays import Floats
 from tspdpr._kernels.base.metric import SPHERICAL, in_degrees
@@ -46,9 +46,12 @@ def street_lines(problem: Problem, tour: Tour) -> list[Floats]:
 
 
 def degrees_of(problem: Problem) -> Floats | None:
-    """Return the longitude and latitude of each row, or None if the rows are not on the globe."""
-    if problem.metric in SPHERICAL and problem.points is not None:
-        return in_degrees(problem.metric, problem.points)[:, ::-1]
+    """Return the longitude and latitude of each place, or None if they are not on the globe.
+
+    The places are those of the problem's model: its points or vertices, and then any home.
+    """
+    if problem.metric in SPHERICAL:
+        return in_degrees(problem.metric, places_of(problem))[:, ::-1]
     return problem.display if problem._display_in_degrees else None
 
 

@@ -11,12 +11,13 @@ from tspdpr._api.presenting import format_length, measured, printable
 from tspdpr._api.problem import Problem, groups_of, sets_of
 from tspdpr._api.tour import Tour
 from tspdpr._cli.activity import Activity
+from tspdpr._cli.legs import legs_table
 from tspdpr._files.destination import check_destination, format_of
 from tspdpr._files.document import document_of
 from tspdpr._files.formats import WRITTEN
 from tspdpr._files.reading import Reading, reading_of
 from tspdpr._files.source import stem
-from tspdpr._files.write import check_writable, output_format, own_format, write_measured
+from tspdpr._files.write import WITH_LEGS, check_writable, output_format, own_format, write_measured
 from tspdpr._kernels.base.metric import SPHERICAL
 from tspdpr._plots.canvas import IMAGE_FORMATS, require_matplotlib
 from tspdpr._plots.plot import save_plot
@@ -40,6 +41,11 @@ def add_arguments(parser: argparse.ArgumentParser, *, animation: bool = False) -
     group.add_argument("--plot", metavar="PATH", help="draw the tour: .png, .svg or .pdf")
     if animation:
         group.add_argument("--animate", metavar="PATH", help="film the construction: .gif")
+    group.add_argument(
+        "--legs",
+        action="store_true",
+        help="print each leg's cost and the running total, and add them to a table or to JSON",
+    )
     group.add_argument("--json", action="store_true", help="print one line of JSON for each FILE")
     group.add_argument("-q", "--quiet", action="store_true", help="no summary, no progress bar")
     parser.set_defaults(animate=None)
@@ -71,6 +77,9 @@ def check(arguments: argparse.Namespace) -> None:
 
 def check_problem(arguments: argparse.Namespace, problem: Problem) -> None:
     """Likewise, once the problem is known."""
+    format = arguments.format or own_format(problem)
+    if arguments.legs and arguments.output == "-" and format not in WITH_LEGS:
+        raise ValueError(f"--legs and --output - as {format} would both use standard output")
     if arguments.format is not None or arguments.output not in (None, "-"):
         check_writable(problem, output_format(arguments.output, problem, arguments.format))
 
@@ -89,18 +98,22 @@ def deliver(
             steps.callback(_plot, path_for(arguments.plot, file), problem, tour, arguments.quiet)
         steps.callback(_print, arguments, problem, tour, seconds)
         if arguments.output not in (None, "-"):
-            write_measured(path_for(arguments.output, file), problem, tour, arguments.format)
+            write_measured(
+                path_for(arguments.output, file), problem, tour, arguments.format, arguments.legs
+            )
 
 
 def _print(arguments: argparse.Namespace, problem: Problem, tour: Tour, seconds: float) -> None:
     if arguments.output == "-":
         format = arguments.format or own_format(problem)
-        write_measured(sys.stdout.buffer, problem, tour, format)
+        write_measured(sys.stdout.buffer, problem, tour, format, arguments.legs)
     elif arguments.json:
-        write_measured(sys.stdout, problem, tour, "json")
+        write_measured(sys.stdout, problem, tour, "json", arguments.legs)
     elif not arguments.quiet:
         summary = _summary(problem, tour, seconds, _was_bound_asked(arguments))
         print(summary, end="\n\n" if len(arguments.files) > 1 else "\n")
+    if arguments.legs and arguments.output != "-" and not arguments.json:
+        print(legs_table(problem, tour))
     print(end="", flush=True)
 
 

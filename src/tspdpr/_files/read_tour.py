@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import io
+import re
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -10,13 +12,16 @@ from numpy.typing import ArrayLike
 
 from tspdpr._api.presenting import measured
 from tspdpr._api.problem import Problem, ProblemLike, as_problem
-from tspdpr._api.tour import Origin, Tour, with_origin
+from tspdpr._api.tour import Tour
 from tspdpr._files.document import document_of
+from tspdpr._files.read import read
+from tspdpr._files.recognise import HEAD, is_kmz, xml_root
 from tspdpr._files.source import Source, load
 from tspdpr._files.text import Text, decode
 from tspdpr._files.tours.edge_list import from_edge_list, is_edge_list
 from tspdpr._files.tours.json import from_json
-from tspdpr._files.tours.rows import from_rows
+from tspdpr._files.tours.labels import stored_tour, tour_by_labels
+from tspdpr._files.tours.rows import from_rows, labels_in_rows
 from tspdpr._files.tours.tsplib import entry_vertices, flipped_rows, from_tsplib
 
 
@@ -24,14 +29,22 @@ def read_tour(source: Source, problem: ProblemLike) -> Tour:
     """Read a tour of `problem` from a path or an open file, and measure it afresh.
 
     The file may be a TSPLIB tour, the JSON or the rows that `write` makes, the edges that
-    `linkern -o` writes, or a bare list of numbers that count from 0 or from 1.
+    `linkern -o` writes, or a bare list of numbers that count from 0 or from 1. If the problem has
+    labels, it may also be GPX, GeoJSON, KML or KMZ. If the file's labels are only partly the
+    problem's, absent stops are dropped and new ones inserted, with a warning that counts them.
 
     >>> import io
     >>> read_tour(io.StringIO("TOUR_SECTION\\n1 3 2 -1"), [(0, 0), (3, 0), (3, 4)])
     <Tour: 3 points, length 12, file>
     """
-    text = decode(*load(source))
+    name, content = load(source)
     problem = as_problem(problem)
+    if isinstance(content, bytes) and is_kmz(content):
+        return _tour_on_map(name, content, problem)
+    text = decode(name, content)
+    is_geojson = re.search(r'"type"\s*:\s*"FeatureCollection"', text.content[:HEAD])
+    if is_geojson or xml_root(text) in ("gpx", "kml"):
+        return _tour_on_map(name, content, problem)
     try:
         return _tour_in(text, problem)
     except ValueError:
@@ -42,15 +55,25 @@ def read_tour(source: Source, problem: ProblemLike) -> Tour:
         raise
 
 
+def _tour_on_map(name: str, content: bytes | str, problem: Problem) -> Tour:
+    file = io.BytesIO(content) if isinstance(content, bytes) else io.StringIO(content)
+    vars(file)["name"] = name
+    return tour_by_labels(Text(name, ""), problem, read(file).labels or ())
+
+
 def _tour_in(text: Text, problem: Problem) -> Tour:
     order: ArrayLike
     details: dict[str, Any]
     if text.content.lstrip().startswith(("{", "[")):
-        order, details = from_json(text, problem.labels)
+        order, names, details = from_json(text)
+        if names and problem.labels:
+            return tour_by_labels(text, problem, names, order, details)
     elif is_edge_list(text, len(problem)):
         order, details = from_edge_list(text, len(problem)), {"method": "file", "closed": True}
     elif (rows := from_rows(text, problem)) is not None:
         order, details = rows[0], {"method": "file", "closed": True, **rows[1]}
+    elif names := labels_in_rows(text, problem):
+        return tour_by_labels(text, problem, names)
     else:
         order, closed = from_tsplib(text, problem)
         details = {
@@ -59,6 +82,4 @@ def _tour_in(text: Text, problem: Problem) -> Tour:
             "flipped": flipped_rows(text, len(problem))[order],
             "entry": entry_vertices(text),
         }
-    length, origin = details.pop("length", None) or 0, details.pop("origin", Origin())
-    with text.blamed():
-        return measured(problem, with_origin(Tour(order, length, **details), origin))
+    return stored_tour(text, problem, order, details)

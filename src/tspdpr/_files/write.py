@@ -18,6 +18,10 @@ from tspdpr._files.document import document_of
 from tspdpr._files.formats import WRITTEN
 from tspdpr._files.text import Text
 from tspdpr._files.tours.json import to_json
+from tspdpr._files.tours.rows import to_rows
+
+WITH_LEGS = ("json", "csv", "tsv", "txt")
+"""The formats that can hold the cost of each leg."""
 
 
 def write(
@@ -52,10 +56,11 @@ def write_measured(
     problem: Problem,
     tour: Tour,
     format: str | None,
+    with_legs: bool = False,
 ) -> None:
     """Write a tour that has already been checked against the problem and measured."""
     if isinstance(destination, str | os.PathLike):
-        data = _encoded(problem, tour, output_format(destination, problem, format))
+        data = _encoded(problem, tour, output_format(destination, problem, format), with_legs)
         with replacing(destination) as file:
             file.write(gzip.compress(data, 6, mtime=0) if _is_gzip(destination) else data)
     elif not hasattr(destination, "write"):
@@ -63,9 +68,9 @@ def write_measured(
     elif format is None:
         raise ValueError(f"an open file needs a format: choose from {', '.join(WRITTEN)}")
     elif isinstance(destination, io.TextIOBase) or hasattr(destination, "encoding"):
-        cast(IO[str], destination).write(_decoded(problem, tour, format))
+        cast(IO[str], destination).write(_decoded(problem, tour, format, with_legs))
     else:
-        cast(IO[bytes], destination).write(_encoded(problem, tour, format))
+        cast(IO[bytes], destination).write(_encoded(problem, tour, format, with_legs))
 
 
 def output_format(path: PathLike, problem: Problem | None = None, format: str | None = None) -> str:
@@ -103,26 +108,30 @@ def _is_gzip(path: PathLike) -> bool:
     return os.fspath(path).lower().endswith(".gz")
 
 
-def _render(problem: Problem, tour: Tour, format: str) -> str | bytes | Text:
+def _render(problem: Problem, tour: Tour, format: str, with_legs: bool) -> str | bytes | Text:
     check_writable(problem, format)
     if (document := document_of(problem)) and format == document.format:
         return document.written(problem, tour)
-    if format == "json":
-        return to_json(problem, tour)
+    if with_legs and format in WITH_LEGS:
+        return (
+            to_json(problem, tour, True)
+            if format == "json"
+            else to_rows(problem, tour, format, True)
+        )
     writer = WRITTEN[format].writer
     assert writer is not None
     return writer(problem, tour)
 
 
-def _encoded(problem: Problem, tour: Tour, format: str) -> bytes:
-    result = _render(problem, tour, format)
+def _encoded(problem: Problem, tour: Tour, format: str, with_legs: bool) -> bytes:
+    result = _render(problem, tour, format, with_legs)
     if isinstance(result, Text):
         return result.content.encode(result.encoding, "backslashreplace")
     return result if isinstance(result, bytes) else result.encode("utf-8", "backslashreplace")
 
 
-def _decoded(problem: Problem, tour: Tour, format: str) -> str:
-    result = _render(problem, tour, format)
+def _decoded(problem: Problem, tour: Tour, format: str, with_legs: bool) -> str:
+    result = _render(problem, tour, format, with_legs)
     if not isinstance(result, bytes):
         return result if isinstance(result, str) else result.content
     document = document_of(problem)

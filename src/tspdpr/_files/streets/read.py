@@ -54,6 +54,8 @@ def on_streets(problem: Problem, graph: Graph) -> Problem:
     Each stop snaps to the nearest node in the largest strongly connected part of the graph, so
     that every stop can be reached from every other.
     """
+    if problem.home is not None:
+        raise ValueError("a home cannot be used on streets: add it as a stop, and start there")
     places = degrees_of(problem)
     if places is None:
         raise ValueError(

@@ -4,6 +4,7 @@ import json
 import math
 from typing import Any, TypeGuard, get_args
 
+from tspdpr._api.measure import legs
 from tspdpr._api.problem import Problem
 from tspdpr._api.tour import Origin, StopReason, Tour, origin_of
 from tspdpr._files.text import Text
@@ -15,7 +16,7 @@ VERSION = 1
 _DETAILS = {"method": "file", "relocations": 0, "closed": True, "kicks": 0}
 
 
-def to_json(problem: Problem, tour: Tour) -> str:
+def to_json(problem: Problem, tour: Tour, with_legs: bool = False) -> str:
     order, labels, bound = tour.order.tolist(), problem.labels, tour.lower_bound
     record = {
         "format": FORMAT,
@@ -32,11 +33,15 @@ def to_json(problem: Problem, tour: Tour) -> str:
         **({} if tour.entry is None else {"entry": tour.entry.tolist()}),
         "labels": labels and [labels[row] for row in order],
     }
+    if with_legs:
+        record["legs"] = [
+            cost if cost < math.inf else None for cost in legs(problem, tour).tolist()
+        ]
     return json.dumps(record) + "\n"
 
 
-def from_json(text: Text, labels: tuple[str, ...] | None) -> tuple[list[int], dict[str, Any]]:
-    """Return the order, and the other arguments of `Tour` with its `Origin`."""
+def from_json(text: Text) -> tuple[list[int], list[str] | None, dict[str, Any]]:
+    """Return the order, any labels beside it, and the other arguments of `Tour` and `Origin`."""
     try:
         record = json.loads(text.content, parse_float=_whole_if_possible)
     except json.JSONDecodeError as error:
@@ -73,29 +78,15 @@ def from_json(text: Text, labels: tuple[str, ...] | None) -> tuple[list[int], di
     entry = details["entry"] = record.get("entry")
     if entry is not None and not (_is_integer_list(entry) and len(entry) == len(order)):
         raise text.error("'entry' must be null, or list a vertex number for each row of 'order'")
-    return _following_labels(text, order, record.get("labels"), labels), details
+    labels = record.get("labels")
+    has_labels = isinstance(labels, list) and len(labels) == len(order)
+    return order, list(map(str, labels)) if has_labels else None, details
 
 
 def _is_integer_list(value: object) -> TypeGuard[list[int]]:
     return isinstance(value, list) and all(
         type(each) is int and abs(each) < 2**31 for each in value
     )
-
-
-def _following_labels(
-    text: Text, order: list[int], stored: object, labels: tuple[str, ...] | None
-) -> list[int]:
-    """The problem's rows may have been reordered since, if only by writing them in tour order."""
-    if not (labels and isinstance(stored, list) and set(order) <= set(range(len(labels)))):
-        return order
-    names = list(map(str, stored))
-    if names == [labels[row] for row in order]:
-        return order
-    row_of = {label: row for row, label in enumerate(labels)}
-    if len(row_of) == len(labels) and len(row_of.keys() & set(names)) == len(names) == len(order):
-        return [row_of[name] for name in names]
-    text.warn("its labels are not the problem's, so it may be a tour of other rows")
-    return order
 
 
 def _whole_if_possible(digits: str) -> int | float:

@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tspdpr._api.measure import legs
 from tspdpr._api.problem import Problem, network_of, noun_of, stop_count, strokes_of
 from tspdpr._api.routes import degrees_of
 from tspdpr._api.tour import Tour
 from tspdpr._files.reading import reading_of
-from tspdpr._files.tables.formulas import escape, inert
+from tspdpr._files.tables.formulas import escape, inert, unescape
 from tspdpr._files.tables.layout import Layout
 from tspdpr._files.tables.points import layout_of
 from tspdpr._files.tables.records import SPACES, split
@@ -24,6 +25,7 @@ from tspdpr._tables.frames import FrameTable
 
 # The fields of a tour that get a column, each with the function that reads one of its cells.
 _DETAILS: dict[str, Callable[[str], int]] = {"flipped": ("0", "1").index, "entry": int}
+_LEG_COLUMNS = ("arrival", "next_leg")
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}\.[0-9]{3}")
 
 
@@ -34,11 +36,16 @@ class Rows(NamedTuple):
     """In the problem's order."""
 
 
-def to_rows(problem: Problem, tour: Tour, format: str) -> Text:
+def to_rows(problem: Problem, tour: Tour, format: str, with_legs: bool = False) -> Text:
     """Return the table, with the encoding that its source had."""
     delimiter = _delimiter(problem, format)
     heading, lines = _table_lines(problem, delimiter)
     ordered: Iterable[str] = map(lines.__getitem__, tour.order.tolist())
+    if with_legs:
+        heading[:1] = [delimiter.join([line, *_LEG_COLUMNS]) for line in heading[:1]]
+        has_commas = delimiter == ";" and not any("." in line for line in lines)
+        costs = zip(ordered, _leg_cells(problem, tour, "," if has_commas else "."), strict=True)
+        ordered = (delimiter.join([line, *pair]) for line, pair in costs)
     for name in _DETAILS:
         if (values := getattr(tour, name)) is not None:
             heading = [f"{heading[0]}{delimiter}{name}"]
@@ -67,9 +74,37 @@ def from_rows(text: Text, problem: Problem) -> tuple[list[int], dict[str, list[i
                 if name in first_line.split(delimiter):
                     details[name] = [_DETAILS[name](cells[-1]) for cells in given]
                     given = [cells[:-1] for cells in given]
+            if own and given and len(given[0]) == len(own[0]) + len(_LEG_COLUMNS):
+                given = [cells[: len(own[0])] for cells in given]
             if len(own) == len(problem) and len(given) == count:
                 return _matching(own, given), details
     return None
+
+
+def labels_in_rows(text: Text, problem: Problem) -> list[str] | None:
+    """Return a table's column that has the same header as the problem's labels, or else None."""
+    if not problem.labels or text.content[: text.end_of_line(0)].strip().isdecimal():
+        return None
+    for delimiter in dict.fromkeys(_delimiter(problem, format) for format in ("csv", "tsv", "txt")):
+        heading, body = _rows(problem, delimiter)
+        with suppress(ValueError, IndexError):
+            own = [tuple(map(unescape, column)) for column in zip(*body, strict=True)]
+            header, *given = (row.cells for row in split(text, delimiter))
+            column = header.index(heading[0][own.index(problem.labels)])
+            names = [unescape(cells[column]) for cells in given[len(heading) - 1 :]]
+            return names if set(names) & set(problem.labels) else None
+    return None
+
+
+def _leg_cells(problem: Problem, tour: Tour, decimal_mark: str) -> list[tuple[str, str]]:
+    """Return for each stop the running total on arrival, and the cost of the leg that leaves it."""
+    costs = legs(problem, tour)
+    costs = np.append(0, costs) if problem.home is None else costs
+    totals, leaving = (
+        [f"{value:.12g}".replace(".", decimal_mark) for value in values.tolist()]
+        for values in (np.cumsum(costs), costs[1:])
+    )
+    return list(zip(totals[: len(tour)], [*leaving, ""], strict=False))
 
 
 def _table_lines(problem: Problem, delimiter: str) -> tuple[list[str], list[str]]:
