@@ -76,3 +76,17 @@ def test_sky_coordinates_are_flat_with_a_warning_or_spherical_on_request(read, h
     for columns in (None, [0, 1], [1, 0]):
         points = read(content, metric="haversine", columns=columns).points
         assert points.tolist() == [[10.5, 359.5], [11.5, 0.5]]
+
+
+def test_a_stop_is_the_same_however_its_number_is_spelled(read):
+    problem = read(EDGES.replace("4,2,1,", "4,2.0,1E0,"), metric="matrix")
+    assert (problem.labels, problem.matrix[0, 1]) == (("1", "2", "3"), 2)
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [("5,NaN,2,9,1,1,1,1", "a stop has no name"), ("Sum,7,9,36,14,13,140,130", "the totals")],
+)
+def test_a_row_that_is_no_edge_is_refused(read, row, cause):
+    with pytest.raises(ValueError, match=f"line 6: .*{cause}"):
+        read(f"{EDGES}\n{row}", metric="matrix")

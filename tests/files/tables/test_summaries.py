@@ -31,6 +31,11 @@ def test_a_summary_is_left_out_and_not_written(read, written, rows, kind):
     assert written(problem, range(6), "csv").decode() == TABLE
 
 
+def test_a_grand_total_is_left_out_with_the_total_above_it(read):
+    with pytest.warns(UserWarning, match="line [89]: left out a row of totals"):
+        assert len(read(TABLE + "Razem,25,25,21\nOgółem,50,50,42")) == 6
+
+
 @pytest.mark.parametrize(
     "content",
     [

@@ -162,6 +162,7 @@ def test_a_formula_under_the_table_is_checked_too(sort):
         "=SUMPRODUCT((stops!B2:B5>3)*stops!C2:C5)",
         '=SUMIF(Stops[name],"a",Stops[x])',
         '=VLOOKUP("a",stops!A:C,2,FALSE)',
+        '=VLOOKUP("a",stops!A2:C5,2,FALSE())',
         '=IFERROR(INDEX(Xs,MATCH("a",stops!A2:A5,0)),0)',
         '=_xlfn.XLOOKUP("a",Stops[name],Stops[y])',
     ],

@@ -10,7 +10,9 @@ from tspdpr._tables import names
 from tspdpr._tables.columns import ColumnOptions, ends_of_pairs, find, listing, title_of
 from tspdpr._tables.contents import Column, counts_rows
 from tspdpr._tables.messages import excerpt
+from tspdpr._tables.numbers import is_missing, parse_number
 from tspdpr._tables.reading import Reading
+from tspdpr._tables.summaries import summary_kind
 from tspdpr._tables.values import NumberParser
 
 
@@ -24,10 +26,7 @@ def read_pairs(
     origins, destinations, *cells = (table[at].fetch(None) for at in chosen)
     if not origins:
         raise report.error("there is a header, but no rows")
-    for side in (origins, destinations):
-        if "" in side:
-            raise report.error("a stop has no name", lines[side.index("")])
-    pairs = list(zip(origins, destinations, strict=True))
+    pairs = _named_pairs(parser, origins, destinations)
     stops = list(dict.fromkeys(stop for pair in pairs for stop in pair))
     if counts_rows(numbered := sorted(stops, key=lambda stop: (len(stop), stop))):
         stops = numbered
@@ -35,6 +34,9 @@ def read_pairs(
     check_matrix_fits(2 * len(stops), "a list of pairs is read as a full matrix")
 
     costs, unit = parser.costs(list(cells[0]))
+    is_apart = set(pairs[-1]).isdisjoint(stop for pair in pairs[:-1] for stop in pair)
+    if is_apart and (kind := summary_kind(costs[-1:], costs[:-1, None])):
+        raise report.error(f"this row holds the {kind} of the others; remove it", lines[-1])
     name = table[chosen[2]].name
     used = ", ".join(table[at].name or f"#{at}" for at in chosen)
     reading = Reading(used, unit or names.unit(f"cost {name}"))
@@ -65,6 +67,21 @@ def read_pairs(
         pair = " to ".join(map(excerpt, pairs[at]))
         raise report.error(f"{pair} comes again later with another cost", lines[at])
     return fill_blanks(report, square, stops, options.missing, listed=True), stops, reading
+
+
+def _named_pairs(parser: NumberParser, *sides: Sequence[str]) -> list[tuple[str, ...]]:
+    """Return each row's stops. If they are numbers, 7.0 is the stop 7, and NaN is no stop."""
+    ids = {cell: parse_number(cell) for side in sides for cell in set(side)}
+    numbered = all(number is not None or is_missing(cell) for cell, number in ids.items())
+    spelling = {cell: "" if numbered and number is None else cell for cell, number in ids.items()}
+    for cell, number in ids.items() if numbered else ():
+        if number is not None and number.is_integer() and cell.strip("-0123456789"):
+            spelling[cell] = str(int(number))
+    pairs = list(zip(*(map(spelling.__getitem__, side) for side in sides), strict=True))
+    if "" in spelling.values():
+        row = list(map(all, pairs)).index(False)
+        raise parser.report.error("a stop has no name", parser.lines[row])
+    return pairs
 
 
 def _choose(table: Sequence[Column], options: ColumnOptions) -> list[int]:

@@ -47,10 +47,11 @@ def read_table(text: Text, options: ColumnOptions) -> Problem:
     points, roles = found.points, found.roles
 
     count, kind, sure = last_summaries(points, roles.get("label"))
-    if sure:
+    while sure:  # A grand total may include a total above it.
         layout, points = _leave_out(layout, count, kind), points[:-count]
         roles = {role: cells[:-count] for role, cells in roles.items()}
-    elif count:
+        count, kind, sure = last_summaries(points, roles.get("label"))
+    if count:
         text.warn(f"the last row holds the {kind} of the others; remove it if it is not a stop")
     if layout.count and int(stated := layout.count.cells[0]) != len(points):
         raise text.error(f"the count is {stated}, but {len(points)} rows follow", layout.count.line)

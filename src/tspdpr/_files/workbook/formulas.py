@@ -150,7 +150,7 @@ class Formulas:
             call.name == "OFFSET" and self._area(call.arguments[0], sheet, None)
         ):
             return f"cells that {call.name} computes"
-        outer.arguments[-1] += "()"
+        outer.arguments[-1] += f"{call.name}()"
         argument = len(outer.arguments) - 1
         moving = [each for each in call.ranges if each.moves]
         together = all(
@@ -179,7 +179,7 @@ class Formulas:
         if call.name not in _LOOKUPS:
             return False
         keys, mode, default = _LOOKUPS[call.name]
-        exact = [*call.arguments[mode:], default][0].upper() in ("0", "FALSE", "")
+        exact = [*call.arguments[mode:], default][0].upper() in ("0", "FALSE", "FALSE()", "")
         columns = [each.area.left for each in call.ranges if each.argument == keys]
         return exact and len(columns) == 1 and self._is_unique(columns[0])
 
