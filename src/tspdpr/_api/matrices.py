@@ -1,6 +1,7 @@
 """Turn users' costs into a square array, and tell whether they are symmetric."""
 
 import math
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,6 +9,8 @@ from numpy.typing import ArrayLike
 
 from tspdpr._api.conversion import LARGEST_VALUE, as_floats
 from tspdpr._api.memory import check_matrix_fits
+from tspdpr._api.sparse import arcs_of, stays_sparse
+from tspdpr._kernels.base.arcs import Arcs
 from tspdpr._kernels.base.arrays import Floats, median
 
 # Two entries differ only by rounding if the difference is below a share of their size, plus a share
@@ -28,9 +31,16 @@ class Matrix(NamedTuple):
     symmetric: bool  # then exactly so
     has_missing_arcs: bool
     has_negative_costs: bool
+    arcs: Arcs | None = None  # of a large sparse matrix, whose `costs` then have no columns
 
 
-def as_matrix(matrix: ArrayLike) -> Matrix:
+def as_matrix(matrix: ArrayLike | Arcs) -> Matrix:
+    is_float32 = str(getattr(matrix, "dtype", "")).endswith(("float32", "float16"))
+    if hasattr(matrix, "tocoo"):
+        _check_square(np.shape(matrix))  # type: ignore[arg-type]
+        matrix = arcs_of(matrix)
+    if isinstance(matrix, Arcs) and stays_sparse(matrix):
+        return _as_sparse(matrix, is_float32)
     array = _square(matrix)
     # No tour reads the diagonal, and many sources fill it with infinity or a large number.
     np.fill_diagonal(array, 0)
@@ -39,8 +49,8 @@ def as_matrix(matrix: ArrayLike) -> Matrix:
     if has_missing_arcs:
         high = array.max(where=array < np.inf, initial=0)
     if not (largest := max(high, -low)) <= LARGEST_VALUE:
-        raise ValueError(_complaint(array))
-    is_float32 = str(getattr(matrix, "dtype", "")).endswith(("float32", "float16"))
+        row, column = np.argwhere(~((np.abs(array) <= LARGEST_VALUE) | (array == np.inf)))[0]
+        raise ValueError(_complaint(row, column, array[row, column]))
     symmetric = _symmetrise(array, largest, is_float32)
     array.flags.writeable = False
     return Matrix(array, symmetric, has_missing_arcs, bool(low < 0))
@@ -55,8 +65,9 @@ def averaged(costs: Floats) -> Floats | None:
 def _square(matrix: Any) -> Floats:
     if hasattr(matrix, "adjacency"):
         raise TypeError("this is a graph, not a matrix; use Problem.from_graph(graph, stops)")
-    if hasattr(matrix, "tocoo"):
-        return _from_sparse(matrix)
+    if isinstance(matrix, Arcs):
+        check_matrix_fits(len(matrix), "a sparse matrix with so many entries is held in full")
+        return matrix.dense()
     if hasattr(matrix, "mask") and isinstance(matrix, np.ma.MaskedArray) and matrix.ndim == 2:
         matrix = matrix.copy()
         # A masked diagonal is no gap.
@@ -73,14 +84,19 @@ def _check_square(shape: tuple[int, ...]) -> None:
         raise ValueError(f"a distance matrix must be square, not of shape {shape}")
 
 
-def _from_sparse(matrix: Any) -> Floats:
-    _check_square(matrix.shape)
-    check_matrix_fits(matrix.shape[0], "a sparse matrix is held in full")
-    entries = matrix.tocoo(copy=True)
-    entries.sum_duplicates()
-    array = np.full(matrix.shape, np.inf)
-    array[entries.row, entries.col] = as_floats(entries.data, "the matrix")
-    return array
+def _as_sparse(arcs: Arcs, is_float32: bool) -> Matrix:
+    costs, back = arcs.costs, arcs.reversed()
+    if not (largest := np.abs(costs).max(initial=0)) <= LARGEST_VALUE:
+        arc = int((np.abs(costs) <= LARGEST_VALUE).argmin())
+        raise ValueError(_complaint(arcs.tails()[arc], arcs.heads[arc], costs[arc]))
+    symmetric = np.array_equal(arcs.first, back.first) and np.array_equal(arcs.heads, back.heads)
+    if symmetric and (differs := costs != back.costs).any():
+        there, home = costs[differs], back.costs[differs]
+        scale = min(largest, _BIG_M_RATIO * median(np.abs(costs)))
+        is_slight = np.abs(there - home).max() <= _MAX_SHARE_OF_RANGE * np.ptp(costs)
+        symmetric = _is_rounding(there, home, scale, is_float32 and bool(is_slight))
+        arcs = replace(arcs, costs=(costs + back.costs) / 2) if symmetric else arcs
+    return Matrix(np.empty((len(arcs), 0)), symmetric, True, bool(costs.min(initial=0) < 0), arcs)
 
 
 def _from_condensed(vector: Floats) -> Floats:
@@ -99,9 +115,7 @@ def _from_condensed(vector: Floats) -> Floats:
     return array
 
 
-def _complaint(array: Floats) -> str:
-    row, column = np.argwhere(~((np.abs(array) <= LARGEST_VALUE) | (array == np.inf)))[0]
-    value = array[row, column]
+def _complaint(row: int, column: int, value: float) -> str:
     fault = (
         f"is too large: beyond {LARGEST_VALUE:g}, squares and sums overflow"
         if np.isfinite(value)

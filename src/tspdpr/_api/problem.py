@@ -23,6 +23,8 @@ from tspdpr._api.one_of import check_sets, model_of_sets, pairs_of_leaders, requ
 from tspdpr._api.paths import EachPath, Paths, as_vertices
 from tspdpr._api.precedence import as_precedence
 from tspdpr._api.sentinels import doubt_matrix
+from tspdpr._api.sparse import full_matrix, searchable
+from tspdpr._kernels.base.arcs import Arcs
 from tspdpr._kernels.base.arrays import NO_EDGES, Flags, Floats, Indices
 from tspdpr._kernels.base.metric import DIMENSIONS, Metric, metric_for
 from tspdpr._solver.model import Model
@@ -60,6 +62,7 @@ class Problem:
     _symmetric = True
     _network: Network | None = None
     _display_in_degrees = False
+    _arcs: Arcs | None = None  # of a large sparse matrix, whose `_rows` then have no columns
     _paths: Paths | None = None
     _home: Floats | None = None
     _sets: Indices | None = None  # the number of each row's `one_of` value
@@ -119,10 +122,11 @@ class Problem:
             matrix, own_labels = unpack_matrix(matrix)
             labels = own_labels if labels is None else labels
         problem = cls.__new__(cls)
-        costs, problem._symmetric, *traits = as_matrix(matrix)
+        costs, problem._symmetric, *traits, problem._arcs = as_matrix(matrix)
         problem._has_missing_arcs, problem._has_negative_costs = traits
         problem._fill(costs, "matrix", name, labels, fixed_edges, groups, precedence, one_of=one_of)
-        doubt_matrix(costs, problem._labels, has_negative_costs=problem._has_negative_costs)
+        if problem._arcs is None:
+            doubt_matrix(costs, problem._labels, has_negative_costs=problem._has_negative_costs)
         if display is not None:
             problem._display = as_coordinates(display, "EUC_2D")
             problem._check_count("display positions", len(problem._display))
@@ -333,8 +337,13 @@ class Problem:
 
     @property
     def matrix(self) -> Floats | None:
-        """The read-only distances given to `from_matrix`; None for other problems."""
-        return self._rows if self._metric == "matrix" else None
+        """The read-only distances given to `from_matrix`; None for other problems.
+
+        A large sparse matrix is filled in each time, which takes 8 bytes for each pair of rows.
+        """
+        if self._arcs is not None:
+            return full_matrix(self._arcs, "`matrix` fills in a sparse matrix")
+        return held_matrix(self)
 
     @property
     def metric(self) -> str:
@@ -434,9 +443,14 @@ def with_reading(problem: Problem, reading: Reading) -> Problem:
     return problem
 
 
+def held_matrix(problem: Problem) -> Floats | None:
+    """Return the problem's matrix, unless it has none or holds a sparse graph in its place."""
+    return problem._rows if problem._metric == "matrix" and problem._arcs is None else None
+
+
 def metric_of(problem: Problem) -> Metric:
     """The kernels' view of a problem's distances. Stroke i has the points 2i and 2i + 1."""
-    return metric_for(problem.metric, problem._rows)
+    return metric_for(problem.metric, problem._rows if problem._arcs is None else problem._arcs)
 
 
 def places_of(problem: Problem) -> Floats:
@@ -462,7 +476,7 @@ def posed(problem: Problem, closed: bool, start: int | None, end: int | None) ->
         model = replace(model, precedence=pairs)
     model = with_ends(model, is_ring, start, end)
     model = model if is_ring == closed else replace(model, closed=closed)
-    return _model_of_items(problem, model, required)
+    return searchable(_model_of_items(problem, model, required))
 
 
 def _model_of_items(problem: Problem, model: Model, required: Indices | None) -> Model:

@@ -16,7 +16,7 @@ from tspdpr._api.checks import (
 )
 from tspdpr._api.claims import signed
 from tspdpr._api.measure import as_route, visits_of
-from tspdpr._api.problem import Problem, ProblemLike, as_problem, posed
+from tspdpr._api.problem import Problem, ProblemLike, as_problem, held_matrix, posed
 from tspdpr._api.progress import ProgressCallback, Reporter
 from tspdpr._api.sentinels import doubt_tour
 from tspdpr._api.tour import NoTourError, StopReason, Tour
@@ -85,7 +85,7 @@ def find_tour(
             raise NoTourError(
                 _no_tour_message(problem, model, result, proof, has_converged), result
             )
-        doubt_tour(problem.matrix, problem.labels, result)
+        doubt_tour(held_matrix(problem), problem.labels, result)
         return signed(problem, result)
     except (KeyboardInterrupt, ExecutorError, ImportError) as error:
         vars(error)["tour"] = None

@@ -8,7 +8,7 @@ from numbers import Real
 from typing import Any
 
 from tspdpr._api.checks import check_choice
-from tspdpr._api.problem import Problem
+from tspdpr._api.problem import Problem, held_matrix
 from tspdpr._api.sentinels import doubt_few_zeros
 from tspdpr._files.formats import FORMATS, Format, recognised
 from tspdpr._files.options import SPECIAL_OPTIONS, ReadOptions
@@ -78,8 +78,8 @@ def read_with(source: Source | Any, options: ReadOptions) -> Problem:
             "costs, add metric 'matrix' (--metric matrix)"
         )
     # TSPLIB's format has no mark for a missing arc, so its zeros are real.
-    if problem.matrix is not None and not reading_of(problem).numbers_nodes:
-        doubt_few_zeros(problem.matrix, problem.labels)
+    if (costs := held_matrix(problem)) is not None and not reading_of(problem).numbers_nodes:
+        doubt_few_zeros(costs, problem.labels)
     return problem
 
 

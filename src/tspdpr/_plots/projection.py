@@ -6,10 +6,11 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from tspdpr._api.problem import Problem, places_of
+from tspdpr._api.problem import Problem, metric_of, places_of
 from tspdpr._api.routes import degrees_of
 from tspdpr._kernels.base.arrays import Indices
 from tspdpr._kernels.base.metric import SPHERICAL, Metric, in_degrees, metric_for
+from tspdpr._kernels.sparse.hops import hops_from
 
 _LANDMARKS = 200
 _MIN_LANDMARKS = 10
@@ -55,7 +56,7 @@ def project(problem: Problem) -> Projection:
     if problem.display is not None:
         return Projection(problem.display)
     points = places_of(problem)
-    metric = metric_for(problem.metric, points)
+    metric = metric_of(problem) if problem.home is None else metric_for(problem.metric, points)
     if metric.places() is None:
         return Projection(_embed(metric), estimated=True)
     if problem.metric not in SPHERICAL:
@@ -90,7 +91,11 @@ def _embed(metric: Metric) -> NDArray[np.float64]:
         return np.zeros((size, 2))
     count = min(size, _LANDMARKS, max(_MAX_PAIRS // size, _MIN_LANDMARKS))
     landmarks = np.linspace(0, size - 1, count).astype(np.int32)
-    if metric.name == "matrix":
+    if metric.arcs is not None:
+        graph = metric.arcs.undirected()
+        hops = np.array([hops_from(at, graph.first, graph.heads) for at in landmarks])
+        rows = np.where(hops < 0, hops.max() + 1.0, hops)
+    elif metric.name == "matrix":
         rows = np.minimum(metric.values[landmarks], metric.values[:, landmarks].T)
         if np.isinf(rows).any():
             rows = _by_detours(metric.values, rows)

@@ -12,11 +12,13 @@ from tspdpr._solver.runtime.run import Run
 from tspdpr._solver.search.directed.engine import DirectedSearch
 from tspdpr._solver.search.entries import EntriesSearch
 from tspdpr._solver.search.feasibility import offer_undirected_route, remove_big_m_arcs
+from tspdpr._solver.search.sparse import SparseSearch
 from tspdpr._solver.search.symmetric import SymmetricSearch
 
 # The first engine that suits the model is used.
 ENGINES: tuple[type[Engine], ...] = (
     DynamicProgramme,
+    SparseSearch,
     EntriesSearch,
     DirectedSearch,
     SymmetricSearch,

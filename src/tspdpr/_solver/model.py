@@ -36,6 +36,8 @@ class Feature(Flag):
     PRECEDENCE = auto()
     MISSING_ARCS = auto()
     NEGATIVE_COSTS = auto()
+    # The costs are a list of arcs, and neither a matrix nor coordinates.
+    SPARSE_COSTS = auto()
 
     def __str__(self) -> str:
         return ", ".join(str(each.name).lower().replace("_", " ") for each in self)
@@ -91,6 +93,7 @@ class Model:
             + Feature.PRECEDENCE._value_ * (len(self.precedence) > 0)
             + Feature.MISSING_ARCS._value_ * self.has_missing_arcs
             + Feature.NEGATIVE_COSTS._value_ * self.has_negative_costs
+            + Feature.SPARSE_COSTS._value_ * (self.metric.arcs is not None)
         )
 
     @property

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +13,7 @@ from tspdpr._api.sentinels import with_missing_arcs
 from tspdpr._files.reading import Reading, with_reading
 from tspdpr._files.source import stem
 from tspdpr._files.text import Text, excerpt
+from tspdpr._files.tsplib.edge_data import read_edge_data
 from tspdpr._files.tsplib.sets import SET_TYPES, SETS_SECTION, read_sets
 from tspdpr._files.tsplib.sop import costs_and_precedence
 from tspdpr._files.tsplib.syntax import Document, Section, parse
@@ -31,12 +33,13 @@ _TRIANGLES = {
     "UPPER_DIAG_ROW": (False, True),
     "LOWER_DIAG_COL": (False, True),
 }
-_TYPES = ("TSP", "STSP", "ATSP", "SOP", *SET_TYPES)
+_TYPES = ("TSP", "STSP", "ATSP", "SOP", *SET_TYPES, "HCP")
 _PROBES = 7
 _FIXED = ("FIXED_EDGES_SECTION", "FIXED_EDGE_SECTION")
 _SECTIONS = (
     "NODE_COORD_SECTION",
     "EDGE_WEIGHT_SECTION",
+    "EDGE_DATA_SECTION",
     "DISPLAY_DATA_SECTION",
     *_FIXED,
     SETS_SECTION,
@@ -56,7 +59,11 @@ def read_tsplib(text: Text, options: ColumnOptions) -> Problem:
         if title and title.value
         else stem(text.name)
     )
+    if "EDGE_DATA_SECTION" in document.sections:
+        return _hamiltonian_cycle_problem(document, name, metric)
     weights = document.fields.get("EDGE_WEIGHT_TYPE")
+    if "TYPE" in document.fields and document.fields["TYPE"].word == "HCP":
+        raise text.error("EDGE_DATA_SECTION is missing")
     if weights is None and metric is None:
         raise text.error("EDGE_WEIGHT_TYPE is missing; add it, or name a metric (--metric)")
     kind = weights.word if weights else metric or ""
@@ -111,6 +118,27 @@ def read_tsplib(text: Text, options: ColumnOptions) -> Problem:
             )
         )
     return with_reading(problem, Reading("NODE_COORD_SECTION", numbers_nodes=True))
+
+
+def _hamiltonian_cycle_problem(document: Document, name: str | None, metric: str | None) -> Problem:
+    text, kind = document.text, document.fields.get("TYPE")
+    if (
+        kind is None
+        or kind.word != "HCP"
+        or {"EDGE_WEIGHT_SECTION", SETS_SECTION} & {*document.sections}
+    ):
+        line = document.section("EDGE_DATA_SECTION").line
+        raise text.error(
+            "EDGE_DATA_SECTION is supported only in a file of TYPE HCP with no weights or sets",
+            line,
+        )
+    if metric not in (None, "matrix"):
+        raise text.error(f"the file holds a graph, so the metric cannot be {metric!r}")
+    graph: Any = read_edge_data(document)
+    display, fixed = _display(document), _fixed_edges(document, len(graph), None)
+    with _naming_nodes(text):
+        problem = Problem.from_matrix(graph, name=name, display=display, fixed_edges=fixed)
+    return with_reading(problem, Reading("EDGE_DATA_SECTION", numbers_nodes=True))
 
 
 def _rounding_swallows_distances(problem: Problem) -> bool:

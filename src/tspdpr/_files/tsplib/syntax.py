@@ -11,7 +11,7 @@ from tspdpr._files.text import Text, excerpt
 from tspdpr._tables.numbers import is_infinite, parse_number
 
 _SIGNATURE = re.compile(
-    r"^[^\S\n]*(?:(?:NODE_COORD|EDGE_WEIGHT|TOUR)_SECTION\b|EDGE_WEIGHT_TYPE[^\S\n]*[:=])",
+    r"^[^\S\n]*(?:(?:NODE_COORD|EDGE_(?:WEIGHT|DATA)|TOUR)_SECTION\b|EDGE_WEIGHT_TYPE[^\S\n]*[:=])",
     re.IGNORECASE | re.MULTILINE,
 )
 _ENTRY = re.compile(r"\s*([A-Za-z_]+)[^\S\n]*([:=]?)")

@@ -2,7 +2,7 @@ cimport cython
 from libc.math cimport fabs, sqrt
 from libc.stdint cimport int64_t
 
-from tspdpr._kernels.base.typedefs cimport index_t
+from tspdpr._kernels.base.typedefs cimport NO_NODE, index_t
 
 
 cdef enum Formula:
@@ -16,6 +16,7 @@ cdef enum Formula:
     ONE_WAY_LOOKUP
     ONE_WAY_POINTS
     GROUPED
+    SPARSE
     VECTORS
     COSINE
 
@@ -48,9 +49,25 @@ cdef class Metric:
     cdef double big_m
     cdef bint has_directed_groups
     cdef object apart                 # the result of `values_apart`, once it is known
+    # A sparse graph's Arcs, and otherwise None. Its `values` have a row with each arc's cost.
+    cdef readonly object arcs
+    cdef const index_t[::1] first_arc, heads
+    cdef double absent
     cdef Formula norm                 # of VECTORS
 
     cdef double out_of_line(self, index_t a, index_t b) noexcept nogil
+
+
+cdef inline index_t find_arc(Metric metric, index_t tail, index_t head) noexcept nogil:
+    """The number of an arc of a sparse graph, or NO_NODE."""
+    cdef index_t arc = metric.first_arc[tail], count = metric.first_arc[tail + 1] - arc, half
+    if count == 0:
+        return NO_NODE
+    while count > 1:
+        half = count >> 1
+        arc += half if metric.heads[arc + half] <= head else 0
+        count -= half
+    return arc if metric.heads[arc] == head else NO_NODE
 
 
 cdef inline double straight_line(double dx, double dy) noexcept nogil:

@@ -1,5 +1,6 @@
 from typing import NamedTuple, final
 
+from tspdpr._kernels.base.arcs import Arcs
 from tspdpr._kernels.base.arrays import Floats, Indices
 
 DIMENSIONS: dict[str, tuple[int, ...]]
@@ -9,7 +10,7 @@ UNITS: dict[str, str]
 FOR_VECTORS: tuple[str, ...]
 
 def in_degrees(name: str, rows: Floats) -> Floats: ...
-def metric_for(name: str, rows: Floats) -> Metric: ...
+def metric_for(name: str, rows: Floats | Arcs) -> Metric: ...
 
 class GroupCosts(NamedTuple):
     numbers: Indices
@@ -22,7 +23,7 @@ class Metric:
     def __init__(
         self,
         name: str,
-        values: Floats,
+        values: Floats | Arcs,
         ports: Indices | None = None,
         groups: GroupCosts | None = None,
     ) -> None: ...
@@ -34,6 +35,8 @@ class Metric:
     def values(self) -> Floats: ...
     @property
     def ports(self) -> Indices | None: ...
+    @property
+    def arcs(self) -> Arcs | None: ...
     @property
     def groups(self) -> GroupCosts | None: ...
     @property

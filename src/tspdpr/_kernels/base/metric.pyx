@@ -3,11 +3,13 @@
 cimport cython
 from libc.math cimport INFINITY, acos, asin, fabs, sqrt
 
-from tspdpr._kernels.base.typedefs cimport index_t
+from tspdpr._kernels.base.typedefs cimport NO_NODE, index_t
 
 from collections import namedtuple
 
 import numpy as np
+
+from tspdpr._kernels.base.arcs import Arcs
 
 # `numbers` has each point's group. The groups lie on a ring of `period` positions, and each step
 # along the ring costs `big_m`. If they are `directed`, steps lead only to higher numbers.
@@ -37,6 +39,7 @@ cdef dict DEFINITIONS = {
     "GEO": (TSPLIB_GEO, UNROUNDED, (2,)),
     "GEOM": (TSPLIB_GEO, UNROUNDED, (2,)),
     "matrix": (LOOKUP, UNROUNDED, ()),
+    "sparse": (SPARSE, UNROUNDED, ()),
 }
 DIMENSIONS = {name: entry[2] for name, entry in DEFINITIONS.items() if entry[2]}
 # The metrics of (latitude, longitude), and the units of those that have one.
@@ -49,7 +52,9 @@ FOR_VECTORS = ("euclidean", "manhattan", "chebyshev", "cosine")
 
 
 def metric_for(str name, rows):
-    """The named metric over a user's coordinates, or over their matrix."""
+    """The named metric over a user's coordinates, or over their matrix or sparse graph."""
+    if isinstance(rows, Arcs):
+        return Metric("sparse", rows)
     # As unit vectors the date line and the poles are no special cases.
     if name in ("haversine", "GEOM"):
         rows = _unit_vectors(np.radians(rows))
@@ -97,9 +102,12 @@ cdef class Metric:
         self.name = name
         self.formula, self.rounding, _ = DEFINITIONS[name]
         self.radius = RADII.get(name, 0)
+        if self.formula == SPARSE:
+            self.arcs, self.first_arc, self.heads = values, values.first, values.heads
+            self.absent, values = values.absent, values.costs.reshape(-1, 1)
         self.values = values
         self.data = values
-        self.size = <index_t>self.data.shape[0]
+        self.size = len(values if self.arcs is None else self.arcs)
         self.has_depth = self.data.shape[1] == 3
         if self.formula == COSINE or (self.formula != LOOKUP and self.data.shape[1] > 3):
             self.formula, self.norm = VECTORS, self.formula
@@ -114,15 +122,17 @@ cdef class Metric:
             self.plain, self.formula = Metric(name, values), GROUPED
 
     def __reduce__(self):
+        if self.arcs is not None:
+            return Metric, (self.name, self.arcs)
         return _unpickled, (self.name, self.values, self.ports, self.groups)
 
     @property
     def has_triangle_inequality(self):
-        return self.rounding == UNROUNDED and self.name not in ("GEO", "GEOM", "matrix", "cosine")
+        return self.name in ("euclidean", "manhattan", "chebyshev", "haversine")
 
     def has_integer_costs(self):
         """Say whether every cost is an integer. This may read all the values."""
-        if self.name in ("matrix", "manhattan", "chebyshev"):
+        if self.name in ("matrix", "sparse", "manhattan", "chebyshev"):
             blocks = np.array_split(self.values, self.values.size // (1 << 18) + 1)
             return all([np.array_equal(block, np.rint(block)) for block in blocks])
         return self.name.isupper()  # TSPLIB's metrics round
@@ -158,9 +168,10 @@ cdef class Metric:
     def places(self):
         """Coordinates for a k-d tree: near points are near by a straight line.
 
-        None for a matrix, and for vectors of more than three dimensions.
+        None for a matrix, a sparse graph, and vectors of more than three dimensions.
         """
-        return None if self.name == "matrix" or self.data.shape[1] > 3 else self.values_apart()
+        has_places = self.name not in ("matrix", "sparse") and self.data.shape[1] <= 3
+        return self.values_apart() if has_places else None
 
     def between(self, const index_t[::1] firsts, const index_t[::1] seconds):
         """The distance from each of `firsts` to the point at the same place in `seconds`.
@@ -210,6 +221,10 @@ cdef class Metric:
             return between_ports(self, a, b) if (self.port[a] ^ self.port[b]) & 1 else FORBIDDEN
         if self.formula == GROUPED:
             return distance(self.plain, a, b) + self.big_m * group_steps(self, a, b)
+        cdef index_t arc
+        if self.formula == SPARSE:
+            arc = find_arc(self, a, b)
+            return self.data[arc, 0] if arc != NO_NODE else 0 if a == b else self.absent
         if self.formula == VECTORS:
             return between_vectors(
                 &self.data[a, 0], &self.data[b, 0], self.data.shape[1], self.norm

@@ -13,6 +13,7 @@ from tspdpr._solver.exact.dynamic_programme import DynamicProgramme
 from tspdpr._solver.exact.group_bound import group_paths, shortest_joins
 from tspdpr._solver.exact.held_karp import Bound
 from tspdpr._solver.exact.one_trees import Relaxation
+from tspdpr._solver.exact.sparse_bound import SparseBound
 from tspdpr._solver.incumbent import Incumbent, ReducedIncumbent
 from tspdpr._solver.model import Feature, Model
 from tspdpr._solver.reduce.chain import SYMMETRIC_REDUCTIONS, UnsupportedError, reduce_for
@@ -62,7 +63,7 @@ def lower_bound_of(model: Model, run: Run) -> float:
 
 
 def _reduced_bound(model: Model, run: Run) -> float:
-    best, engines = Incumbent(model), (DynamicProgramme, HeldKarpBound)
+    best, engines = Incumbent(model), (DynamicProgramme, SparseBound, HeldKarpBound)
     low = float(model.metric.values.min()) if model.has_negative_costs else 0
     best.raise_bound(sum_down([low * model.size]))
     free = replace(model, start=None, end=None, fixed=NO_EDGES)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from tspdpr._solver.engine import Engine
-from tspdpr._solver.model import Model
+from tspdpr._solver.model import Feature, Model
 from tspdpr._solver.reduce import (
     big_m,
     choices,
@@ -25,6 +25,7 @@ SomeEngine = TypeVar("SomeEngine", bound=Engine)
 
 # Each is tried once, in this order.
 REDUCTIONS = (
+    missing_arcs.PENALISE_ABSENT_ARCS,
     big_m.SHRINK_EXTREMES,
     missing_arcs.PENALISE_MISSING_ARCS,
     big_m.FIX_FORCED_EDGES,
@@ -72,7 +73,8 @@ def reduce_for(
     for reduction in REDUCTIONS:
         features = chain.model.features
         unsupported = features & ~engine.supports
-        if not (unsupported or engine.wants):
+        # No reduction makes a sparse graph dense, and most of them read a matrix or coordinates.
+        if not (unsupported or engine.wants) or Feature.SPARSE_COSTS in unsupported:
             break
         is_wanted = reduction in engine.wants or unsupported & reduction.removes
         if not is_wanted or features not in reduction.accepts:

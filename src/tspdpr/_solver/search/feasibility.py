@@ -8,6 +8,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from tspdpr._kernels.base.arcs import Arcs
 from tspdpr._kernels.base.metric import Metric
 from tspdpr._solver.conform import conforming_route
 from tspdpr._solver.incumbent import Incumbent, Solution
@@ -37,14 +38,8 @@ def offer_undirected_route(best: Incumbent, run: Run, search: Search) -> None:
     model, budget = best.model, run.budget
     if not model.directed or model.size <= run.tuning.exact_points or len(model.precedence):
         return
-    if model.options is not None or (big_m := big_m_of(model)) == math.inf:
+    if model.options is not None or (both_ways := _both_ways(model)) is None:
         return
-    costs, step = model.metric.values, model.size // _SAMPLE_ROWS + 1
-    there, back = costs[::step] < big_m, costs.T[::step] < big_m
-    arcs, returns = there.sum() - len(there), (there & back).sum() - len(there)
-    if there.mean() > 1 - _BIG_M_SHARE or returns < _RETURN_SHARE * arcs:
-        return
-    both_ways = Metric("matrix", np.ascontiguousarray(costs + costs.T))
     undirected = Incumbent(replace(model, metric=both_ways, directed=False))
     share = _UNDIRECTED_BUDGET_SHARE
 
@@ -65,6 +60,23 @@ def offer_undirected_route(best: Incumbent, run: Run, search: Search) -> None:
                 remove_big_m_arcs(undirected, part, search)
     finally:
         best.settle()
+
+
+def _both_ways(model: Model) -> Metric | None:
+    """Return the costs there and back, if few arcs are usable and most have an arc back."""
+    if (graph := model.metric.arcs) is not None:
+        tails = graph.tails()
+        costs = graph.costs + model.metric.between(graph.heads, tails)
+        both = Arcs.of(model.size, tails, graph.heads, costs)
+        return Metric("sparse", both) if len(both.costs) > _RETURN_SHARE * len(costs) else None
+    if (big_m := big_m_of(model)) == math.inf:
+        return None
+    costs, step = model.metric.values, model.size // _SAMPLE_ROWS + 1
+    there, back = costs[::step] < big_m, costs.T[::step] < big_m
+    arcs, returns = there.sum() - len(there), (there & back).sum() - len(there)
+    if there.mean() > 1 - _BIG_M_SHARE or returns < _RETURN_SHARE * arcs:
+        return None
+    return Metric("matrix", np.ascontiguousarray(costs + costs.T))
 
 
 def remove_big_m_arcs(best: Incumbent, run: Run, search: Search) -> bool:

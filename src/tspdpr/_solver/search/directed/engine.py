@@ -19,6 +19,7 @@ from tspdpr._solver.runtime.run import Run
 from tspdpr._solver.search.directed.instance import Instance, at_places, in_matrix
 from tspdpr._solver.search.directed.items import Items
 from tspdpr._solver.search.directed.rounds import Rounds
+from tspdpr._solver.search.directed.sparse import SparseInstance
 from tspdpr._solver.search.feasibility import big_m_of
 
 # Items with coordinates get a matrix if they are few and there is time to fill it, or if the
@@ -42,6 +43,7 @@ class DirectedSearch(Engine):
         | Feature.GROUPS
         | Feature.CYCLIC_GROUPS
         | Feature.PRECEDENCE
+        | Feature.SPARSE_COSTS
     )
     wants = (SHRINK_EXTREMES, FIX_FORCED_EDGES, MERGE_EQUAL_ENDS)
 
@@ -84,6 +86,8 @@ class DirectedSearch(Engine):
 
     def _prepared(self) -> Instance:
         items, budget, entries = self._items, self.run.budget, self._items.size**2
+        if items.metric.arcs is not None:
+            return SparseInstance(items, items.metric.arcs)
         is_few = items.size <= _FEW_ITEMS and budget.seconds_left >= _SECONDS_AN_ENTRY * entries
         is_ample = budget.is_limited and budget.kicks_left() >= _KICKS_AN_ENTRY * entries
         if (

@@ -1,0 +1,3 @@
+from tspdpr._kernels.base.arrays import Indices
+
+def hops_from(origin: int, first: Indices, heads: Indices) -> Indices: ...
