@@ -6,7 +6,6 @@ a large one to a population of tours. Groups and precedence hold after every mov
 """
 
 import math
-import time
 
 import numpy as np
 
@@ -30,15 +29,18 @@ _NEARLY_PLAIN, _MAIN_SHARE = 0.05, 0.8
 _MAX_TABULATED_PLACES = 1500
 # With no budget there are this many kicks for each item, up to the limit, and then half a kick.
 _DEFAULT_KICKS_AN_ITEM, _DEFAULT_KICKS = 10, 2000
-# Annealing starts by accepting a loss of up to this many mean legs, and cools to none.
-_HEAT = 1.0
-_COOLING_STEPS = 24
-_MAX_STEP_KICKS = 20_000
-# A population is used if the budget has this many kicks for each item.
-_POPULATION_KICKS_AN_ITEM = 60
+# A kick counts as one of the budget's if an item has up to this many options, and else as more.
+_USUAL_OPTIONS, _MAX_TRIED_OPTIONS = 5, 20
+# Annealing starts by accepting a loss of up to this many mean legs, and cools to none. It starts
+# cooler if it has fewer than this many kicks for each item.
+_HEAT, _KICKS_FOR_FULL_HEAT = 2.5, 200
+_COOLING_STEPS, _MAX_STEP_KICKS = 24, 20_000
+_GROWTH = 20  # from one round of annealing to the next
 _MAX_POPULATION_ITEMS = 1000
 _FIRST_POPULATION, _MAX_POPULATION = 10, 50
-_INITIAL_KICKS_AN_ITEM = 2
+# For each item, an individual takes so many kicks at first, and about so many in all.
+_INITIAL_KICKS, _KICKS_TO_CONVERGE = 2, 6
+_INITIAL_HEAT = 1.0
 _CROSSOVERS, _MUTATIONS = 10, 5  # of one individual in one generation
 _MAX_IDLE_GENERATIONS = 3
 
@@ -63,7 +65,9 @@ class EntriesSearch(Engine):
         super().__init__(model, best, run)
         self._budget, self._options = run.budget, model.all_options()
         self._reverse = _reverse(model)
-        self._random = np.random.default_rng(run.budget.new_seed())
+        tried = np.minimum(self._options.counts, _MAX_TRIED_OPTIONS).mean()
+        self._weight = max(round(tried / _USUAL_OPTIONS), 1)
+        self._random = run.budget.random
         self._shortest, self._length = np.empty(0, np.int32), math.inf
         self._method, self._population = "entries", _FIRST_POPULATION
         # The kernel never moves its first item, so the items take turns at that if they may.
@@ -91,21 +95,32 @@ class EntriesSearch(Engine):
         self._load(self._shortest)
         self._annealer.descend()
         self._offer(self._route.options(), self._route.length)
+        kicks = min(
+            self._weight * _DEFAULT_KICKS_AN_ITEM * size,
+            _DEFAULT_KICKS * self._weight + special / 2,
+        )
+        self._round = _GROWTH * kicks
         if self._budget.is_limited:
+            # The table costs about as much as one kick for every 256 of its cells.
             if model.metric.size <= min(
-                _MAX_TABULATED_PLACES, 4 * self._budget.kicks_left() ** 0.5
+                _MAX_TABULATED_PLACES, 16 * self._budget.kicks_left() ** 0.5
             ):
                 self._route.tabulate()
-        elif not is_nearly_plain:
-            self._anneal(min(_DEFAULT_KICKS_AN_ITEM * size, _DEFAULT_KICKS + special // 2))
+        if not is_nearly_plain and (
+            not self._budget.is_limited or self._budget.kicks_left() > self._round
+        ):
+            self._anneal(kicks)
         self._choose_exactly()
 
     def advance(self) -> bool:
-        size, kicks = self.model.size, self._budget.kicks_left()
-        if size <= _MAX_POPULATION_ITEMS and kicks >= _POPULATION_KICKS_AN_ITEM * size:
+        size, left = self.model.size, self._budget.kicks_left()
+        individuals = left / (_KICKS_TO_CONVERGE * self._weight * size)
+        # A population starts from random orders, so a larger problem needs more individuals.
+        if size <= _MAX_POPULATION_ITEMS and individuals >= 2.5 + size / 100:
             self._evolve()
         else:
-            self._anneal(math.inf)
+            self._anneal(self._round if left > _GROWTH * self._round else math.inf)
+            self._round *= _GROWTH
         self._choose_exactly()
         return True
 
@@ -149,10 +164,10 @@ class EntriesSearch(Engine):
 
     def _load(self, route: Indices) -> None:
         if self._may_rotate:
-            shift = self._random.integers(len(route))
+            shift = self._random.randrange(len(route))
             if self.model.groups is not None:
                 groups = self._groups_along(route)
-                shift = self._random.choice(np.flatnonzero(groups != np.roll(groups, 1)))
+                shift = self._random.choice(np.flatnonzero(groups != np.roll(groups, 1)).tolist())
             route = np.concatenate([route[shift:], route[:shift]])
         self._route.load(route, self.model.groups)
 
@@ -167,12 +182,17 @@ class EntriesSearch(Engine):
 
     def _kick(self, kicks: float, heat: float) -> tuple[Indices, float]:
         """Kick the loaded route, and return the best route on the way with its length."""
-        started = time.perf_counter()
+        started = self.run.token.elapsed
         threshold = heat * self._mean_leg()
-        route, length, done = self._annealer.run(self._budget.allow(kicks), threshold)
-        self._budget.spend(done, time.perf_counter() - started)
+        route, length, done = self._annealer.run(
+            -(-self._budget.allow(kicks) // self._weight), threshold
+        )
+        self._budget.spend(done * self._weight, self.run.token.elapsed - started)
         self._offer(route, length)
         return route, length
+
+    def _shuffled(self, count: int) -> list[int]:
+        return self._random.sample(range(count), count)
 
     def _mean_leg(self) -> float:
         return abs(self._length) / self.model.size
@@ -183,7 +203,9 @@ class EntriesSearch(Engine):
         spent = budget.gauge(kicks)
         planned = min(kicks, budget.kicks_left())
         # Heat only does harm unless each item is kicked many times while it cools.
-        heat = _HEAT * min(1, math.sqrt(planned / (100 * self.model.size)))
+        heat = _HEAT * min(
+            1, math.sqrt(planned / (_KICKS_FOR_FULL_HEAT * self._weight * self.model.size))
+        )
         step = min(max(planned / _COOLING_STEPS, 10), _MAX_STEP_KICKS)
         while (share := spent()) < 1 and not budget.is_spent:
             self._load(route)
@@ -194,21 +216,28 @@ class EntriesSearch(Engine):
         """Improve a new population by crossover until it stops improving."""
         budget, lengths = self._budget, []
         routes: list[Indices] = []
-        while len(routes) < self._population and not budget.is_spent:
-            self._load(self._conforming(self._random.permutation(self._shortest)))
+        spent = budget.gauge()
+        while (
+            len(routes) < self._population
+            and spent() < _INITIAL_KICKS / _KICKS_TO_CONVERGE
+            and not budget.is_spent
+        ):
+            self._load(self._conforming(self._shortest[self._shuffled(self.model.size)]))
             self._annealer.descend()
-            route, length = self._kick(_INITIAL_KICKS_AN_ITEM * self.model.size, _HEAT)
+            route, length = self._kick(
+                _INITIAL_KICKS * self._weight * self.model.size, _INITIAL_HEAT
+            )
             routes.append(route)
             lengths.append(length)
         self._population = min(self._population * 3 // 2, _MAX_POPULATION)
         idle = 0
         while idle < _MAX_IDLE_GENERATIONS and not budget.is_spent:
-            before, turns = sum(lengths), self._random.permutation(len(routes)).tolist()
+            before, turns = sum(lengths), self._shuffled(len(routes))
             for own, donor in zip(turns, turns[1:] + turns[:1], strict=True):
                 self._load(routes[own])
                 self._annealer.cross(routes[donor], _CROSSOVERS)
-                budget.spend(_CROSSOVERS)
-                route, length = self._kick(_MUTATIONS, 0)
+                budget.spend(2 * self._weight * _CROSSOVERS)
+                route, length = self._kick(self._weight * _MUTATIONS, 0)
                 # A copy of another individual would add nothing to the population.
                 if not any(math.isclose(length, other) for other in lengths):
                     routes[own], lengths[own] = route, length
