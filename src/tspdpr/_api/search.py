@@ -31,7 +31,6 @@ from tspdpr._solver.reduce.missing_arcs import obstacle
 from tspdpr._solver.runtime.budget import Budget
 from tspdpr._solver.runtime.run import Run
 from tspdpr._solver.runtime.workers import ExecutorError
-from tspdpr._solver.search.small import solve_small
 from tspdpr._solver.search.tuning import DEFAULT, Tuning
 
 SOLVING = object()  # in place of a tour to improve
@@ -78,7 +77,7 @@ def find_tour(
         if (proof := obstacle(model)) is not None:
             budget.kick_limit, gap = 0, None
         reporter.best = best
-        has_converged = not (gap is None and solve_small(best, run)) and solve_model(best, run, gap)
+        has_converged = solve_model(best, run, gap)
         reason = _stop_reason(best, has_converged, gap, reporter, budget)
         result = _tour_of(problem, best, first, budget.kicks, reason)
         if result.length == math.inf:

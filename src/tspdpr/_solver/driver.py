@@ -12,6 +12,7 @@ from tspdpr._solver.runtime.run import Run
 from tspdpr._solver.search.directed.engine import DirectedSearch
 from tspdpr._solver.search.entries import EntriesSearch
 from tspdpr._solver.search.feasibility import offer_undirected_route, remove_big_m_arcs
+from tspdpr._solver.search.small import solve_small
 from tspdpr._solver.search.sparse import SparseSearch
 from tspdpr._solver.search.symmetric import SymmetricSearch
 
@@ -30,6 +31,8 @@ _WIND_UP_SECONDS_A_PLACE = 1e-7
 
 def solve_model(best: Incumbent, run: Run, gap: float | None = None) -> bool:
     """Improve the incumbent of a model. Return whether more of a budget would change nothing."""
+    if gap is None and solve_small(best, run):
+        return False
     run.token.time_limit -= _WIND_UP_SECONDS_A_PLACE * best.model.metric.size
     with run.workers:
         if not best.has_route:

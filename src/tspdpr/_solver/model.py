@@ -43,6 +43,14 @@ class Feature(Flag):
         return ", ".join(str(each.name).lower().replace("_", " ") for each in self)
 
 
+# Code that renumbers or reorders items lists what it can take with these, and not as "all but".
+# A new constraint is then refused until that code has been taught to keep it.
+ANY_COSTS = Feature.DIRECTED_COSTS | Feature.NEGATIVE_COSTS | Feature.SPARSE_COSTS
+ANY_OPTIONS = Feature.OPTIONS | Feature.CHOICES
+ANY_GROUPS = Feature.GROUPS | Feature.CYCLIC_GROUPS
+ANY_ORDER = ANY_GROUPS | Feature.PRECEDENCE
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Model:
     """What is asked. Reductions derive other models from it with `dataclasses.replace`."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from tspdpr._kernels.exact.dynamic_programme import optimal_route
 from tspdpr._solver.engine import Engine
-from tspdpr._solver.model import Feature, Model
+from tspdpr._solver.model import ANY_COSTS, ANY_OPTIONS, ANY_ORDER, Model
 from tspdpr._solver.reduce.big_m import FIX_FORCED_EDGES, SHRINK_EXTREMES
 from tspdpr._solver.runtime.run import Run
 
@@ -15,7 +15,7 @@ _MAX_STEPS = 50_000_000
 
 
 class DynamicProgramme(Engine):
-    supports = ~(Feature.OPEN_PATH | Feature.FIXED_EDGES | Feature.MISSING_ARCS)
+    supports = ANY_COSTS | ANY_OPTIONS | ANY_ORDER
     wants = (SHRINK_EXTREMES, FIX_FORCED_EDGES)
 
     @classmethod

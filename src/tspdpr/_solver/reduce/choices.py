@@ -8,7 +8,7 @@ from tspdpr._kernels.base.arrays import NO_EDGES, NO_NODE, Indices, unique
 from tspdpr._kernels.base.stop_token import StopToken
 from tspdpr._kernels.entries.layers import Layers
 from tspdpr._kernels.entries.route import Route
-from tspdpr._solver.model import Feature, Model
+from tspdpr._solver.model import ANY_COSTS, ANY_OPTIONS, ANY_ORDER, Feature, Model
 from tspdpr._solver.options import Options
 from tspdpr._solver.reduce.reduced import Reduced, Reduction
 from tspdpr._solver.runtime.run import Run
@@ -102,5 +102,6 @@ def _possible_savings(model: Model, held: Indices) -> float:
     return float(np.maximum.reduceat(savings, options.first[:-1]).sum()) * (1 + 1e-9)
 
 
-MERGE_EQUAL_ENDS = Reduction(merge_equal_ends, accepts=~Feature.NONE)
-HOLD_CHOICES = Reduction(hold_choices, accepts=~Feature.FIXED_EDGES, removes=Feature.CHOICES)
+_ACCEPTS = ANY_COSTS | ANY_OPTIONS | ANY_ORDER | Feature.OPEN_PATH
+MERGE_EQUAL_ENDS = Reduction(merge_equal_ends, accepts=_ACCEPTS | Feature.FIXED_EDGES)
+HOLD_CHOICES = Reduction(hold_choices, accepts=_ACCEPTS, removes=Feature.CHOICES)

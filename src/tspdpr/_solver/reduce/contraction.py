@@ -9,7 +9,7 @@ from tspdpr._kernels.base.arrays import NO_EDGES, NO_NODE, Flags, Indices, inver
 from tspdpr._kernels.base.links import links_of
 from tspdpr._kernels.exact.dynamic_programme import optimal_choices
 from tspdpr._solver.conform import fixed_paths
-from tspdpr._solver.model import Feature, Model
+from tspdpr._solver.model import ANY_COSTS, ANY_OPTIONS, ANY_ORDER, Feature, Model
 from tspdpr._solver.options import Options
 from tspdpr._solver.reduce.reduced import Reduced, Reduction
 from tspdpr._solver.runtime.run import Run
@@ -181,6 +181,6 @@ def _precedence_of(model: Model, paths: _Paths) -> Indices:
     return pairs.compress((pairs[:, 0] != pairs[:, 1]) & (pairs != first_path).all(axis=1), axis=0)
 
 
-_ACCEPTS = ~(Feature.OPEN_PATH | Feature.MISSING_ARCS)
+_ACCEPTS = ANY_COSTS | ANY_OPTIONS | ANY_ORDER | Feature.FIXED_EDGES
 CONTRACT_FIXED_PATHS = Reduction(contract_fixed_paths, _ACCEPTS, removes=Feature.FIXED_EDGES)
 CONTRACT_FIXED_EDGES = Reduction(contract_fixed_edges, _ACCEPTS, removes=Feature.FIXED_EDGES)

@@ -12,7 +12,7 @@ import numpy as np
 from tspdpr._kernels.base.arrays import Indices
 from tspdpr._kernels.base.metric import GroupCosts, Metric
 from tspdpr._solver.conform import conforming_route
-from tspdpr._solver.model import Feature, Model
+from tspdpr._solver.model import ANY_COSTS, ANY_GROUPS, ANY_OPTIONS, Feature, Model
 from tspdpr._solver.reduce.reduced import Reduced, Reduction
 from tspdpr._solver.runtime.run import Run
 
@@ -55,8 +55,6 @@ def _cost_limit(metric: Metric) -> float:
 
 PENALISE_GROUPS = Reduction(
     penalise_groups,
-    accepts=~(
-        Feature.OPEN_PATH | Feature.PRECEDENCE | Feature.MISSING_ARCS | Feature.NEGATIVE_COSTS
-    ),
-    removes=Feature.GROUPS | Feature.CYCLIC_GROUPS,
+    accepts=ANY_COSTS & ~Feature.NEGATIVE_COSTS | ANY_OPTIONS | ANY_GROUPS | Feature.FIXED_EDGES,
+    removes=ANY_GROUPS,
 )

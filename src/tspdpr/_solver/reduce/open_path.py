@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from tspdpr._kernels.base.arrays import Indices, starting_at
-from tspdpr._solver.model import Feature, Model
+from tspdpr._solver.model import ANY_COSTS, ANY_OPTIONS, ANY_ORDER, Feature, Model
 from tspdpr._solver.reduce.reduced import Reduced, Reduction
 from tspdpr._solver.runtime.run import Run
 
@@ -49,4 +49,8 @@ def _is_backwards(model: Model, items: Indices) -> bool:
     return not model.directed and bool(items[-1] == model.start or items[0] == model.end)
 
 
-CLOSE_PATH = Reduction(close_path, accepts=~Feature.NONE, removes=Feature.OPEN_PATH)
+CLOSE_PATH = Reduction(
+    close_path,
+    accepts=ANY_COSTS | ANY_OPTIONS | ANY_ORDER | Feature.FIXED_EDGES | Feature.OPEN_PATH,
+    removes=Feature.OPEN_PATH,
+)
