@@ -1,4 +1,4 @@
-"""G-code's travel beside nearest neighbour's under the same rules. It takes about a minute.
+"""G-code's travel beside nearest neighbour's under the same rules. It takes about 20 seconds.
 
 Each result is also run through the tests' simulator, which shares no code with the reader.
 """

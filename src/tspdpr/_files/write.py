@@ -35,9 +35,10 @@ def write(
 
     `format`, by default the path's extension, is "tour" (TSPLIB), "json", or one of "csv", "tsv"
     and "txt": the rows that `read` read, with all their columns, in tour order. "drl" (Excellon),
-    "gpx", "geojson", "xlsx" and "parquet" hand back the file that was read, with nothing changed
-    but the order. Any problem in degrees can be written as a route: "gpx", "geojson", "kml" or
-    "kmz". A path that ends in .gz is compressed.
+    "gcode", "gpx", "geojson", "xlsx" and "parquet" hand back the file that was read, with nothing
+    changed but the order. G-code keeps its own order if a search found none with less travel.
+    Any problem in degrees can be written as a route: "gpx", "geojson", "kml" or "kmz".
+    A path that ends in .gz is compressed.
 
     >>> import sys
     >>> write(sys.stdout, [(0, 0), (3, 0), (3, 4)], [2, 0, 1], format="csv")

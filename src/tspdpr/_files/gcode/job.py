@@ -232,10 +232,10 @@ class Job(Document):
         paths, units = self.layout.paths, self.units.split()[0]
         groups = paths[-1].group + 1 if paths else 0
         before, after = self.travel(), self.travel(tour if self._is_wanted(tour) else None)
+        movable = f"{len(paths):,} may move, in {groups:,} group{'s' * (groups != 1)}"
+        cause = " or ".join(self.layout.kept) or "a lack of travel with the tool off or lifted"
         return {
-            "paths": f"{len(paths):,} may move, in {groups:,} group{'s' * (groups != 1)}"
-            if paths
-            else "none may move, as no travel with the tool off or at a safe height separates any",
+            "paths": movable if paths else f"none may move, because of {cause}",
             "travel": f"{before:.6g} {units} before, {after:.6g} {units} after",
         }
 
