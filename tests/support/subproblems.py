@@ -3,9 +3,10 @@
 from dataclasses import replace
 
 import numpy as np
+from hypothesis import strategies as st
 
-from support.distances import random_problem
-from support.validity import random_fixed_edges
+from support.distances import KINDS, random_problem
+from support.validity import ENDS, random_fixed_edges
 from tspdpr._api.problem import model_of
 from tspdpr._kernels.base.stop_token import StopToken
 from tspdpr._kernels.candidates.table import candidate_table
@@ -50,6 +51,16 @@ def random_subproblem(kind, size, seed, fixed_share=0, **ends):
     table = candidate_table(problem.metric, nearest, 3, workers, problem.size - size)
     order = reduced.encode(conforming_route(model, rng.permutation(size).astype(np.int32)))
     return Subproblem(problem.metric, table, problem.fixed, order, order.copy())
+
+
+subproblems = st.builds(
+    lambda kind, size, seed, share, ends: random_subproblem(kind, size, seed, share, **ends),
+    st.sampled_from(KINDS),
+    st.integers(13, 100),
+    st.integers(0, 999),
+    st.sampled_from([0, 0, 0.1, 0.7]),
+    st.sampled_from(ENDS),
+)
 
 
 def edge_set(order):

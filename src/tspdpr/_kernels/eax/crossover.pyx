@@ -1,7 +1,7 @@
 """Edge assembly crossover, EAX (Nagata and Kobayashi, 2013).
 
-The edges that two parents do not share fall into *AB-cycles*, which alternate between the mother's
-and the father's. An offspring is the mother with an *E-set* of AB-cycles exchanged, and with the
+The edges that two parents do not share fall into *AB-cycles*, which alternate between parent A's
+and parent B's. An offspring is parent A with an *E-set* of AB-cycles exchanged, and with the
 subtours that this leaves merged.
 
 Nagata and Kobayashi keep one offspring a mating: the best of 30 by its gain for the entropy that
@@ -28,8 +28,8 @@ import numpy as np
 
 
 cdef enum:
-    MOTHER = 0
-    FATHER = 1
+    PARENT_A = 0
+    PARENT_B = 1
     MAX_PAIRED = 60    # AB-cycles of one mating
 
 # Merging subtours can gain, and can add entropy. At most this much of each is hoped for: a share of
@@ -48,11 +48,11 @@ cdef class Crossover:
     cdef index_t[:, :, ::1] unshared    # [point, parent]: the links that no AB-cycle has used yet
     cdef index_t[::1] starts            # the points that had such links
     cdef index_t start_count
-    # The walk along unshared edges, which leaves its even steps by the mother's. It has been at a
+    # The walk along unshared edges, which leaves its even steps by parent A's. It has been at a
     # point at the step [point, parity], or NO_NODE.
     cdef index_t[::1] trail
     cdef index_t[:, ::1] visits
-    # AB-cycle i is cycles[bounds[i]:bounds[i + 1]], and begins with one of the mother's edges.
+    # AB-cycle i is cycles[bounds[i]:bounds[i + 1]], and begins with one of parent A's edges.
     cdef index_t[::1] cycles, bounds
     cdef double[::1] savings            # by each that was tried, or -inf once it has been kept
 
@@ -67,39 +67,39 @@ cdef class Crossover:
 
     def mate(
         self,
-        const index_t[::1] mothers,
-        const index_t[::1] fathers,
+        const index_t[::1] parents_a,
+        const index_t[::1] parents_b,
         double temperature,
         uint64_t seed,
         double[::1] gains,
     ):
-        """Improve each mother, and put her gain at her place in `gains`.
+        """Improve each parent A, and put its gain at its place in `gains`.
 
-        Returns how many edges the mothers did not share with the fathers.
+        Return how many edges the parents A did not share with their parents B.
         """
         cdef Py_ssize_t pair
-        cdef index_t mother, count, cycle
+        cdef index_t parent_a, count, cycle
         cdef int64_t unshared = 0
-        cdef const Links* father
+        cdef const Links* parent_b
         with nogil:
-            for pair in range(mothers.shape[0]):
-                mother = mothers[pair]
-                gains[mother] = 0
+            for pair in range(parents_a.shape[0]):
+                parent_a = parents_a[pair]
+                gains[parent_a] = 0
                 if self.token.expired():
                     continue
-                self.child.parent = member_at(self.population, mother)
-                father = <const Links*>&self.population.counted[fathers[pair], 0, 0]
-                # Seeded by mother, so that it does not matter which thread takes her.
-                count = self.find_cycles(father, seed + mother)
+                self.child.parent = member_at(self.population, parent_a)
+                parent_b = <const Links*>&self.population.counted[parents_b[pair], 0, 0]
+                # Seeded by parent A, so that the thread that takes it does not matter.
+                count = self.find_cycles(parent_b, seed + parent_a)
                 unshared += self.bounds[count] // 2
                 for cycle in range(count):
-                    gains[mother] += self.try_cycle(cycle, temperature)
+                    gains[parent_a] += self.try_cycle(cycle, temperature)
                 for cycle in range(count if count <= MAX_PAIRED else 0):
                     if self.savings[cycle] > 0:
-                        gains[mother] += self.try_pairs(cycle, count, temperature)
+                        gains[parent_a] += self.try_pairs(cycle, count, temperature)
         return unshared
 
-    def adopt(self, const index_t[:, ::1] father):
+    def adopt(self, const index_t[:, ::1] parent_b):
         """Give the first member what is better in these links, which may make several subtours.
 
         That is all of them if that gains, and otherwise each AB-cycle that does. Returns the gain.
@@ -108,7 +108,7 @@ cdef class Crossover:
         cdef double gain = 0, magnitude = 0, removed = 0, saved
         with nogil:
             self.child.parent = member_at(self.population, 0)
-            count = self.find_cycles(<const Links*>&father[0, 0], 0)
+            count = self.find_cycles(<const Links*>&parent_b[0, 0], 0)
             for cycle in range(count):
                 saved = self.saving(cycle, &removed)
                 if self.exchange(cycle):
@@ -124,13 +124,13 @@ cdef class Crossover:
                     gain += self.try_cycle(cycle, 0)
         return gain
 
-    cdef index_t find_cycles(self, const Links* father, uint64_t seed) noexcept nogil:
+    cdef index_t find_cycles(self, const Links* parent_b, uint64_t seed) noexcept nogil:
         """Walk at random, cutting off an AB-cycle whenever the trail meets itself in step."""
         cdef uint64_t state = random_bits(&seed)
         cdef index_t step = 0, point = NO_NODE, earlier, place, count = 0, filled = 0
         cdef index_t* trail = &self.trail[0]
         cdef index_t* visits = &self.visits[0, 0]
-        self.list_unshared(self.child.parent.links, father)
+        self.list_unshared(self.child.parent.links, parent_b)
         while True:
             if step == 0:
                 point = self.take_start(&state)
@@ -149,34 +149,34 @@ cdef class Crossover:
                 count += 1
                 self.bounds[count], step = filled, earlier
 
-    cdef void list_unshared(self, const Links* mother, const Links* father) noexcept nogil:
+    cdef void list_unshared(self, const Links* parent_a, const Links* parent_b) noexcept nogil:
         cdef index_t* starts = &self.starts[0]
         cdef index_t point, index, count = 0
-        cdef Links hers, his
+        cdef Links of_a, of_b
         cdef int side
         cdef bint is_first, is_second
         for point in range(self.graph.size):
             starts[count] = point
-            count += memcmp(&mother[point], &father[point], sizeof(Links)) != 0
+            count += memcmp(&parent_a[point], &parent_b[point], sizeof(Links)) != 0
         self.start_count = count
         for index in range(count):
             point = starts[index]
-            hers, his = mother[point], father[point]
+            of_a, of_b = parent_a[point], parent_b[point]
             for side in range(2):
                 # A subtour of two points holds its edge twice, and shares it only once.
-                is_first = hers.to[side] == his.to[0]
-                is_second = (hers.to[side] == his.to[1]) & (not is_first)
-                hers.to[side] |= -(is_first | is_second)
-                his.to[0] |= -is_first
-                his.to[1] |= -is_second
-            (<Links*>&self.unshared[point, MOTHER, 0])[0] = hers
-            (<Links*>&self.unshared[point, FATHER, 0])[0] = his
+                is_first = of_a.to[side] == of_b.to[0]
+                is_second = (of_a.to[side] == of_b.to[1]) & (not is_first)
+                of_a.to[side] |= -(is_first | is_second)
+                of_b.to[0] |= -is_first
+                of_b.to[1] |= -is_second
+            (<Links*>&self.unshared[point, PARENT_A, 0])[0] = of_a
+            (<Links*>&self.unshared[point, PARENT_B, 0])[0] = of_b
 
     cdef inline index_t take_start(self, uint64_t* state) noexcept nogil:
         cdef index_t point
         while self.start_count:
             point = self.starts[self.start_count - 1]
-            if max(self.unshared[point, MOTHER, 0], self.unshared[point, MOTHER, 1]) != NO_NODE:
+            if max(self.unshared[point, PARENT_A, 0], self.unshared[point, PARENT_A, 1]) != NO_NODE:
                 return point
             self.start_count -= 1
         return NO_NODE
@@ -194,7 +194,7 @@ cdef class Crossover:
         return other
 
     cdef inline double saving(self, index_t cycle, double* removed) noexcept nogil:
-        """By an AB-cycle, before any merge. Also writes the length of the edges that it removes."""
+        """Return what an AB-cycle saves before any merge, and write the length that it removes."""
         cdef index_t step, previous = self.cycles[self.bounds[cycle + 1] - 1]
         cdef double added = 0, total = 0
         for step in range(self.bounds[cycle], self.bounds[cycle + 1], 2):
@@ -275,7 +275,7 @@ cdef class Crossover:
         return self.population.crowding[max(0, holders(self.population, a, b) - own)]
 
     cdef double entropy_loss(self) noexcept nogil:
-        """Of the population's edges, if the offspring took its mother's place."""
+        """The entropy that the population's edges lose if the offspring replaces parent A."""
         cdef double loss = 0
         cdef index_t index, point
         cdef Links old, new
@@ -291,7 +291,7 @@ cdef class Crossover:
         return loss
 
     cdef bint gains_as_claimed(self, double gain) noexcept nogil:
-        """And keeps the fixed edges. Each edge is met from both its ends."""
+        """Whether the offspring gains this much and keeps the fixed edges. For assertions."""
         cdef double before = 0, after = 0
         cdef index_t index
         cdef Change change

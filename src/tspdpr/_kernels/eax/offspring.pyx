@@ -277,7 +277,7 @@ cdef inline index_t list_points(Offspring child, index_t leader) noexcept nogil:
 
 
 cdef Merge cheapest_merge(Offspring child, index_t count, double allowance) noexcept nogil:
-    """Of the listed subtour with any other. Its `inner` is NO_NODE if all cost too much."""
+    """Find the listed subtour's cheapest merge. Its `inner` is NO_NODE if all cost too much."""
     cdef Merge best = Merge(NO_NODE, NO_NODE, NO_NODE, NO_NODE, allowance)
     cdef const index_t* points = &child.points[0]
     cdef unsigned char* is_inside = &child.is_inside[0]
@@ -354,7 +354,7 @@ cdef void price_merges(
 
 
 cdef inline void savings_at(Offspring child, index_t point, double* savings) noexcept nogil:
-    """By removing each of the point's two edges."""
+    """Write what removing each of the point's two edges would save."""
     cdef index_t other
     cdef int side
     for side in range(2):

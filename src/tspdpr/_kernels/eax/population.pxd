@@ -23,7 +23,7 @@ cdef class Population:
     cdef readonly object orders         # a row a member
     cdef index_t[:, ::1] order, position
     cdef index_t[:, :, ::1] links
-    # The members as they were at `recount`. Fathers and counts come from here, so that the
+    # The members as they were at `recount`. Parents B and counts come from here, so that the
     # matings of one generation do not depend on each other.
     cdef index_t[:, :, ::1] counted
     cdef unsigned char[::1] count_memory

@@ -33,7 +33,7 @@ cdef class Population:
         self.recount()
 
     def recount(self):
-        """Begin a generation."""
+        """Bring the counts of edges up to date, which begins a generation."""
         cdef Py_ssize_t index
         cdef const Links* links
         cdef Links* counted

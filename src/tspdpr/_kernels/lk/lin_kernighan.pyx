@@ -116,7 +116,7 @@ cdef class LinKernighan:
     cdef double settle(self) noexcept nogil:
         cdef double total = 0, gain
         cdef index_t point, port
-        cdef bint giving_up = False
+        cdef bint giving_up = not self.tour.can_remember_more()
         while self.queue_count:
             point = self.queue[self.queue_head]
             self.queue_head = self.queue_head + 1 if self.queue_head + 1 < self.tour.size else 0

@@ -33,6 +33,7 @@ class LongEdges(NamedTuple):
 
 
 def long_edges(whole: Subproblem, tuning: Tuning) -> LongEdges:
+    """Count the tour's edges that are long for their surroundings, and weigh them."""
     if whole.size < tuning.min_clustered_points:
         return LongEdges(0, False, False)
     lengths, points = whole.edge_lengths(), np.arange(whole.metric.size, dtype=np.int32)

@@ -50,11 +50,11 @@ class Partition:
         self._batch_positions: Indices | None = None
 
     def boundary(self) -> Flags:
-        """The points that have a candidate in another region."""
+        """Flag the points that have a candidate in another region."""
         return on_boundary(self._whole.candidates, self._labels)
 
     def cut(self, label: int) -> Subproblem:
-        """From the tour as it was when the partition was made."""
+        """Return a region as a subproblem, from the tour as it was when the partition was made."""
         whole, points = self._whole, self.regions[label]
         order, fixed = self._contracted(label, self._order, np.sort(self._positions[points]))
         return Subproblem(
@@ -88,7 +88,7 @@ class Partition:
         self._batch, self._batch_positions = range(0), None
 
     def _begin_batch(self, label: int) -> None:
-        """A splice walks the whole tour. So the next few share a short one, of their own points."""
+        """Make a short tour of the next few regions alone, as a splice walks the whole tour."""
         self.flush()
         tour, count = self._whole.order, len(self.regions)
         if count < _MIN_BATCHED_REGIONS:
@@ -105,7 +105,7 @@ class Partition:
         self._batch_tour = tour[self._batch_positions]
 
     def _contracted(self, label: int, tour: Indices, positions: Indices) -> tuple[Indices, Indices]:
-        """The region's order, and its fixed edges, which include one for each run outside it."""
+        """Return the region's order and its fixed edges, with one for each run outside it."""
         order = self._numbers[tour[positions]]
         leaves = np.flatnonzero(np.diff(positions, append=positions[0] + len(tour)) > 1)
         runs = np.column_stack([order[leaves], order[(leaves + 1) % len(order)]])
@@ -114,7 +114,7 @@ class Partition:
 
 
 def _refitted(improved: Indices, assumed: Indices, region: Subproblem) -> Indices:
-    """The improved order, for a region whose fixed edges are no longer those `assumed`.
+    """Adapt the improved order to a region whose fixed edges are no longer those `assumed`.
 
     Other regions' splices change which ends the runs outside this one join. Its new edges may then
     leave subtours, which EAX merges.
@@ -130,7 +130,7 @@ def _refitted(improved: Indices, assumed: Indices, region: Subproblem) -> Indice
 
 
 def bisected(metric: Metric, points: Indices, count: int, chance: random.Random) -> list[Indices]:
-    """`count` compact regions of equal size, by distance alone, so that it serves any metric."""
+    """Cut points into `count` compact regions of equal size, by distances in any metric."""
     if count == 1:
         return [points]
     firsts, seconds = points[chance.choices(range(len(points)), k=2 * _PIVOT_PAIRS)].reshape(2, -1)
@@ -146,7 +146,7 @@ def bisected(metric: Metric, points: Indices, count: int, chance: random.Random)
 
 
 def least(values: Floats, count: int) -> Flags:
-    """Which are the `count` least. Not by argpartition, whose ties depend on the CPU."""
+    """Flag the `count` least values. NumPy's argpartition breaks ties differently on each CPU."""
     last = np.partition(values, count - 1)[count - 1]
     chosen: Flags = values < last
     chosen[np.flatnonzero(values == last)[: count - np.count_nonzero(chosen)]] = True

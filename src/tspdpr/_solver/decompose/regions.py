@@ -1,12 +1,13 @@
 """Search a large problem region by region.
 
-Moves in a long array are dear, a population of long tours leaves the cache, and one tour keeps only
-one worker busy. A *sweep* makes each region a task. It leaves the edges between regions as they
-are, so the next sweep cuts elsewhere.
+Moves in a long array are slow, a population of long tours does not fit in the cache, and one tour
+keeps only one worker busy. A *sweep* makes each region a task. It leaves the edges between regions
+as they are, so the next sweep cuts elsewhere.
 """
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from tspdpr._kernels.base.arrays import Flags, Indices
 from tspdpr._solver.decompose.partition import Partition, bisected
 from tspdpr._solver.runtime.budget import Budget
 from tspdpr._solver.runtime.workers import Workers
-from tspdpr._solver.search.chained_lk import chained_lk
+from tspdpr._solver.search.chained_lk import chained_lk, penalised_lk
 from tspdpr._solver.search.subproblem import Improver, Result, Subproblem, Task
 from tspdpr._solver.search.tuning import Tuning
 
@@ -43,16 +44,17 @@ class Regions:
             position = int(whole.order.argmax())
             boundary[whole.order.take([position - 1, position + 1], mode="wrap")] = True
         size, covered = self._tuning.region_points, whole.size
+        mend = partial(chained_lk, is_thorough=method is penalised_lk)
         while boundary.any():
             self._budget.token.raise_if_over()
             whole.active, points = np.flatnonzero(boundary).astype(np.int32), self._around(boundary)
             # Boundaries that do not dwindle need larger regions.
             size, covered = size * (2 if 2 * len(points) > covered else 1), len(points)
-            boundary &= self.sweep(self.partition(points, size), chained_lk, 0).boundary()
+            boundary &= self.sweep(self.partition(points, size), mend, 0).boundary()
         whole.active = whole.active[:0]
 
     def partition(self, points: Indices | None = None, size: int = 0) -> list[Indices]:
-        """Regions of these points, cut afresh. There is an even number, or one."""
+        """Cut these points into new regions: an even number of them, or one."""
         whole, tuning = self._whole, self._tuning
         points = self._points if points is None else points
         size = size or tuning.region_points
@@ -88,7 +90,7 @@ class Regions:
             if result is not None:
                 partition.splice(label, task.subproblem, result.order)
             if result is None or not result.kicks:
-                # Or a limit on kicks would never be reached, where no region has work to do.
+                # The kicks count as spent, or a limit on them would never be reached.
                 budget.spend(0 if budget.is_timed else task.kicks)
                 return
             is_representative = result.kicks > task.subproblem.size // 4
@@ -101,7 +103,7 @@ class Regions:
         return partition
 
     def _around(self, chosen: Flags) -> Indices:
-        """The chosen points and their surroundings."""
+        """Return the chosen points and a few layers of their candidates."""
         # The padding of -1 lands on the extra flag.
         near = np.append(chosen, False)
         for _ in range(self._tuning.boundary_margin):

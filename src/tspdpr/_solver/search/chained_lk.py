@@ -16,12 +16,20 @@ _BATCH = 2048
 
 
 def chained_lk(
-    subproblem: Subproblem, budget: Budget, tuning: Tuning, max_kicks: float = math.inf
+    subproblem: Subproblem,
+    budget: Budget,
+    tuning: Tuning,
+    max_kicks: float = math.inf,
+    *,
+    is_thorough: bool = False,
 ) -> None:
+    """Search from the active points, and then kick until the budget or `max_kicks` is spent."""
     token, kicks = budget.token, budget.allow(max_kicks)
     tour = ArrayTour(subproblem.graph(), subproblem.order)
     try:
         search = LinKernighan(tour, token)
+        if is_thorough:
+            search.deepen()
         search.run(subproblem.active)
         if budget.is_limited:
             search.deepen()

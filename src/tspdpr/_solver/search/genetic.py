@@ -27,13 +27,13 @@ _MIN_SHARED_KICKS = 25
 
 
 def initial_tours_for(kicks: float, size: int, tuning: Tuning) -> int:
-    """How many members, beside the current tour, a population can have within these kicks."""
+    """Return how many new tours a population can have within these kicks."""
     most = min(tuning.max_members, max(2, tuning.max_population_points // size))
     return int(min(tuning.initial_share * kicks / _member_kicks(size), most - 1))
 
 
 def kicks_for(initial_tours: int, size: int, tuning: Tuning) -> int:
-    """The reverse of `initial_tours_for`."""
+    """Return the fewest kicks for which `initial_tours_for` gives this many tours."""
     return math.ceil(initial_tours * _member_kicks(size) / tuning.initial_share) + 1
 
 
@@ -66,7 +66,7 @@ class GeneticSearch:
         self._best_length = self._length(subproblem.order)
 
     def initial_tours(self, max_kicks: float) -> Indices:
-        """As many as their share of the budget pays for."""
+        """Return the current tour, and as many new ones as their share of the budget pays for."""
         subproblem, budget, tuning = self._subproblem, self._budget, self._tuning
         token, size = budget.token, subproblem.size
         deadline = token.elapsed + tuning.initial_share * budget.seconds_left
@@ -124,7 +124,7 @@ class GeneticSearch:
             generation += 1
 
     def _mating(self, population: Population) -> Callable[[float, Floats], bool]:
-        """A function that mates each member with the next in a random ring, and fills in the gains.
+        """Return a function that mates the members in a random ring, and fills in the gains.
 
         It returns whether any two of them differed.
         """
@@ -137,11 +137,13 @@ class GeneticSearch:
 
         def mate(temperature: float, gains: Floats) -> bool:
             ring, seed = budget.random.sample(range(count), count), budget.new_seed()
-            mothers, fathers = np.array([ring, ring[1:] + ring[:1]], np.int32)
+            parents_a, parents_b = np.array([ring, ring[1:] + ring[:1]], np.int32)
 
             def mate_share(share: int) -> int:
                 own = slice(count * share // shares, count * (share + 1) // shares)
-                return crossovers[share].mate(mothers[own], fathers[own], temperature, seed, gains)
+                return crossovers[share].mate(
+                    parents_a[own], parents_b[own], temperature, seed, gains
+                )
 
             unshared = sum(self._workers.map(mate_share, range(shares)))
             population.recount()
@@ -163,5 +165,5 @@ class GeneticSearch:
         return True
 
     def _length(self, order: Indices) -> float:
-        """Summed exactly, so that a tour ties with its reverse on every platform."""
+        """Sum a tour exactly, so that it ties with its reverse on every platform."""
         return math.fsum(free_lengths(self._subproblem.metric, order, self._graph.partners).data)

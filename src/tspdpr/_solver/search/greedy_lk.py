@@ -65,12 +65,12 @@ def penalties_for(subproblem: Subproblem, steps: int, token: StopToken) -> Float
 
 
 def greedy_tour(metric: Metric, fixed: Indices, workers: Workers) -> Indices:
-    """The metric's points must be in k-d order."""
+    """Return the greedy tour through these fixed edges. The points must be in k-d order."""
     return _completed(metric, fixed, far_ends(links_of(fixed, metric.size)), workers)
 
 
 def nearest_path_tour(metric: Metric, fixed: Indices, workers: Workers) -> Indices:
-    """The nearest-neighbour tour, which follows each path of fixed edges to its other end."""
+    """Return the nearest-neighbour tour, which follows each path of fixed edges to its end."""
     partners = links_of(fixed, metric.size)
     ends, among, others = _loose_ends(metric, far_ends(partners), workers)
     ranks = np.arange(len(ends), dtype=np.int32)
@@ -78,7 +78,7 @@ def nearest_path_tour(metric: Metric, fixed: Indices, workers: Workers) -> Indic
 
 
 def _completed(metric: Metric, edges: Indices, far: Indices, workers: Workers) -> Indices:
-    """The tour of these edges, and of those that join their paths. `far` pairs the paths' ends."""
+    """Join the paths of these edges greedily into a tour. `far` pairs the paths' ends."""
     ends, among, others = _loose_ends(metric, far, workers)
     joins = ends[greedy_edges(among, np.arange(len(ends), dtype=np.int32), workers.token, others)]
     order = order_of(links_of(np.concatenate([edges, joins]), len(far)))
@@ -87,7 +87,7 @@ def _completed(metric: Metric, edges: Indices, far: Indices, workers: Workers) -
 
 
 def _loose_ends(metric: Metric, far: Indices, workers: Workers) -> tuple[Indices, Metric, Indices]:
-    """The paths' ends in k-d order, the metric among them, and `far` in their own numbers."""
+    """Return the paths' ends in k-d order, the metric among them, and `far` in their numbers."""
     ends = np.flatnonzero(far != NO_NODE).astype(np.int32)
     among = metric.take(ends) if len(ends) < metric.size else metric
     if (places := among.places()) is not None:
