@@ -100,15 +100,12 @@ class EntriesSearch(Engine):
             _DEFAULT_KICKS * self._weight + special / 2,
         )
         self._round = _GROWTH * kicks
-        if self._budget.is_limited:
-            # The table costs about as much as one kick for every 256 of its cells.
-            if model.metric.size <= min(
-                _MAX_TABULATED_PLACES, 16 * self._budget.kicks_left() ** 0.5
-            ):
-                self._route.tabulate()
-        if not is_nearly_plain and (
-            not self._budget.is_limited or self._budget.kicks_left() > self._round
-        ):
+        left = self._budget.kicks_left() if self._budget.is_limited else 0
+        # The table costs about as much as one kick for every 256 of its cells.
+        if model.metric.size <= min(_MAX_TABULATED_PLACES, 16 * math.sqrt(left)):
+            self._route.tabulate()
+        # A large budget gets the default effort first, so that there is soon a good tour.
+        if not is_nearly_plain and (left > self._round or not self._budget.is_limited):
             self._anneal(kicks)
         self._choose_exactly()
 
