@@ -1,4 +1,4 @@
-"""Writing a file so that it is either complete or untouched."""
+"""Write a file so that it is either complete or untouched."""
 
 import errno
 import os
@@ -24,7 +24,7 @@ def format_of(path: PathLike, formats: Collection[str]) -> str:
 
 
 def check_destination(path: PathLike) -> None:
-    """Raise now the OSError that writing would raise later, and leave nothing behind."""
+    """Raise the OSError that writing to this path would raise, without changing anything."""
     if not _is_device(path):
         draft, file = _open_draft(path)
         file.close()
@@ -33,7 +33,7 @@ def check_destination(path: PathLike) -> None:
 
 @contextmanager
 def replacing(path: PathLike) -> Iterator[IO[bytes]]:
-    """Open a draft that takes the place of `path` once it is complete."""
+    """Open a temporary file, which replaces `path` once it is complete."""
     if _is_device(path):
         with open(path, "ab") as device:
             yield device
@@ -55,7 +55,7 @@ def replacing(path: PathLike) -> Iterator[IO[bytes]]:
 
 
 def _is_device(path: PathLike) -> bool:
-    """Pipes and devices such as /dev/stdout must be written to, not replaced."""
+    """Tell whether a path is a pipe or a device, which must be written to and not replaced."""
     # These lead to an ordinary file when the stream is redirected to one.
     if _OPEN_STREAM.fullmatch(os.path.abspath(path)):
         return os.path.exists(path)
@@ -79,5 +79,5 @@ def _open_draft(path: PathLike) -> tuple[Path, IO[bytes]]:
 
 
 def _about(path: PathLike, error: OSError) -> OSError:
-    """The same error, naming the user's file in place of the draft."""
+    """Return the same error with the user's path in place of the temporary file's."""
     return OSError(error.errno, error.strerror or str(error), os.fsdecode(path))

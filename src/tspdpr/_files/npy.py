@@ -1,4 +1,4 @@
-"""Problems from NumPy's .npy files."""
+"""Read points or costs from NumPy's .npy files."""
 
 import io
 import math
@@ -26,7 +26,7 @@ def read_npy(name: str, data: bytes, options: ColumnOptions) -> Problem:
             raise ValueError("an array has no column of groups")
         if options.metric == "matrix":
             if array.ndim == 2 and len(array) == array.shape[1]:
-                # Any other type would lose its NaN, or the precision that tells it is symmetric.
+                # Keep a float's precision, which decides how much asymmetry is only rounding.
                 kind = array.dtype if array.dtype.kind == "f" else np.float64
                 array = fill_blanks(Reporter(name), array.astype(kind), None, options.missing)
             else:
@@ -44,7 +44,7 @@ def read_npy(name: str, data: bytes, options: ColumnOptions) -> Problem:
 
 
 def _load(data: bytes) -> NDArray[Any]:
-    """Unlike numpy.load, check the shape that the header claims before allocating for it."""
+    """Return the array. Unlike numpy.load, check the header's shape before allocating memory."""
     file = io.BytesIO(data)
     npy = np.lib.format
     try:

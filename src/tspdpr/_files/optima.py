@@ -1,4 +1,4 @@
-"""A list of instances and their optimal lengths."""
+"""Read a list of instances and their optimal lengths."""
 
 import itertools
 

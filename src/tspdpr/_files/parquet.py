@@ -1,4 +1,4 @@
-"""Parquet and GeoParquet, through PyArrow."""
+"""Read Parquet and GeoParquet with PyArrow, and write the rows back in tour order."""
 
 from __future__ import annotations
 
@@ -92,7 +92,7 @@ def _points_in(report: Reporter, shapes: list[Any]) -> tuple[list[int], list[str
 
 
 def _with_index(table: Any) -> Any:
-    """pandas stores evenly spaced ids as a range, which would stay behind when the rows move."""
+    """Add a column for an index that pandas stored as a range, so that it moves with its rows."""
     try:
         record = json.loads(table.schema.metadata[b"pandas"])
         (index,) = record["index_columns"]
@@ -110,7 +110,7 @@ def _with_index(table: Any) -> Any:
 
 
 def _with_far_dates(table: Any, data: bytes) -> Any:
-    """Arrow reads Spark's INT96 timestamps as nanoseconds, in which the year 9999 overflows."""
+    """Read INT96 timestamps again as microseconds where, as in 9999, nanoseconds overflow."""
     parquet = require("pyarrow.parquet", _PURPOSE)
     coarse = parquet.ParquetFile(io.BytesIO(data), coerce_int96_timestamp_unit="us").read()
     for at, (field, column) in enumerate(zip(coarse.schema, coarse.columns, strict=True)):
@@ -171,7 +171,7 @@ def _is_within_limits(file: Any, data: bytes) -> bool:
 
 
 def _has_sound_rows(file: Any, group: int) -> bool:
-    """Asked for a damaged column's metadata, PyArrow ends the process. Reading raises instead."""
+    """Try to read a row. Asking for a damaged column's metadata first would crash PyArrow."""
     try:
         return next(file.iter_batches(1, [group]), None) is not None
     except OSError as error:

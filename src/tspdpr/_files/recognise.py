@@ -7,7 +7,7 @@ import re
 from tspdpr._files.text import Text
 
 HEAD = 1 << 15
-"""How much of a file's start is looked at."""
+"""The number of characters at the start of a text that decide its format."""
 
 _AS_POINTS = "export its points as GeoJSON or CSV"
 _PLOTTER = (
@@ -57,7 +57,7 @@ _XML_ROOTS = {
     "eagle": "an EAGLE design; export its drill file (Excellon)",
     "travellingsalesmanprobleminstance": "TSPLIB's XML; use the .tsp file",
 }
-_LINE_END = r" *(?:;[^;\n]*)?$"  # A table's row has more semicolons, and may start with pin G17.
+_LINE_END = r" *(?:;[^;\n]*)?$"  # Only one semicolon, as a table's row may start with G17 too.
 _GERBER = r"%FS[LTD]?[AI]|^%MO(?:IN|MM)\*%|^G04[ *].*\*$"
 _DRILL_HEADER = rf"^[ \t]*M48{_LINE_END}"
 _DRILL_HOLES = r"^(?:G00)?X[+-]?[0-9.]+ ?Y[+-]?[0-9.]+[ \t]*(?:\n\s*[XYTGMR][-+.0-9]|\s*\Z)"

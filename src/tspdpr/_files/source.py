@@ -1,4 +1,4 @@
-"""The bytes of a path or an open file, unpacked if they are gzipped."""
+"""Load the content of a path or an open file, and unpack it if it is gzipped."""
 
 import gzip
 import io
@@ -11,7 +11,7 @@ from tspdpr._api.memory import check_fits
 Source: TypeAlias = str | os.PathLike[str] | IO[bytes] | IO[str]
 
 _MIB = 1 << 20
-# Lists of coordinates shrink about tenfold at best, and decompression bombs a thousandfold.
+# Real coordinates compress about tenfold at best, and a decompression bomb a thousandfold.
 GZIP_MAX_RATIO = 100
 GZIP_ALWAYS_ALLOWED = 32 * _MIB
 GZIP_NEVER_ALLOWED = 1024 * _MIB
@@ -39,7 +39,7 @@ def load(source: Source) -> tuple[str, bytes | str]:
 
 
 def stem(name: str) -> str | None:
-    """Return a file's name without folder and extensions, or None if it is a mere stream."""
+    """Return a file's name without folder and extensions, or None for an unnamed stream."""
     if name.startswith("<"):
         return None
     base, extension = os.path.splitext(os.path.basename(name))
@@ -47,6 +47,7 @@ def stem(name: str) -> str | None:
 
 
 def unpacked_limit(packed_size: int) -> int:
+    """Return the number of bytes to which a compressed file of this size may expand."""
     return min(max(GZIP_MAX_RATIO * packed_size, GZIP_ALWAYS_ALLOWED), GZIP_NEVER_ALLOWED)
 
 

@@ -1,4 +1,4 @@
-"""Text from bytes in whatever encoding they were saved, and errors that name a line of it."""
+"""Decode a file's bytes, whatever their encoding, and iterate over the lines."""
 
 import codecs
 import io
@@ -31,7 +31,7 @@ class Text(Reporter):
     encoding: str = "utf-8"
     encoding_is_guess: bool = False
     delimiter: str | None = None
-    """What parts the cells, where that need not be found out."""
+    """What separates the cells, if that is already known."""
 
     def line_at(self, offset: int) -> int:
         """Return the number, from 1, of the line that holds a character."""
@@ -53,7 +53,7 @@ class Text(Reporter):
         return itertools.chain.from_iterable(map(io.StringIO, self._blocks(start, stop)))
 
     def bare_lines(self, start: int = 0, stop: int | None = None) -> Iterator[str]:
-        """Like `lines` but faster, without the line feeds and with some blank lines added."""
+        """Iterate faster than `lines`. There are no line ends, and some extra blank lines."""
         return itertools.chain.from_iterable(
             block.split("\n") for block in self._blocks(start, stop)
         )
@@ -99,7 +99,7 @@ def _marked_encoding(data: bytes) -> str | None:
     for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
-    # Without a mark, UTF-16 shows in the NUL that accompanies each digit.
+    # Without a mark, UTF-16 can be recognised by the NUL byte beside each ASCII character.
     head = data[:1024]
     even, odd = head[::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 4 > 4 * min(even, odd):
@@ -136,7 +136,7 @@ def _decode_legacy(data: bytes) -> tuple[str, str]:
     beyond_ascii = len(content) - len(content.encode("ascii", "ignore"))
     if 2 * strays <= beyond_ascii:  # UTF-8 with a few letters pasted in from an older file
         return mend_strays(content), "utf-8"
-    # Either of these writes back the very bytes that it read, even where the guess is wrong.
+    # Both of these encode back to the same bytes, so a wrong guess loses nothing.
     try:
         return data.decode("cp1252"), "cp1252"
     except UnicodeDecodeError:
@@ -144,7 +144,7 @@ def _decode_legacy(data: bytes) -> tuple[str, str]:
 
 
 def mend_strays(content: str) -> str:
-    """Take the bytes that "surrogateescape" kept for Windows-1252."""
+    """Decode as Windows-1252 the invalid bytes that "surrogateescape" kept."""
     return _STRAY_BYTES.sub(_mend_stray, content)
 
 

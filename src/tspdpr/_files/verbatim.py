@@ -1,4 +1,4 @@
-"""Text that encodes back to the bytes that it came from, for the files that are handed back."""
+"""Decode a file so that it encodes back to exactly the same bytes, for writing it back."""
 
 from __future__ import annotations
 
@@ -11,9 +11,9 @@ _DECLARED = re.compile(r"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.-]{1,30})["']"
 
 
 def verbatim(text: Text, data: bytes | str) -> Text:
-    """Decode `data` again as it was decoded to `text`, keeping its mark and its line ends."""
+    """Decode `data` again as it was decoded to `text`, but keep its BOM and line ends."""
     if isinstance(data, str):
-        declared = _declared_encoding(text)  # What is written must be as its declaration says.
+        declared = _declared_encoding(text)  # The output must use the declared encoding.
         return Text(text.name, data, declared or "utf-8")
     codec = codecs.lookup(text.encoding).name.removesuffix("-sig")
     if codec in ("utf-16", "utf-32"):
@@ -30,7 +30,7 @@ def verbatim(text: Text, data: bytes | str) -> Text:
 
 
 def _declared_encoding(text: Text) -> str | None:
-    """XML names its code page. A file that names Unicode but is not has been saved anew."""
+    """Return the code page that an XML declaration names. Unicode is detected, not trusted."""
     if match := _DECLARED.match(text.content):
         try:
             if "<".encode(match[1]) == b"<" and codecs.lookup(match[1]).name != "utf-8":

@@ -1,4 +1,4 @@
-"""One function that writes a tour in any format."""
+"""Write a tour in any format."""
 
 from __future__ import annotations
 
@@ -31,14 +31,20 @@ def write(
     *,
     format: str | None = None,
 ) -> None:
-    """Write a tour of `problem` to a path or an open file. A path is replaced atomically.
+    """Write a tour of `problem` to a path or an open file.
 
-    `format`, by default the path's extension, is "tour" (TSPLIB), "json", or one of "csv", "tsv"
-    and "txt": the rows that `read` read, with all their columns, in tour order. "drl" (Excellon),
-    "gcode", "gpx", "geojson", "xlsx" and "parquet" hand back the file that was read, with nothing
-    changed but the order. G-code keeps its own order if a search found none with less travel.
-    Any problem in degrees can be written as a route: "gpx", "geojson", "kml" or "kmz".
-    A path that ends in .gz is compressed.
+    An existing file is replaced only once the new one is complete. A path that ends in .gz is
+    compressed. `format` is by default the path's extension, and is one of these:
+
+    - "tour" (TSPLIB) or "json", for any problem.
+    - "csv", "tsv" or "txt": the rows that were read, in tour order and with all their columns.
+    - "gpx", "geojson", "kml" or "kmz": a route, for any problem in degrees.
+    - The format that the problem was read from, such as "drl" (Excellon), "gcode", "xlsx" or
+      "parquet": that file, with only its order changed. G-code keeps its own order if a search
+      found none with less travel.
+
+    The tour is measured in `problem`. If it was solved on another problem, its lower bound and any
+    claim to be optimal are left out.
 
     >>> import sys
     >>> write(sys.stdout, [(0, 0), (3, 0), (3, 4)], [2, 0, 1], format="csv")
@@ -86,7 +92,7 @@ def output_format(path: PathLike, problem: Problem | None = None, format: str | 
                 f"not open as .{extension}; end the name in .{right}"
             )
         return own
-    return format or (names[0] if names else format_of(plain, WRITTEN))  # The last one raises.
+    return format or (names[0] if names else format_of(plain, WRITTEN))  # It raises an error.
 
 
 def own_format(problem: Problem) -> str:

@@ -26,22 +26,22 @@ def read_pairs(
     origins, destinations, *cells = (table[at].fetch(None) for at in chosen)
     if not origins:
         raise report.error("there is a header, but no rows")
-    pairs = _named_pairs(parser, origins, destinations)
-    stops = list(dict.fromkeys(stop for pair in pairs for stop in pair))
+    sides = _stop_names(parser, origins, destinations)
+    stops = list(dict.fromkeys(stop for pair in zip(*sides, strict=True) for stop in pair))
     if counts_rows(numbered := sorted(stops, key=lambda stop: (len(stop), stop))):
         stops = numbered
     # Filling the blanks and making the problem each take a copy.
     check_matrix_fits(2 * len(stops), "a list of pairs is read as a full matrix")
 
     costs, unit = parser.costs(list(cells[0]))
-    is_apart = set(pairs[-1]).isdisjoint(stop for pair in pairs[:-1] for stop in pair)
-    if is_apart and (kind := summary_kind(costs[-1:], costs[:-1, None])):
-        raise report.error(f"this row holds the {kind} of the others; remove it", lines[-1])
     name = table[chosen[2]].name
     used = ", ".join(table[at].name or f"#{at}" for at in chosen)
     reading = Reading(used, unit or names.unit(f"cost {name}"))
     number = {stop: at for at, stop in enumerate(stops)}
-    rows, columns = np.array([(number[origin], number[end]) for origin, end in pairs]).T
+    rows, columns = (np.array([number[stop] for stop in side], int) for side in sides)
+    is_apart = not np.isin([rows[-1], columns[-1]], [rows[:-1], columns[:-1]]).any()
+    if is_apart and (kind := summary_kind(costs[-1:], costs[:-1, None])):
+        raise report.error(f"this row holds the {kind} of the others; remove it", lines[-1])
     if cells[1:]:
         # This is pgRouting's table of edges. A negative or null cost closes that direction, and
         # two stops may be joined by several edges.
@@ -64,24 +64,24 @@ def read_pairs(
     square[rows, columns] = costs
     if (clashes := (square[rows, columns] != costs) & (rows != columns)).any():
         at = int(clashes.argmax())
-        pair = " to ".join(map(excerpt, pairs[at]))
+        pair = " to ".join(excerpt(side[at]) for side in sides)
         raise report.error(f"{pair} comes again later with another cost", lines[at])
     return fill_blanks(report, square, stops, options.missing, listed=True), stops, reading
 
 
-def _named_pairs(parser: NumberParser, *sides: Sequence[str]) -> list[tuple[str, ...]]:
-    """Return each row's stops. If they are numbers, 7.0 is the stop 7, and NaN is no stop."""
+def _stop_names(parser: NumberParser, *sides: Sequence[str]) -> list[list[str]]:
+    """Return the names on each side. Among numbers, 7.0 is the stop 7, and NaN is no stop."""
     ids = {cell: parse_number(cell) for side in sides for cell in set(side)}
     numbered = all(number is not None or is_missing(cell) for cell, number in ids.items())
     spelling = {cell: "" if numbered and number is None else cell for cell, number in ids.items()}
     for cell, number in ids.items() if numbered else ():
         if number is not None and number.is_integer() and cell.strip("-0123456789"):
             spelling[cell] = str(int(number))
-    pairs = list(zip(*(map(spelling.__getitem__, side) for side in sides), strict=True))
-    if "" in spelling.values():
-        row = list(map(all, pairs)).index(False)
-        raise parser.report.error("a stop has no name", parser.lines[row])
-    return pairs
+    spelled = [list(map(spelling.__getitem__, side)) for side in sides]
+    for side in spelled:
+        if "" in side:
+            raise parser.report.error("a stop has no name", parser.lines[side.index("")])
+    return spelled
 
 
 def _choose(table: Sequence[Column], options: ColumnOptions) -> list[int]:

@@ -1,1 +1,1 @@
-"""Excel workbooks: openpyxl reads the values, and the rows are moved in the sheet's own XML."""
+"""Excel workbooks. openpyxl reads the values, and the rows are sorted in the sheet's own XML."""

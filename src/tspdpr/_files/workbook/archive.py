@@ -1,4 +1,4 @@
-"""A workbook's zip archive, unpacked within limits."""
+"""Unpack a workbook's zip archive within limits of size, and pack it again."""
 
 from __future__ import annotations
 
@@ -33,7 +33,8 @@ def unpack(data: bytes, is_workbook: bool = True) -> dict[str, bytes]:
         raise ValueError(f"a damaged Excel workbook or zip archive ({error!r:.100})") from None
     if refusal:
         raise ValueError(refusal)
-    return {name.replace("\\", "/"): content for name, content in parts.items()}  # as .NET did
+    # Old versions of .NET put backslashes in the names.
+    return {name.replace("\\", "/"): content for name, content in parts.items()}
 
 
 def _refusal(members: list[zipfile.ZipInfo], limit: int, is_workbook: bool) -> str | None:
