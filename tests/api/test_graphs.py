@@ -96,6 +96,13 @@ def test_a_sparse_matrix_has_only_its_rows_for_nodes(stop):
         Problem.from_graph(sparse.eye(3), [stop])
 
 
+def test_a_dead_end_has_no_tour_until_stops_may_be_passed_again():
+    streets = networkx.to_scipy_sparse_array(networkx.star_graph(3))
+    with pytest.raises(tspdpr.NoTourError, match=r"no tour exists.*use Problem\.from_graph"):
+        tspdpr.solve(Problem.from_matrix(streets))
+    assert tspdpr.solve(Problem.from_graph(streets)).length == 6
+
+
 def test_graphs_and_other_problems_are_not_taken_for_each_other():
     for call in (tspdpr.solve, Problem.from_matrix):
         with pytest.raises(TypeError, match="from_graph"):

@@ -27,6 +27,20 @@ def test_legs_become_columns_of_a_table_that_is_still_a_tour(run):
     run("solve a.csv --open --start 0 --legs -o b.csv")
     assert Path("b.csv").read_text() == "x;y;arrival;next_leg\n0;0;0;1\n1;0;1;1,5\n2,5;0;2,5;\n"
     assert tspdpr.read_tour("b.csv", tspdpr.read("a.csv")).order.tolist() == [0, 2, 1]
+    run("solve b.csv --open --start 2 --legs -o c.csv")
+    assert Path("c.csv").read_text() == "x;y;arrival;next_leg\n2,5;0;0;1,5\n1;0;1,5;1\n0;0;2,5;\n"
+
+
+def test_a_tour_that_a_spreadsheet_has_saved_again():
+    Path("saved.csv").write_text("Monday\n\nname;x;y\na;0;0\nb;1;0\nc;2;0\nd;3;0\ne;4;0\n")
+    assert tspdpr.read_tour("saved.csv", tspdpr.read("line.csv")).order.tolist() == [1, 3, 0, 4, 2]
+
+
+@pytest.mark.parametrize("format", ["gpx", "geojson", "kml"])
+def test_names_that_are_numbers_are_matched_too(format):
+    problem = tspdpr.Problem([(0, 0), (1, 1), (2, 5)], "haversine", labels=["007", "12", "3.50"])
+    tspdpr.write(f"a.{format}", problem, [2, 0, 1])
+    assert tspdpr.read_tour(f"a.{format}", problem).order.tolist() == [2, 0, 1]
 
 
 def stops(names):

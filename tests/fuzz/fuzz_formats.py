@@ -50,6 +50,11 @@ TEXTS = [
     b'{"type": "FeatureCollection", "features": [{"type": "Feature", "properties": {"name": "a"}, '
     b'"geometry": {"type": "Point", "coordinates": [1, 2]}}, {"id": 1, "type": "Feature", '
     b'"geometry": {"type": "Point", "coordinates": [3, 4.5]}}]}',
+    b"<kml><Folder><name>f</name><Placemark><name>a</name><Point><coordinates>1,2,0</coordinates>"
+    b"</Point></Placemark><Placemark><Point><coordinates>3,4</coordinates></Point></Placemark>"
+    b"</Folder></kml>",
+    b'{"sources_to_targets": [[{"time": 0, "distance": 0}, {"time": 1, "distance": 2}], '
+    b'[{"time": null, "distance": null}, {"time": 0, "distance": 0}]]}',
     b'{"type": "MultiPoint", "coordinates": [[1, 2], [3, 4], [5, 6]]}',
     b'{"code": "Ok", "durations": [[0, 1, null], [2, 0, 3], [4, 5, 0]], '
     b'"sources": [{"location": [1, 2]}, {"location": [3, 4]}, {"location": [5, 6]}]}',

@@ -148,4 +148,7 @@ def _no_tour_message(
     else:
         verdict = f"no {noun} was found, though one may exist"
         verdict += "" if has_converged else ": a larger budget may find it"
-    return f"{verdict}. The best attempt lacks the legs from row {legs}{more}"
+    return (
+        f"{verdict}. The best attempt lacks the legs from row {legs}{more}. If a stop may be "
+        "passed more than once, as on streets, use Problem.from_graph"
+    )

@@ -23,6 +23,7 @@ from tspdpr._files.tours.json import from_json
 from tspdpr._files.tours.labels import stored_tour, tour_by_labels
 from tspdpr._files.tours.rows import from_rows, labels_in_rows
 from tspdpr._files.tours.tsplib import entry_vertices, flipped_rows, from_tsplib
+from tspdpr._files.tsplib.syntax import is_tsplib
 
 
 def read_tour(source: Source, problem: ProblemLike) -> Tour:
@@ -40,11 +41,11 @@ def read_tour(source: Source, problem: ProblemLike) -> Tour:
     name, content = load(source)
     problem = as_problem(problem)
     if isinstance(content, bytes) and is_kmz(content):
-        return _tour_on_map(name, content, problem)
+        return _tour_of_stops(name, content, problem)
     text = decode(name, content)
     is_geojson = re.search(r'"type"\s*:\s*"FeatureCollection"', text.content[:HEAD])
     if is_geojson or xml_root(text) in ("gpx", "kml"):
-        return _tour_on_map(name, content, problem)
+        return _tour_of_stops(name, content, problem)
     try:
         return _tour_in(text, problem)
     except ValueError:
@@ -52,10 +53,14 @@ def read_tour(source: Source, problem: ProblemLike) -> Tour:
             document = document_of(problem)
             if document and (tour := document.earlier_tour(partial(_tour_in, text))):
                 return measured(problem, tour)
+        with suppress(ValueError):  # A spreadsheet may have saved the rows in another style.
+            if problem.labels and not is_tsplib(text):
+                return _tour_of_stops(name, content, problem)
         raise
 
 
-def _tour_on_map(name: str, content: bytes | str, problem: Problem) -> Tour:
+def _tour_of_stops(name: str, content: bytes | str, problem: Problem) -> Tour:
+    """Read a file as a problem, and visit the rows that have its labels, in its order."""
     file = io.BytesIO(content) if isinstance(content, bytes) else io.StringIO(content)
     vars(file)["name"] = name
     return tour_by_labels(Text(name, ""), problem, read(file).labels or ())

@@ -55,7 +55,8 @@ def test_a_search_in_vain_claims_no_proof_and_names_the_legs():
     # Every arc joins an odd stop to an even one, and there is one more of those.
     costs = np.where(np.add.outer(*[np.arange(15)] * 2) % 2, 1, np.inf)
     with pytest.raises(
-        NoTourError, match=r"no tour was found.*larger budget.* from row \d*[02468] to \d*[02468]$"
+        NoTourError,
+        match=r"no tour was found.*larger budget.* from row \d*[02468] to \d*[02468]\. ",
     ):
         solve(Problem.from_matrix(costs))
 

@@ -40,6 +40,9 @@ def to_rows(problem: Problem, tour: Tour, format: str, with_legs: bool = False) 
     """Return the table, with the encoding that its source had."""
     delimiter = _delimiter(problem, format)
     heading, lines = _table_lines(problem, delimiter)
+    if with_legs and heading and heading[0].endswith(delimiter.join(["", *_LEG_COLUMNS])):
+        # The table has an earlier tour's legs.
+        heading[0], *lines = (line.rsplit(delimiter, 2)[0] for line in [heading[0], *lines])
     ordered: Iterable[str] = map(lines.__getitem__, tour.order.tolist())
     if with_legs:
         heading[:1] = [delimiter.join([line, *_LEG_COLUMNS]) for line in heading[:1]]
