@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 from tspdpr._kernels.base.arrays import NO_EDGES, Indices
 from tspdpr._kernels.base.links import links_of
@@ -26,8 +27,6 @@ from tspdpr._solver.search.rounds import Rounds
 from tspdpr._solver.search.subproblem import Improver, Subproblem
 from tspdpr._solver.search.tuning import Tuning
 
-# New edges between blocks are tried if they save this share of the tour.
-_MIN_RELINKED_SHARE = 0.001
 # What `penalised_lk` costs beyond the first pass that every call makes.
 _PENALISED_KICKS_A_POINT = 0.08
 
@@ -52,8 +51,7 @@ class SymmetricSearch(Engine):
         self._first_pass(whole, kicks, self._first_method(whole, long))
         if self._greedy is not None:
             self._try_greedy(whole, self._greedy, kicks)
-        if long.are_between_clusters:
-            self._relink_blocks(whole, kicks)
+        self._relink_blocks(whole, kicks)
         self._rounds = Rounds(whole, self.run, is_uneven=long.are_uneven)
         if tours:
             self._spend_round(kicks_for(tours, whole.size, tuning))
@@ -187,8 +185,8 @@ class SymmetricSearch(Engine):
         if metric.name != "matrix" or len(whole.fixed) or metric.groups is not None:
             return
         self.budget.token.raise_if_over()
-        if (other := relinked(whole, self._tour_of, _MIN_RELINKED_SHARE)) is not None:
-            self._first_pass(other, kicks)
+        if (other := relinked(whole, self._tour_of, self.model.start)) is not None:
+            self._first_pass(other, kicks, partial(chained_lk, is_thorough=True))
             other.fixed, other.active = whole.fixed, other.fixed.ravel()
             self._first_pass(other)
             if self._cost(other.order) < self._cost(whole.order):
