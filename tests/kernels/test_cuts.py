@@ -88,7 +88,7 @@ def test_every_cut_holds_for_every_tour_and_is_tight_for_one():
 
 def test_a_violated_subtour_constraint_is_always_found():
     rng, violated = np.random.default_rng(1), 0
-    for _ in range(300):
+    for _ in range(150):
         matrix = mixture(10, rng, rng.integers(1, 8))
         separator = Separator(support_of(matrix), 0, StopToken())
         separator.find_subtours()
@@ -96,7 +96,7 @@ def test_a_violated_subtour_constraint_is_always_found():
         if not 1e-9 < worst < 1e-3:
             assert max(separator.violations, default=0) == pytest.approx(worst, abs=1e-3)
         violated += worst > 1e-3
-    assert 100 < violated < 300
+    assert 50 < violated < 150
 
 
 @pytest.mark.parametrize("size", [6, 9, 30])

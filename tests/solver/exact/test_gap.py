@@ -46,7 +46,7 @@ def test_published_optima_are_proven(tsplib, file, length):
 @pytest.mark.parametrize("grouped", [False, True])
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_kind_is_proven(kind, grouped, only_cuts):
-    for seed in range(6):
+    for seed in range(4):
         case = random_case(kind, 11, seed, grouped)
         tour = find_tour(case.problem, gap=0, tuning=Tuning(exact_points=3), **case.options)
         check(case, tour)

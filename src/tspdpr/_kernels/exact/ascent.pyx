@@ -26,9 +26,10 @@ cdef double LONGEST_CLUSTER_STEP = 0.15
 
 
 def spacing_of(Metric metric, const index_t[:, ::1] candidates):
-    """By point, how far its penalty must move to matter: from its first candidate to its median.
+    """Return each point's *spacing*, which is how far its penalty must move to change the tree.
 
-    That is a difference, as the lengths may share a constant.
+    It is the length to the median candidate less that to the nearest, so a constant that all the
+    lengths share does not affect it.
     """
     spacing = np.zeros(candidates.shape[0])
     cdef double[::1] out = spacing, lengths = np.empty(candidates.shape[1] + 1)
@@ -167,12 +168,12 @@ cdef class Ascent:
 
 
 cdef inline double clipped(double excess) noexcept nogil:
-    """A node that has got a little too cheap can draw thousands of edges."""
+    """Clip an excess degree to [-1, 1], as a node that is too cheap can draw thousands of edges."""
     return 0.5 * (abs(excess + 1) - abs(excess - 1))
 
 
 cdef inline uint64_t leading_bits(double value) noexcept nogil:
-    """A key's upper half, which is in the order of the values, to six digits. None is negative."""
+    """Return the upper half of a key that sorts non-negative values to six digits."""
     cdef uint64_t bits
     memcpy(&bits, &value, sizeof(bits))
     return bits >> 31 << 32

@@ -35,7 +35,7 @@ cdef class Branch:
     cdef double[::1] usage          # by edge: its weighted share of the last ascent's 1-trees
 
     def __init__(self, ends, lengths, is_fixed, penalties, double bound):
-        """It takes copies of the arrays, which are those of a `SparseGraph`."""
+        """Copy the arrays, which are those that a `SparseGraph` takes."""
         self.graph = SparseGraph(len(penalties), ends.copy(), lengths.copy(), is_fixed.copy())
         self.penalties, self.bound = penalties.copy(), bound
         self.usage = np.zeros(len(ends))
@@ -45,7 +45,7 @@ cdef class Branch:
         return self.graph.edge_count
 
     def ascend(self, Ascent ascent, double cutoff):
-        """Raise the bound by a short ascent, which may be any of this size. Return its steps."""
+        """Raise the bound by a few steps of any `Ascent` of this size. Return how many."""
         cdef SparseGraph graph = self.graph
         cdef double best = -INFINITY, node_step = FIRST_STEP, value
         cdef index_t place, is_wrong = True
@@ -133,7 +133,7 @@ cdef class Branch:
         self.apply_degrees()
 
     def split(self):
-        """The tours with some edge and those without it, the likelier last; [] if none is free.
+        """Return branches with and without an edge, the likelier last, or [] if all are fixed.
 
         The edge is a long one that about half of the last ascent's 1-trees held.
         """

@@ -1,6 +1,7 @@
 cimport cython
 from libc.stdint cimport uint8_t, uint64_t
 
+from tspdpr._kernels.base.stop_token cimport StopToken
 from tspdpr._kernels.base.typedefs cimport index_t
 from tspdpr._kernels.exact.cut cimport Draft, Support
 from tspdpr._kernels.exact.dominoes cimport Dominoes
@@ -24,5 +25,5 @@ cdef class Circuits:
     cdef uint64_t[::1] seen             # hashes of circuits
     cdef uint8_t[::1] is_crossing, side  # by edge and by node, while a handle is worked out
 
-    cdef void search(self, const Py_ssize_t[::1] columns) noexcept nogil
+    cdef int search(self, const Py_ssize_t[::1] columns, StopToken token) except -1 nogil
     cdef void draft_cut(self, index_t circuit, Draft draft) noexcept nogil

@@ -13,6 +13,7 @@ cimport cython
 from libc.stdint cimport uint64_t
 
 from tspdpr._kernels.base.rng cimport random_bits
+from tspdpr._kernels.base.stop_token cimport StopToken
 from tspdpr._kernels.base.typedefs cimport NO_NODE, index_t
 from tspdpr._kernels.exact.cut cimport (
     HALF_B,
@@ -61,12 +62,14 @@ cdef class Circuits:
         self.vector, self.is_open = np.empty((2, self.words), np.uint64)
         express_edges(self)
 
-    cdef void search(self, const Py_ssize_t[::1] columns) noexcept nogil:
+    cdef int search(self, const Py_ssize_t[::1] columns, StopToken token) except -1 nogil:
         """Build a basis from the columns in this order, and keep the cheap odd circuits."""
         cdef index_t turn, column, word, place
         cdef uint64_t bits
         self.is_open[:] = ~(<uint64_t>0)
         for turn in range(columns.shape[0]):
+            if turn % 128 == 0:
+                token.check()
             column, place = <index_t>columns[turn], NO_NODE
             express_column(self, column)
             for word in range(self.words):
@@ -80,6 +83,7 @@ cdef class Circuits:
                 self.is_open[place >> 6] ^= bit(place & 63)
                 if self.basis[place] != column:
                     pivot(self, column, place)
+        return 0
 
     cdef void draft_cut(self, index_t circuit, Draft draft) noexcept nogil:
         cdef index_t size = self.support.size, place, column, step, node, edge, inside = 0

@@ -31,16 +31,16 @@ cdef class SparseGraph:
     cdef index_t[::1] taken, hook
     cdef double[:, ::1] links           # room for a TreeEdge an edge
 
-    # False if there is no 1-tree.
+    # Find the least 1-tree. Return False if there is none.
     cdef bint minimise(self, const double* penalties) noexcept nogil
-    # What that tree proves: no tour of the graph is shorter, for all the rounding.
+    # Return that tree's bound on the graph's tours, less a margin for rounding.
     cdef double tree_bound(self, const double* penalties) noexcept nogil
     cdef index_t choose_special_edges(self, const double* penalties) noexcept nogil
     cdef index_t merge(self, TreeEdge* links, index_t first, index_t count) noexcept nogil
 
 
 cdef inline double cost_of(SparseGraph graph, index_t edge, const double* penalties) noexcept nogil:
-    """Minus infinity for a fixed edge, so that every tree takes it."""
+    """Return the penalised cost, or minus infinity for a fixed edge so that trees take it."""
     if graph.is_fixed[edge]:
         return -INFINITY
     return graph.lengths[edge] + (penalties[graph.ends[edge, 0]] + penalties[graph.ends[edge, 1]])

@@ -12,9 +12,10 @@ import numpy as np
 
 
 def distinct_edges(const index_t[:, ::1] edges, index_t fixed_count, const index_t[::1] room):
-    """Each edge once, with its lower end first, in order of its higher; and whether it is fixed.
+    """Return each edge once, and whether it is fixed, as the first `fixed_count` edges are.
 
-    The first `fixed_count` are. Any other is left out if an end is NO_NODE or has no `room`.
+    Each has its lower end first, and they are sorted by their higher ends. An edge that is not
+    fixed is left out if an end is NO_NODE or has no `room`.
     """
     cdef index_t size = <index_t>room.shape[0], low, high, kept = 0
     cdef Py_ssize_t[::1] next_place = np.zeros(size + 1, np.intp)
@@ -49,7 +50,7 @@ def distinct_edges(const index_t[:, ::1] edges, index_t fixed_count, const index
 
 @cython.final
 cdef class SparseGraph:
-    """Edges as `distinct_edges` gives them. It keeps the arrays, and serves one thread."""
+    """A graph of edges from `distinct_edges`. It keeps the arrays, and serves one thread."""
 
     def __init__(self, index_t size, ends, lengths, is_fixed):
         self.size, self.edge_count = size, len(ends)
@@ -60,7 +61,7 @@ cdef class SparseGraph:
         self.links = np.empty((len(ends) + 1, (sizeof(TreeEdge) - 1) // sizeof(double) + 1))
 
     def bound(self, const double[::1] penalties):
-        """No tour of these edges alone is shorter."""
+        """Return a length that no tour of these edges can beat."""
         return self.tree_bound(&penalties[0]) if self.minimise(&penalties[0]) else INFINITY
 
     cdef bint minimise(self, const double* penalties) noexcept nogil:
@@ -113,7 +114,7 @@ cdef class SparseGraph:
         return total - DBL_EPSILON * ((self.size + 16) * magnitude + 8 * self.size * largest)
 
     cdef index_t choose_special_edges(self, const double* penalties) noexcept nogil:
-        """Return how many other edges there are."""
+        """Take the special node's two cheapest edges. Return how many edges are not at it."""
         cdef index_t edge = self.edge_count, best = NO_NODE, second = NO_NODE
         cdef index_t special = self.size - 1
         cdef double cost, best_cost = INFINITY, second_cost = INFINITY

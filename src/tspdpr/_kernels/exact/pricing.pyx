@@ -155,3 +155,16 @@ def offer_cheapest(
                         nearest[node, place] = nearest[node, place - 1]
                         place -= 1
                     costs[node, place], nearest[node, place] = cost, ends[edge, 1 - side]
+
+
+def spread_out(const index_t[:, ::1] ends, index_t size, index_t most):
+    """Return the edges in turn, but skip each that would give a node more than `most` of them."""
+    cdef index_t[::1] degrees = np.zeros(size, np.int32)
+    cdef Py_ssize_t edge
+    kept = []
+    for edge in range(ends.shape[0]):
+        if max(degrees[ends[edge, 0]], degrees[ends[edge, 1]]) < most:
+            degrees[ends[edge, 0]] += 1
+            degrees[ends[edge, 1]] += 1
+            kept.append(edge)
+    return np.asarray(ends)[kept]

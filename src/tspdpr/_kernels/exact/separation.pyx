@@ -99,8 +99,7 @@ cdef class Separator:
             jitter = MAX_JITTER * trial / trials * random.random(len(ranks))
             order = useful[np.argsort(ranks + jitter, kind="stable")]
             with nogil:
-                self.token.check()
-                circuits.search(order)
+                circuits.search(order, self.token)
 
         cdef index_t[::1] uses = np.zeros(circuits.ranks.shape[0], np.int32)
         cdef index_t turn, circuit, place, start, end, used

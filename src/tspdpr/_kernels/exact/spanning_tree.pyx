@@ -14,7 +14,7 @@ from tspdpr._kernels.geometry.kdtree cimport LEAF_SIZE, MAX_DEPTH, ROOT, KdTree,
 
 import numpy as np
 
-# Of a sphere's radius, which leaves room for the arcsine's error.
+# This share of a sphere's radius leaves room for the arcsine's rounding error.
 cdef double SAFE_SHARE = 1 - 1e-7
 cdef double[2] BARRED = [0, INFINITY]
 
@@ -24,7 +24,7 @@ cdef enum:
 
 
 def minimum_spanning_tree(Metric metric, StopToken token, penalties=None, fixed=None):
-    """The edges of a minimum spanning tree, as rows of two points.
+    """Return the edges of a minimum spanning tree, as rows of two points.
 
     Points with coordinates must be in k-d order. An edge costs its length and the `penalties` of
     its two ends. The rows of `fixed` count as joined already, and are not returned.
@@ -255,7 +255,7 @@ cdef class _Boruvka(_Forest):
         if self.node_component[searched] != search.component:
             self.scan_leaf(search, searched, dimensions, by_squares)
         while searched != ROOT:
-            # A sibling in the same component is passed for nothing, and leaves a higher floor.
+            # Skipping a sibling in the same component costs nothing, and raises the floor.
             if self.node_component[searched ^ 1] != search.component:
                 outside = self.floor_outside(search, searched, dimensions, by_squares)
                 if outside >= search.reach:
@@ -304,7 +304,7 @@ cdef class _Boruvka(_Forest):
     cdef inline double floor_inside(
         self, const ExitSearch* search, index_t node, int dimensions, bint by_squares
     ) noexcept nogil:
-        """No edge out of the component to a point in the node costs less."""
+        """Return a lower bound on the edges from the component to the node's points."""
         if self.node_component[node] == search.component:
             return INFINITY
         cdef const double* box = &self.tree.box[node, 0]
@@ -321,7 +321,7 @@ cdef class _Boruvka(_Forest):
     cdef inline double floor_outside(
         self, const ExitSearch* search, index_t node, int dimensions, bint by_squares
     ) noexcept nogil:
-        """No edge to a point outside the node, which holds the search's own, costs less."""
+        """Return a lower bound on the edges that leave a node which holds the search's point."""
         cdef const double* box = &self.tree.box[node, 0]
         cdef double gaps[3]
         cdef int axis
@@ -340,7 +340,7 @@ cdef inline double squared(const double* gaps, int dimensions) noexcept nogil:
 
 
 cdef inline double least_length(Metric metric, const double* gaps) noexcept nogil:
-    """No two points that are this far apart on each axis, or further, have a lower `distance`.
+    """Return the least `distance` between points that are at least this far apart on each axis.
 
     On the plane it rounds just as `distance` does, and every step of that is monotonic.
     """
@@ -354,7 +354,7 @@ cdef inline double least_length(Metric metric, const double* gaps) noexcept nogi
     elif metric.formula == PSEUDO_EUCLIDEAN:
         length = sqrt(squared(gaps, 2) / 10.0)
     elif metric.formula == VECTORS:
-        # With so few coordinates, it is the cosine's.
+        # With so few coordinates, this can only be the cosine distance.
         length = squared(gaps, 3) / 2
     elif metric.formula == GREAT_CIRCLE or metric.formula == TSPLIB_GEO:
         length = 2 * SAFE_SHARE * metric.radius * asin(min(sqrt(squared(gaps, 3)) / 2, 1))

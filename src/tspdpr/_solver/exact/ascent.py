@@ -1,4 +1,4 @@
-"""Node penalties that make the least 1-tree of a sparse graph nearly a tour (Held and Karp)."""
+"""Find node penalties that make a sparse graph's least 1-tree nearly a tour (Held and Karp)."""
 
 import math
 
@@ -11,9 +11,9 @@ from tspdpr._kernels.exact.ascent import Ascent, spacing_of
 from tspdpr._kernels.exact.one_tree import SparseGraph, distinct_edges
 from tspdpr._solver.exact.one_trees import Relaxation
 
-# Steps are in units of a node's spacing, or of a cluster's moat.
+# A step is measured in a node's spacing, or in the width of a cluster's moat.
 _FIRST_STEP = 0.25
-# An ascent that is longer than this also spends time on ever finer steps.
+# An ascent with more steps than this ends with smaller ones.
 _SHORT_ASCENT = 40
 STEPS_A_CLIMB = 5
 
@@ -26,7 +26,7 @@ def node_penalties(
     order: Indices | None = None,
     fixed: Indices = NO_EDGES,
 ) -> Floats:
-    """A penalty for each row of `candidates`, to add to the cost of each edge at that node.
+    """Return a penalty for each row of `candidates`, to add to the cost of each edge at that node.
 
     The arguments are a `Subproblem`'s. The edges of `order` join the candidates, so that the graph
     holds a tour; a short one is better than the default, the points as they are numbered.
@@ -52,7 +52,7 @@ class SparseAscent:
         is_path = relaxation.size > relaxation.metric.size
         self._ends = near.reshape(-1, 2)
         self.add(np.concatenate([edges, relaxation.special_edges]) if is_path else edges)
-        # Capped, as some lengths may be prohibitive.
+        # The spacing is capped, because some lengths may be a big M.
         longest = relaxation.lengths(np.sort(edges, axis=1)).max(initial=0)
         self.spacing = np.minimum(spacing_of(relaxation.reduced, candidates), longest)
         self._ascent = Ascent(self.spacing, relaxation.potentials)

@@ -10,20 +10,23 @@ from tspdpr._kernels.base.arrays import Floats, Indices, edges_of
 from tspdpr._kernels.base.links import links_of, order_of
 from tspdpr._kernels.base.stop_token import StopToken
 from tspdpr._kernels.exact.cut import Cut, Support
-from tspdpr._kernels.exact.pricing import Duals
+from tspdpr._kernels.exact.pricing import Duals, spread_out
 from tspdpr._solver.exact.cut_finder import CutFinder
 from tspdpr._solver.exact.edges import Edges
 from tspdpr._solver.exact.lp import LinearProgramme, LPError, Solution
 from tspdpr._solver.exact.one_trees import Relaxation
 
-_FIRST_NEIGHBOURS = 4
+_FIRST_NEIGHBOURS = 6
 # A cut leaves the LP after this many solves in which it is not binding. So does an edge that is
-# unused, if its reduced cost is over this share of a typical cost.
-_CUT_AGE, _EDGE_AGE, _DEAR_SHARE = 3, 10, 0.5
+# unused, if its reduced cost is above a typical cost.
+_CUT_AGE, _EDGE_AGE = 3, 10
 # Cutting has stalled if this many rounds close less than this share of the gap that is left.
 _STALL_AT_ROOT, _STALL_BELOW_ROOT = (5, 0.03), (2, 0.1)
 # Pricing is put off by a round for each of this many edges a node, up to a limit.
 _EDGES_PER_ROUND, _MAX_UNPRICED_ROUNDS = 50, 8
+# It is put off for less while the missing edges cost the bound over this share of the gap.
+_PROMPT_ROUNDS, _LACKING_SHARE = 2, 0.2
+_NEW_EDGES_PER_NODE = 2
 # Edges are eliminated again when the gap has fallen to this share of what it was.
 _NARROWER = 0.7
 
@@ -69,6 +72,7 @@ class CuttingPlanes:
         self.lp.add_edges(relaxation.fixed, np.zeros(len(relaxation.fixed)), are_fixed=True)
         self._add_edges(np.concatenate([free, near]))
         self._limited: list[Cut] = []
+        self._lacks_edges = False
         # The duals with the best bound on all tours, that bound, and the gap when last used.
         self._root_duals: Duals | None = None
         self._root_bound, self._eliminated_at = -math.inf, math.inf
@@ -98,7 +102,7 @@ class CuttingPlanes:
             unpriced += 1
             delay = min(self._edges.count / (_EDGES_PER_ROUND * lp.size), _MAX_UNPRICED_ROUNDS)
             wanted = lp.ends[:0]
-            if is_last or unpriced >= delay:
+            if is_last or unpriced >= (min(delay, _PROMPT_ROUNDS) if self._lacks_edges else delay):
                 wanted, unpriced = self._price(node, solution, is_final=not cuts), 0
             if node.bound >= self.cutoff:
                 break
@@ -160,7 +164,9 @@ class CuttingPlanes:
         node.bound = max(node.bound, bound)
         if not node.limits and bound > self._root_bound:
             self._root_duals, self._root_bound = solution.duals, bound
-        is_negligible = solution.value - bound <= 0.01 * (self.cutoff - solution.value)
+        shortfall, gap = solution.value - bound, self.cutoff - solution.value
+        self._lacks_edges = shortfall > _LACKING_SHARE * gap
+        is_negligible = shortfall <= 0.01 * gap
         return wanted[:0] if is_negligible and not is_final else wanted
 
     def _eliminate_edges(self) -> None:
@@ -173,7 +179,7 @@ class CuttingPlanes:
         ends = self.lp.ends
         reduced = solution.duals.reduced_costs(ends, self._relaxation.lengths(ends), math.inf)
         gap = max(self.cutoff - solution.value, 1e-6 * self._typical)
-        is_dear = reduced > min(gap, _DEAR_SHARE * self._typical)
+        is_dear = reduced > min(gap, self._typical)
         self.lp.remove_edges(is_dear & ~np.isin(self._edges.keys(ends), self._kept_keys), age)
 
     def _add_edges(self, ends: Indices, limit: int | None = None) -> bool:
@@ -181,7 +187,9 @@ class CuttingPlanes:
         if len(ends):
             keys = self._edges.keys(ends)
             places = np.sort(np.unique(keys, return_index=True)[1])
-            ends = ends[places[~np.isin(keys[places], self._edges.keys(self.lp.ends))][:limit]]
+            ends = ends[places[~np.isin(keys[places], self._edges.keys(self.lp.ends))]]
+        if limit is not None:
+            ends = spread_out(ends, self.lp.size, _NEW_EDGES_PER_NODE)[:limit]
         if len(ends):
             self.lp.add_edges(ends, self._relaxation.lengths(ends))
         return len(ends) > 0

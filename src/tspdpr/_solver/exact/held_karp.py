@@ -15,12 +15,12 @@ from tspdpr._solver.runtime.workers import Workers
 
 _NEIGHBOURS = 8
 _NEAR_CANDIDATES = 5
-# A sparse 1-tree that is this near the true one, in spacings a node, lacks no edge that matters.
+# The sparse graph is good enough if its 1-tree is this near the true one, in spacings a node.
 _CLOSE_ENOUGH = 2e-3
 
 
 class Bound:
-    """The best `value` so far, and the `penalties` that give it. Making one finds the first.
+    """Holds the best `value` so far, and the `penalties` that give it. It starts with one 1-tree.
 
     The ascent runs on a sparse graph, which proves nothing. So now and then a tree over all pairs
     *prices* the penalties: it gives a true bound, and its edges join the graph.
@@ -30,7 +30,7 @@ class Bound:
         self._relaxation, self._workers = relaxation, workers
         self.value = 0.0
         self.penalties: Floats = relaxation.potentials
-        # By point, once there has been an ascent: how far its penalty must move to matter.
+        # How far each point's penalty must move to change the tree. It is empty before an ascent.
         self.spacing: Floats = np.empty(0)
         self._pricing_seconds = 0.0
         self._first_tree = self._price(self.penalties).edges
@@ -55,14 +55,14 @@ class Bound:
                 tree = self._price(ascent.penalties)
                 error = ascent.graph.bound(ascent.penalties) - tree.bound
                 is_close = error < _CLOSE_ENOUGH * self.spacing.sum()
-                # The penalties soon find the edges that the graph lacks, and later move less.
+                # Price often at first, when the penalties move most and the graph lacks edges.
                 interval = max(2 + taken // 10, 2 * interval if is_close else 0)
                 next_pricing += interval
                 ascent.add(tree.edges)
             count = min(STEPS_A_CLIMB, next_pricing - taken, steps - taken)
             ascent.climb(count, progress, taken / progress if progress else steps, token)
             taken += count
-            # Time is kept back for the last pricing, without which the last steps are in vain.
+            # Keep time for a last pricing, because steps prove nothing until they are priced.
             usable = max(deadline - started - 2.5 * self._pricing_seconds, 1e-9)
             progress = max(taken / steps, (token.elapsed - started) / usable)
         self._price(max(ascent.mean_penalties, ascent.penalties, key=ascent.graph.bound))

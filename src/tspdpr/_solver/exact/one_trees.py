@@ -1,4 +1,4 @@
-"""The 1-tree relaxation of a tour, over all pairs and with room for rounding."""
+"""Find the least 1-tree over all pairs of nodes, and the bound that it proves after rounding."""
 
 import math
 import sys
@@ -14,11 +14,11 @@ from tspdpr._solver.model import Model
 from tspdpr._solver.reduce.potentials import assigned
 
 # A penalty that makes a node a leaf of the spanning tree, and still leaves every sum finite.
-_PROHIBITIVE = sys.float_info.max / 8
+_BIG_M = sys.float_info.max / 8
 
 
 class OneTree(NamedTuple):
-    edges: Indices  # but for the fixed ones
+    edges: Indices  # all except the fixed ones
     bound: float  # no tour is shorter; infinite if there is none
 
 
@@ -62,7 +62,7 @@ class Relaxation:
         return relaxation
 
     def lengths(self, edges: Indices) -> Floats:
-        """Of edges that are not fixed, each with its lower end first."""
+        """Return the lengths of edges that are not fixed. Each must have its lower end first."""
         lows, highs = edges.T.copy()
         lengths = self.metric.between(lows, highs)
         if (ports := self.metric.ports) is not None:
@@ -71,8 +71,8 @@ class Relaxation:
         return lengths
 
     def least_tree(self, penalties: Floats, token: StopToken) -> OneTree:
-        barring = np.where(self.free_degrees > 0, penalties, _PROHIBITIVE)
-        barring[self.special] = 2 * _PROHIBITIVE
+        barring = np.where(self.free_degrees > 0, penalties, _BIG_M)
+        barring[self.special] = 2 * _BIG_M
         edges = minimum_spanning_tree(
             self.metric, token, barring[: self.metric.size], self._inner_fixed
         )
