@@ -40,10 +40,8 @@ def unpack_matrix(frame: Any) -> tuple[Floats, list[str]]:
     if beside and above != beside and (set(above) == set(beside) or np.isnan(grid).any()):
         name = next((name for name, row in zip(above, beside, strict=False) if name != row), None)
         if name is not None:
-            raise ValueError(
-                f"column {name!r} is not in the same place as its row; "
-                "read(frame, metric='matrix') takes a triangle without its diagonal"
-            )
+            hint = "read(frame, metric='matrix') takes a triangle without its diagonal"
+            raise ValueError(f"column {name!r} is not in the same place as its row; {hint}")
     return grid, above
 
 

@@ -44,12 +44,8 @@ _UNIT_SPELLINGS = {
     "degrees": "deg degree °",
     "radians": "rad radian",
 }
-_UNITS = {
-    word + ending: unit
-    for unit, words in _UNIT_SPELLINGS.items()
-    for word in (unit, *words.split())
-    for ending in (("", "s") if len(word) > 2 else ("",))
-}
+_UNITS = {word: unit for unit, words in _UNIT_SPELLINGS.items() for word in (unit, *words.split())}
+_UNITS |= {f"{word}s": unit for word, unit in _UNITS.items() if len(word) > 2}
 _SUFFIX = re.compile(r'(?<=[0-9.]) ?([^\W\d_]{1,12}|")\Z')
 _MISSING = re.compile(r"nan|n/?a|<na>|null|none|#.*[!?]|#n/a|[-\u2013\u2014]*", re.IGNORECASE)
 _INFINITE = re.compile(r"\+?(?:inf|infinity|∞)", re.IGNORECASE)

@@ -2,6 +2,7 @@
 
 import io
 import json
+import pickle
 
 import numpy as np
 import pandas as pd
@@ -90,3 +91,19 @@ def test_a_stop_is_the_same_however_its_number_is_spelled(read):
 def test_a_row_that_is_no_edge_is_refused(read, row, cause):
     with pytest.raises(ValueError, match=f"line 6: .*{cause}"):
         read(f"{EDGES}\n{row}", metric="matrix")
+
+
+def test_a_long_list_of_few_pairs_is_not_made_a_square(read):
+    size = 5000
+    ring = "from,to,km\n" + "".join(f"{at},{(at + 1) % size},{1 + at % 3}\n" for at in range(size))
+    forwards, length = np.arange(size), sum(1 + at % 3 for at in range(size))
+    with pytest.warns(UserWarning, match="listed only one way counts for both directions"):
+        two_way = read(ring + "0,2,-1", metric="matrix", missing=-1)
+    one_way = read(ring + "1,0,9", metric="matrix")
+    lengths = [
+        tspdpr.tour_length(problem, order)
+        for problem in (two_way, one_way)
+        for order in (forwards, forwards[::-1])
+    ]
+    assert lengths == [length, length, length, INF]
+    assert len(pickle.dumps(two_way)) < 100 * size

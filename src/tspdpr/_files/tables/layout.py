@@ -264,11 +264,8 @@ def _spaced_names(
             return joined, pattern
         if all(str(key).isdecimal() for key in options.columns or "-"):
             return [""] * len(pattern), pattern
-        raise text.error(
-            f"the header has {len(names)} words, but the rows have {len(pattern)} cells; "
-            "number the coordinates with columns (--columns)",
-            header.line,
-        )
+        fault = f"the header has {len(names)} words, but the rows have {len(pattern)} cells"
+        raise text.error(f"{fault}; number the coordinates with columns (--columns)", header.line)
     return names, pattern
 
 

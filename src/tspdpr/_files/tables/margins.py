@@ -182,10 +182,8 @@ def _label_columns(
     if ["", *side] == above or (counts_rows(side) and count == len(rows)):
         return [0]
     if counts_rows(side) and len(rows) > 2 and len(set(lengths)) == len(rows):
-        raise text.error(
-            "the first column could be labels or distances; "
-            "put the number of stops on a line above the triangle"
-        )
+        remedy = "put the number of stops on a line above the triangle"
+        raise text.error(f"the first column could be labels or distances; {remedy}")
     return []
 
 

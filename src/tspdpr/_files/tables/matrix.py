@@ -77,7 +77,7 @@ def _filled(
 
 
 def _problem(
-    text: Reporter, name: str | None, square: Grid, labels: list[str] | None, reading: Reading
+    text: Reporter, name: str | None, square: Any, labels: list[str] | None, reading: Reading
 ) -> Problem:
     if isinstance(text, Text):
         text.doubt_encoding(labels)
@@ -131,11 +131,9 @@ def _grid(parser: NumberParser, rows: list[Record]) -> tuple[Grid, str | None]:
         raise parser.report.error(fault, rows[0].line)
     steps = {b - a for a, b in itertools.pairwise(lengths)}
     if parser.delimiter == SPACES and steps not in ({0}, {1}, {-1}, set()):
-        raise parser.report.error(
-            "the rows differ in length, and white space does not show which cell is blank; "
-            "write - for it",
-            next(row.line for row in rows if len(row.cells) < width),
-        )
+        fault = "the rows differ in length, and white space does not show which cell is blank"
+        line = next(row.line for row in rows if len(row.cells) < width)
+        raise parser.report.error(f"{fault}; write - for it", line)
     # The diagonal is never used, so it may hold any mark. But a triangle may have no diagonal.
     marked = not any(is_number(row.cell(at)) for at, row in enumerate(rows))
     cells = []

@@ -1,11 +1,14 @@
-"""Read a list of pairs, each with an origin, a destination and a cost, as a matrix."""
+"""Read a list of pairs, each with an origin, a destination and a cost."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from tspdpr._api.memory import check_matrix_fits
+from tspdpr._api.sentinels import with_missing_arcs
+from tspdpr._api.sparse import stays_sparse
 from tspdpr._files.tables.triangles import Grid, fill_blanks
+from tspdpr._kernels.base.arcs import Arcs
 from tspdpr._tables import names
 from tspdpr._tables.columns import ColumnOptions, ends_of_pairs, find, listing, title_of
 from tspdpr._tables.contents import Column, counts_rows
@@ -18,7 +21,7 @@ from tspdpr._tables.values import NumberParser
 
 def read_pairs(
     parser: NumberParser, table: Sequence[Column], options: ColumnOptions
-) -> tuple[Grid, list[str], Reading]:
+) -> tuple[Grid | Arcs, list[str], Reading]:
     """Return the costs, the names of the stops, and the columns that were chosen."""
     report, lines = parser.report, parser.lines
     with report.blamed():
@@ -30,8 +33,6 @@ def read_pairs(
     stops = list(dict.fromkeys(stop for pair in zip(*sides, strict=True) for stop in pair))
     if counts_rows(numbered := sorted(stops, key=lambda stop: (len(stop), stop))):
         stops = numbered
-    # Filling the blanks and making the problem each take a copy.
-    check_matrix_fits(2 * len(stops), "a list of pairs is read as a full matrix")
 
     costs, unit = parser.costs(list(cells[0]))
     name = table[chosen[2]].name
@@ -45,27 +46,40 @@ def read_pairs(
     if cells[1:]:
         # This is pgRouting's table of edges. A negative or null cost closes that direction, and
         # two stops may be joined by several edges.
-        square = np.full((len(stops), len(stops)), np.inf)
-        back = parser.costs(list(cells[1]))[0]
-        for arcs, own in (((rows, columns), costs), ((columns, rows), back)):
-            is_open = (own >= 0) & (own != options.missing)
-            np.minimum.at(square, arcs, np.where(is_open, own, np.inf))
-        return square, stops, reading
+        costs = np.append(costs, parser.costs(list(cells[1]))[0])
+        costs[~(costs >= 0) | (costs == options.missing)] = np.inf
+        tails, heads = np.append(rows, columns), np.append(columns, rows)
+        return Arcs.of(len(stops), tails, heads, costs), stops, reading
 
     # A routing service lists a pair without a cost if it has no route.
     if (blank := np.isnan(costs) & (rows != columns)).any():
         others = f" (and {blank.sum() - 1:,} more)" if blank.sum() > 1 else ""
-        report.warn(
-            f"took the blank cost{others} for a missing arc; write inf to confirm",
-            lines[int(blank.argmax())],
-        )
+        line = lines[int(blank.argmax())]
+        report.warn(f"took the blank cost{others} for a missing arc; write inf to confirm", line)
     costs[np.isnan(costs)] = np.inf
-    square = np.full((len(stops), len(stops)), np.nan)
-    square[rows, columns] = costs
-    if (clashes := (square[rows, columns] != costs) & (rows != columns)).any():
-        at = int(clashes.argmax())
+    pairs, first, same = np.unique(rows * len(stops) + columns, True, True)
+    if (clashes := (costs[first][same] != costs) & (rows != columns)).any():
+        at = first[same[clashes.argmax()]]
         pair = " to ".join(excerpt(side[at]) for side in sides)
         raise report.error(f"{pair} comes again later with another cost", lines[at])
+    if stays_sparse(Arcs.of(len(stops), rows, columns, costs)):
+        # This is the rule of `fill_blanks`, for a list whose square might not fit in memory.
+        costs, back = with_missing_arcs(costs, options.missing), columns * len(stops) + rows
+        listed = np.isin(back, pairs) & (rows != columns)
+        back_costs = costs[first][np.searchsorted(pairs, back[listed])]
+        is_complete = (listed | (rows == columns)).all()
+        if not is_complete and np.allclose(costs[listed], back_costs, rtol=1e-6, atol=0):
+            report.warn(
+                "a pair that is listed only one way counts for both directions; for a one-way "
+                "arc, list the way back with the cost inf"
+            )
+            rows, columns = np.append(rows, columns), np.append(columns, rows)
+            costs = np.tile(costs, 2)
+        return Arcs.of(len(stops), rows, columns, costs), stops, reading
+    # Filling the blanks and making the problem each take a copy.
+    check_matrix_fits(2 * len(stops), "this list of pairs is read as a full matrix")
+    square = np.full((len(stops), len(stops)), np.nan)
+    square[rows, columns] = costs
     return fill_blanks(report, square, stops, options.missing, listed=True), stops, reading
 
 
@@ -104,13 +118,10 @@ def _choose(table: Sequence[Column], options: ColumnOptions) -> list[int]:
             costs = [position["cost"]]
         if len(costs) != 1:
             found = " or ".join(title_of(table, at) for at in costs[:12]) or "no column"
-            raise ValueError(
-                f"{found} could be the cost; name it with columns (--columns){listing(table)}"
-            )
+            remedy = f"name it with columns (--columns){listing(table)}"
+            raise ValueError(f"{found} could be the cost; {remedy}")
         chosen += costs
     if len(set(chosen)) != len(chosen) or len(chosen) != 3:
-        raise ValueError(
-            "for a list of pairs, columns must give the cost, or the origin, the destination and "
-            f"the cost, not {options.columns!r}"
-        )
+        expected = "the cost, or the origin, the destination and the cost"
+        raise ValueError(f"columns must give {expected}, not {options.columns!r}")
     return chosen if (back := reverse.get(chosen[2])) is None else [*chosen, back]
