@@ -131,6 +131,7 @@ FORMATS = (
         reader=lazy("gcode.job", "read_gcode"),
         reads="verbatim",
         options=("flip", "move_seams", "inner_first"),
+        max_bytes=64 << 20,
         name="gcode",
         extensions=("gcode", "gco", "gc", "g", "ngc", "nc", "cnc", "tap", "txt"),
         needs="by reordering G-code",
