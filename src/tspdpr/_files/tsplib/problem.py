@@ -122,15 +122,11 @@ def read_tsplib(text: Text, options: ColumnOptions) -> Problem:
 
 def _hamiltonian_cycle_problem(document: Document, name: str | None, metric: str | None) -> Problem:
     text, kind = document.text, document.fields.get("TYPE")
-    if (
-        kind is None
-        or kind.word != "HCP"
-        or {"EDGE_WEIGHT_SECTION", SETS_SECTION} & {*document.sections}
-    ):
-        line = document.section("EDGE_DATA_SECTION").line
+    has_more = "EDGE_WEIGHT_SECTION" in document.sections or SETS_SECTION in document.sections
+    if has_more or kind is None or kind.word != "HCP":
         raise text.error(
-            "EDGE_DATA_SECTION is supported only in a file of TYPE HCP with no weights or sets",
-            line,
+            "EDGE_DATA_SECTION is supported only in a file of TYPE HCP, with no weights or sets",
+            document.section("EDGE_DATA_SECTION").line,
         )
     if metric not in (None, "matrix"):
         raise text.error(f"the file holds a graph, so the metric cannot be {metric!r}")

@@ -46,7 +46,7 @@ def nearest_neighbours(Metric metric, int wanted, workers, index_t stride=1):
             is_straight or len(sample) * sample.size > MAX_SCANNED
         ):
             tried = wanted if is_straight else STRAIGHT_LINES_TRIED * wanted
-            table = stride * straight_line_neighbours(sample, tried, workers.token)
+            table = stride * straight_line_neighbours(sample, tried, workers.token, 1.0 / stride)
             return table if is_straight else _nearest_of(metric, table, wanted, stride)
     finder = _Finder(metric, wanted, stride, workers.token)
     if finder.table.size:

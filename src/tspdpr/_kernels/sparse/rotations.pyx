@@ -12,7 +12,6 @@ end that is a neighbour of the anchor, or for a cut edge that was itself missing
 cimport cython
 from libc.stdint cimport int64_t, uint64_t
 
-from tspdpr._kernels.base.links cimport Links, leads_to
 from tspdpr._kernels.base.metric cimport Metric, find_arc
 from tspdpr._kernels.base.rng cimport random_below
 from tspdpr._kernels.base.stop_token cimport StopToken
@@ -50,14 +49,13 @@ cdef class Rotations:
     cdef int64_t[::1] reached_in     # by node: the last search in which it was a loose end
     cdef int64_t searches, work
     cdef uint64_t random
-    # The path is read from this position of the tour, in this direction.
-    cdef index_t origin, direction
 
     def __init__(self, Metric metric, partners, uint64_t seed, StopToken token):
         self.metric, self.partners, self.random, self.token = metric, partners, seed, token
         self.size = metric.size
-        self.position, self.reached_in = np.empty(self.size, np.int32), np.zeros(self.size, np.int64)
-        self.suspects, self.is_suspect = np.empty(self.size, np.int32), np.zeros(self.size, np.uint8)
+        self.position, self.suspects = np.empty((2, self.size), np.int32)
+        self.reached_in = np.zeros(self.size, np.int64)
+        self.is_suspect = np.zeros(self.size, np.uint8)
         self.state_memory = np.empty((self.size + 1, sizeof(State) // sizeof(index_t)), np.int32)
         self.states = <State*>&self.state_memory[0, 0]
 
@@ -102,22 +100,24 @@ cdef class Rotations:
         The longer nothing has been gained, the further it looks.
         """
         cdef index_t pivots[MAX_DEPTH]
+        cdef const index_t* first_arc = &self.metric.first_arc[0]
         cdef index_t done = 0, count = 1, arc, neighbour, pivot, following, index
         cdef int64_t reach = MIN_REACH + idle // 4
         cdef State state
         cdef int depth
+        # The path is read from this position of the tour, in this direction.
+        cdef index_t origin = self.position[anchor]
+        cdef index_t direction = -1 if self.beside(anchor, 1) == end else 1
         self.searches += 1
-        self.origin = self.position[anchor]
-        self.direction = -1 if self.beside(anchor, 1) == end else 1
         self.states[0], self.reached_in[end] = State(end, NO_NODE, NO_NODE, 0, 0), self.searches
         while done < count < reach and self.states[done].depth < MAX_DEPTH:
             state, index = self.states[done], done
             for depth in range(state.depth - 1, -1, -1):
                 pivots[depth], index = self.states[index].pivot, self.states[index].parent
-            for arc in range(self.metric.first_arc[state.end], self.metric.first_arc[state.end + 1]):
+            for arc in range(first_arc[state.end], first_arc[state.end + 1]):
                 self.work += 1
                 neighbour = self.metric.heads[arc]
-                pivot = wrapped(self.direction * (self.position[neighbour] - self.origin), self.size)
+                pivot = wrapped(direction * (self.position[neighbour] - origin), self.size)
                 for depth in range(state.depth):
                     pivot = rotated(pivot, pivots[depth], self.size)
                 if pivot == self.size - 2:
@@ -125,8 +125,8 @@ cdef class Rotations:
                 index = pivot + 1
                 for depth in range(state.depth - 1, -1, -1):
                     index = rotated(index, pivots[depth], self.size)
-                following = self.order[wrapped(self.origin + self.direction * index, self.size)]
-                if leads_to((<Links*>&self.partners[0, 0])[neighbour], following):
+                following = self.order[wrapped(origin + direction * index, self.size)]
+                if self.is_fixed(neighbour, following):
                     continue
                 self.states[count] = State(following, neighbour, done, pivot, state.depth + 1)
                 if self.is_missing(neighbour, following) or not self.is_missing(following, anchor):
@@ -183,9 +183,10 @@ cdef class Rotations:
         return self.order[wrapped(self.position[node] + direction, self.size)]
 
     cdef inline bint is_missing(self, index_t a, index_t b) noexcept nogil:
-        return find_arc(self.metric, a, b) == NO_NODE and not (
-            self.partners[a, 0] == b or self.partners[a, 1] == b
-        )
+        return find_arc(self.metric, a, b) == NO_NODE and not self.is_fixed(a, b)
+
+    cdef inline bint is_fixed(self, index_t a, index_t b) noexcept nogil:
+        return self.partners[a, 0] == b or self.partners[a, 1] == b
 
 
 cdef inline index_t rotated(index_t index, index_t pivot, index_t size) noexcept nogil:

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from tspdpr._kernels.base.arrays import NO_EDGES
+from tspdpr._kernels.base.stop_token import Expired
 from tspdpr._solver.engine import Engine
 from tspdpr._solver.exact.dynamic_programme import DynamicProgramme
 from tspdpr._solver.exact.group_bound import group_paths, shortest_joins
@@ -16,6 +17,7 @@ from tspdpr._solver.exact.one_trees import Relaxation
 from tspdpr._solver.exact.sparse_bound import SparseBound
 from tspdpr._solver.incumbent import Incumbent, ReducedIncumbent
 from tspdpr._solver.model import Feature, Model
+from tspdpr._solver.projection import needs_fallback, projected_bound
 from tspdpr._solver.reduce.chain import SYMMETRIC_REDUCTIONS, UnsupportedError, reduce_for
 from tspdpr._solver.reduce.missing_arcs import obstacle
 from tspdpr._solver.runtime.run import Run
@@ -68,7 +70,10 @@ def _reduced_bound(model: Model, run: Run) -> float:
     best.raise_bound(sum_down([low * model.size]))
     free = replace(model, start=None, end=None, fixed=NO_EDGES)
     is_exact = False
-    with suppress(UnsupportedError), run.part(seconds=run.budget.seconds_left) as part:
+    with suppress(UnsupportedError, Expired), run.part(seconds=run.budget.seconds_left) as part:
+        if needs_fallback(model, part):
+            best.raise_bound(projected_bound(model, part))
+            part.token.has_result = True
         engine, reduced = reduce_for(engines, model, part, lambda step: step.offset is not None)
         is_exact = reduced.keeps_optimum
         engine(reduced.model, ReducedIncumbent(best, reduced), part).start()

@@ -112,4 +112,4 @@ def greedy_paths(
 def _changed(before: Indices, after: Indices) -> Indices:
     """Return the nodes that are followed by a new neighbour."""
     steps = np.abs(np.diff(inverse(before)[after]))
-    return after[:-1][steps != 1]
+    return after[np.flatnonzero(steps != 1)]
