@@ -52,7 +52,8 @@ def test_the_projected_bound_is_below_the_shortest_path(metric, offset):
     for rows in VECTORS[:11], RNG.random((11, 1)) * np.ones(8) + np.arange(8):
         problem = Problem(rows + offset, metric)
         bound = projected_bound(model_of(problem), Run(Budget(StopToken(), 0)))
-        assert (bound > 0 or offset) and bound <= solve(problem, closed=False).length
+        assert bound > 0 or offset
+        assert bound <= solve(problem, closed=False).length
 
 
 def test_neighbours_are_complete_whenever_the_time_runs_out():

@@ -86,7 +86,8 @@ def is_frame(value: object) -> bool:
     """Tell whether a value is a table or a collection of geometries, and not rows of numbers."""
     if isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim == 1):
         return len(value) > 0 and hasattr(value[0], _GEO)
-    if isinstance(value, dict) and str(value.get("type")) in (*_MEMBERS, "MultiPoint"):
+    # SciPy's DOK matrix is a dict too, but its own `get` takes only indices.
+    if isinstance(value, dict) and str(dict.get(value, "type")) in (*_MEMBERS, "MultiPoint"):
         return True
     is_table = hasattr(value, "columns") and len(getattr(value, "shape", ())) == 2
     return is_table or _holds_geometries(value)

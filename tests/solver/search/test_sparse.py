@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from tspdpr import NoTourError, Problem, improve, lower_bound, solve, tour_length
+from tspdpr import NoTourError, Problem, improve, lower_bound, read, solve, tour_length
 from tspdpr._api.problem import metric_of
 
 
@@ -140,3 +140,14 @@ def test_a_gap_is_closed_by_the_sparse_bound():
     tour = solve(problem_of(planted(200)[0]), gap=0.1)
     assert tour.stop_reason == "gap"
     assert tour.length <= 1.1 * tour.lower_bound
+
+
+@pytest.mark.filterwarnings("ignore:.*(both directions|for a missing arc)")
+def test_a_list_of_pairs_is_read_as_a_graph(tmp_path):
+    costs = planted(30)[0]
+    pairs = np.argwhere(np.triu(costs < np.inf, 1))
+    lines = [f"{a + 1},{b + 1},{costs[a, b]}" for a, b in pairs]
+    (tmp_path / "edges.csv").write_text("\n".join(["from,to,cost", *lines]))
+    problem = read(tmp_path / "edges.csv", metric="matrix")
+    assert metric_of(problem).name == "sparse"
+    assert np.array_equal(problem.matrix, costs)
