@@ -19,7 +19,7 @@ from tspdpr._files.write import write
 from tspdpr._plots.animation import animate
 from tspdpr._plots.plot import plot
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "NoTourError",

@@ -35,7 +35,7 @@ class Matrix(NamedTuple):
 
 
 def as_matrix(matrix: ArrayLike | Arcs) -> Matrix:
-    is_float32 = str(getattr(matrix, "dtype", "")).endswith(("float32", "float16"))
+    is_float32 = getattr(getattr(matrix, "dtype", None), "itemsize", 8) < 8
     if hasattr(matrix, "tocoo"):
         _check_square(np.shape(matrix))  # type: ignore[arg-type]
         matrix = arcs_of(matrix)
