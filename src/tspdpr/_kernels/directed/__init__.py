@@ -6,6 +6,7 @@
     kicks               iterated local search
     crossover           directed edge assembly crossover (EAX)
     nearest_neighbour   first tours, and candidates from coordinates
+    sparse_patching     a first tour from an assignment along the candidates
 
 These kernels order *items*. Item 0 is the first of the tour, which is always closed.
 """

@@ -21,6 +21,7 @@ cdef class Digraph:
     cdef Metric metric
     cdef const index_t[::1] entries, exits      # each item's places in the metric
     cdef const double* matrix                   # NULL unless the items are the rows of a matrix
+    cdef const double[::1] prices               # added to each arc into an item, unless `matrix`
     # Each item's candidate arcs, cheapest first. An arc of infinite cost ends each row.
     cdef Arc[:, ::1] candidates
     cdef const index_t* ranks                   # of each item's group, or NULL
@@ -35,5 +36,7 @@ cdef inline double cost(Digraph graph, index_t tail, index_t head) noexcept nogi
     """The cost from the exit of one item to the entry of another."""
     if graph.matrix != NULL:
         return graph.matrix[<Py_ssize_t>tail * graph.size + head]
-    tail, head = graph.exits[tail], graph.entries[head]
-    return 0 if max(tail, head) == graph.metric.size else distance(graph.metric, tail, head)
+    cdef index_t a = graph.exits[tail], b = graph.entries[head]
+    if max(a, b) == graph.metric.size:
+        return graph.prices[head]
+    return graph.prices[head] + distance(graph.metric, a, b)

@@ -18,12 +18,13 @@ cdef class Digraph:
 
     `ranks` is None or has each item's group. A tour takes two or more groups in turn, and item 0
     is anywhere in the first. In each row of `pairs` the first item must come before the second,
-    counting from item 0. Threads may share a graph.
+    counting from item 0. `prices` are added to the arcs into each item, and are for metrics other
+    than a matrix. Threads may share a graph.
     """
 
-    def __init__(self, Metric metric, entries, exits, ranks, pairs):
+    def __init__(self, Metric metric, entries, exits, ranks, pairs, prices=None):
         self.metric, self.entries, self.exits, self.size = metric, entries, exits, len(entries)
-        self.arrays = []
+        self.arrays, self.prices = [], np.zeros(self.size) if prices is None else prices
         rows = np.arange(metric.size) if metric.formula == LOOKUP else None
         if np.array_equal(entries, rows) and np.array_equal(exits, rows):
             self.matrix = &metric.data[0, 0]
@@ -68,6 +69,14 @@ cdef class Digraph:
             for place in range(self.size):
                 out[place] = cost(self, order[place], order[(place + 1) % self.size])
         return costs
+
+    def length(self, const index_t[::1] order):
+        cdef index_t place
+        cdef double total = cost(self, order[self.size - 1], order[0])
+        with nogil:
+            for place in range(1, self.size):
+                total += cost(self, order[place - 1], order[place])
+        return total
 
     def cost_matrix(self, token):
         """Return a new matrix of the costs between the items."""

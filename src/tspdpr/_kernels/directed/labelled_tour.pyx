@@ -62,7 +62,7 @@ cdef class LabelledTour:
             relabel(nodes, a, h, count)
         else:
             relabel(nodes, p, b, count)
-        self.work += 4 + count // 2
+        self.work += 4 + count
         remember(self, Move(a, p, q))
         return removed - (nodes[a].length + nodes[p].length + nodes[q].length)
 

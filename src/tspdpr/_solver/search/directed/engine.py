@@ -16,8 +16,9 @@ from tspdpr._solver.reduce.big_m import FIX_FORCED_EDGES, SHRINK_EXTREMES
 from tspdpr._solver.reduce.choices import MERGE_EQUAL_ENDS, best_choices
 from tspdpr._solver.reduce.reduced import Reduced
 from tspdpr._solver.runtime.run import Run
-from tspdpr._solver.search.directed.instance import Instance, at_places, in_matrix
+from tspdpr._solver.search.directed.instance import Instance, in_matrix
 from tspdpr._solver.search.directed.items import Items
+from tspdpr._solver.search.directed.places import PlaceInstance
 from tspdpr._solver.search.directed.rounds import Rounds
 from tspdpr._solver.search.directed.sparse import SparseInstance
 from tspdpr._solver.search.feasibility import big_m_of
@@ -27,7 +28,7 @@ from tspdpr._solver.search.feasibility import big_m_of
 _FEW_ITEMS, _SECONDS_AN_ENTRY = 1500, 2e-7
 _MAX_MATRIX_ITEMS, _KICKS_AN_ENTRY = 4000, 0.003
 # The kicks of a call with no budget.
-_KICKS_AN_ITEM, _MIN_KICKS, _MAX_KICKS = 2.0, 100, 8000
+_KICKS_AN_ITEM, _MIN_KICKS, _MAX_KICKS = 1.5, 60, 8000
 # On a budget each round is this many times as long as the one before, because one large
 # population is better than several small ones.
 _GROWTH = 12
@@ -69,7 +70,7 @@ class DirectedSearch(Engine):
         token.has_result = True
         self._rounds.evolution.descend(order)
         if not budget.is_limited:
-            self._spend(min(max(_KICKS_AN_ITEM * len(order), _MIN_KICKS), _MAX_KICKS))
+            self._spend(min(_MIN_KICKS + _KICKS_AN_ITEM * len(order), _MAX_KICKS))
 
     def advance(self) -> bool:
         budget = self.run.budget
@@ -96,7 +97,7 @@ class DirectedSearch(Engine):
             or (is_ample and items.size <= _MAX_MATRIX_ITEMS)
         ):
             return in_matrix(items, self.run.token, big_m_of(self.model))
-        return at_places(items, self.run.token)
+        return PlaceInstance(items, self.run.token)
 
     def _show(self) -> None:
         """Let the incumbent follow the order, and tell it how the order has been made so far."""
@@ -137,7 +138,7 @@ class DirectedSearch(Engine):
         forwards = np.append(np.int32(0), path[path > 0])
         ways = [forwards, np.roll(forwards[::-1], 1)][: 1 + (items.ranks is None)]
         ways = [topological_order(items.pairs, way) for way in ways]
-        order = min(ways, key=lambda way: items.graph.arc_costs(way).sum())
+        order = min(ways, key=items.graph.length)
         # Under tight precedence, the tour is so far from any feasible one that it is of no use.
         self._uses_symmetric_search = evolution.descend(order) or not len(items.pairs)
 

@@ -13,19 +13,19 @@ from tspdpr._solver.search.directed.instance import Instance
 
 # The kernels count basic steps. This many take about as long as a kick of Lin-Kernighan.
 _WORK_A_KICK = 2500
-_DESCENT_WORK_AN_ITEM, _MIN_DESCENT_WORK = 1000, 1_000_000
+_DESCENT_WORK_AN_ITEM, _MIN_DESCENT_WORK = 300, 1_000_000
 # What is charged for the work in Python, in kicks.
 _MEMBER_KICKS, _GENERATION_KICKS = 0.8, 1
 
 # A population of P members converges in about this many kicks an item, times P ** 1.5.
-_KICKS_AN_ITEM = 0.011
+_CONVERGENCE_KICKS = 0.013
 _MIN_MEMBERS, _MAX_MEMBERS = 6, 400
 _MAX_MEMBER_ITEMS = 4_000_000  # over all members, at 32 bytes each
 _MAX_INITIAL_SHARE = 0.55
 # The chance that a new member's nearest neighbour tour passes over a candidate.
 _NOISE = 0.2
 # The temperatures at the start. Each falls to zero over this share of its kicks.
-_EAX_TEMPERATURE, _KICK_TEMPERATURE, _WARM_SHARE = 0.3, 1.0, 0.7
+_EAX_TEMPERATURE, _KICK_TEMPERATURE, _WARM_SHARE = 0.25, 1.0, 0.8
 _MAX_IDLE_GENERATIONS = 4
 # Fewer kicks than this in a generation are not worth sharing among threads.
 _MIN_SHARED_KICKS = 100
@@ -45,12 +45,12 @@ class Evolution:
         self, instance: Instance, order: Indices, budget: Budget, workers: Workers
     ) -> None:
         self._instance, self._order, self._budget, self._workers = instance, order, budget, workers
-        self._length = self._measure(order)
+        self._length = instance.graph.length(order)
         self.has_used_eax = False
 
     def offer(self, order: Indices) -> bool:
         """Take this tour unless it is longer, and return whether it was taken."""
-        if (length := self._measure(order)) > self._length:
+        if (length := self._instance.graph.length(order)) > self._length:
             return False
         self._order[:], self._length = order, length
         return True
@@ -73,6 +73,8 @@ class Evolution:
     def kick(self, kicks: float, *, anneals: bool) -> None:
         """Run iterated local search. If it anneals, it keeps some kicks that lengthen the tour."""
         budget, token, size = self._budget, self._budget.token, len(self._order)
+        if kicks <= 0:
+            return
         kicker = Kicker(self._instance.local_search(self._order, token), budget.new_seed())
         costs = self._instance.graph.arc_costs(self._order)
         # The most costly arcs are left out of the scale, because they may be big-M ones.
@@ -88,7 +90,7 @@ class Evolution:
     def evolve(self, kicks: float) -> None:
         """Evolve the largest population that converges within the kicks, if there is one."""
         size, budget = len(self._order), self._budget
-        count = int((kicks / size / _KICKS_AN_ITEM) ** (2 / 3))
+        count = int((kicks / size / _CONVERGENCE_KICKS) ** (2 / 3))
         count = min(count, _MAX_MEMBERS, _MAX_MEMBER_ITEMS // size, int(kicks / 4))
         if count < _MIN_MEMBERS:
             self.kick(kicks, anneals=False)
@@ -145,6 +147,3 @@ class Evolution:
         work, unshared = map(sum, zip(*self._workers.map(mate_share, range(shares)), strict=True))
         budget.spend(work / _WORK_A_KICK + _GENERATION_KICKS, budget.token.elapsed - started)
         return unshared > 0
-
-    def _measure(self, order: Indices) -> float:
-        return math.fsum(self._instance.graph.arc_costs(order).data)

@@ -10,7 +10,7 @@ from tspdpr._kernels.base.stop_token import StopToken
 from tspdpr._kernels.directed.digraph import components, topological_order
 from tspdpr._kernels.directed.labelled_tour import LabelledTour
 from tspdpr._kernels.directed.local_search import LocalSearch
-from tspdpr._kernels.directed.nearest_neighbour import ItemSet, nearest_neighbour_tour
+from tspdpr._kernels.directed.nearest_neighbour import nearest_neighbour_tour
 from tspdpr._kernels.exact.assignment import assign, cheapest_arcs, patched
 from tspdpr._kernels.geometry.kdtree import KdTree
 from tspdpr._solver.reduce.potentials import even_potentials
@@ -18,7 +18,6 @@ from tspdpr._solver.search.directed.items import Items
 
 # Candidate arcs that leave an item, and room for those that are chosen by their heads.
 _NEAREST, _WIDTH = 8, 14
-_NEAREST_PLACES = 6
 # Precedence rules out many of the moves, so it needs more to choose from.
 _ORDERED_NEAREST, _ORDERED_WIDTH = 12, 20
 # Clusters are what this many of each item's cheapest arcs connect.
@@ -29,7 +28,8 @@ _FREE_READS, _MAX_PASSES = 30_000_000, 6
 _MAX_CLOSURE_ITEMS = 5000
 # Segment swaps in a chain. In a sparse graph few chains can close, so they go on for longer.
 _CHAIN, _DEEP_CHAIN = 8, 30
-
+# If more items than this have the same cheapest successor, the assignment needs a warm start.
+_MAX_IN_DEGREE = 12
 Table = tuple[Indices, bool]
 
 
@@ -70,10 +70,12 @@ def in_matrix(items: Items, token: StopToken, big_m: float = math.inf) -> Instan
     if items.graph.is_constrained:
         is_impossible, pairs = _impossible_arcs(items)
         costs[is_impossible] = 2 * costs.max() or 1
-    entering = even_potentials(costs, token, both=True)[1]
+    np.fill_diagonal(costs, np.inf)
+    entering = np.zeros(size)
+    if np.bincount(costs.argmin(axis=1)).max() > _MAX_IN_DEGREE:
+        entering = even_potentials(costs, token, both=True)[1]
     successors = assign(costs, entering, _MAX_PASSES * size + _FREE_READS // size, token)
     costs -= entering
-    np.fill_diagonal(costs, np.inf)
     costs -= costs.min(axis=1, keepdims=True)
     np.fill_diagonal(costs, 0)
     instance = Instance(Items(Metric("matrix", costs), rows, rows, items.ranks, pairs))
@@ -139,23 +141,3 @@ def _impossible_arcs(items: Items) -> tuple[Flags, Indices]:
         is_impossible |= is_far | is_far.T
         pairs = np.argwhere(is_direct & ~is_far).astype(np.int32)
     return is_impossible, pairs
-
-
-def at_places(items: Items, token: StopToken) -> Instance:
-    """Choose candidates without a matrix. Entries with coordinates must be in k-d order."""
-    size, places = items.size, items.metric.places()
-    tree = None if places is None else KdTree(places[items.entries[1:]])
-    instance, finder = Instance(items, tree), ItemSet(items.graph, tree)
-    groups = [items.by_rank[:1], items.by_rank[1:]]
-    if items.ranks is not None:
-        groups = np.split(items.by_rank, np.bincount(items.ranks).cumsum()[:-1])
-    within, onward = (np.full((size, width), NO_NODE, np.int32) for width in (_NEAREST_PLACES, 2))
-    for previous, group in zip([groups[-1], *groups], groups, strict=False):
-        finder.nearest_heads(group, group[group > 0], within, token)
-        finder.nearest_heads(previous, group[group > 0], onward, token)
-    # Item 0 may be the dummy, which has no place, so it is offered to all that may lead to it.
-    first = np.full((size, 1), NO_NODE, np.int32)
-    first[groups[0]] = first[groups[-1]] = 0
-    tables = (within, True), (onward, True), (first, True)
-    instance.graph.choose_candidates(_NEAREST_PLACES + (1 if items.ranks is None else 3), *tables)
-    return instance

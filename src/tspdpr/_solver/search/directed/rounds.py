@@ -13,15 +13,16 @@ from tspdpr._solver.search.directed.evolution import Evolution
 from tspdpr._solver.search.directed.instance import Instance, in_matrix
 from tspdpr._solver.search.directed.items import Contraction, Items
 
-# A contraction has at most this many paths, because their costs become a matrix.
-_MAX_PATHS, _REGION_PATHS = 1000, 512
-_MIN_PATHS, _MAX_SWEEPS = 4, 3
+# A region's contraction has this many paths, whose costs become a matrix.
+_REGION_PATHS, _MIN_PATHS = 512, 4
 # What it is charged, in kicks for each entry of its matrix and for each item of the tour.
-_KICKS_AN_ENTRY, _KICKS_AN_ITEM = 1e-3, 1e-3
+_KICKS_AN_ENTRY, _KICKS_A_TOUR_ITEM = 1e-3, 1e-3
 # Clusters are ordered by themselves if the arcs between them are this share of the tour's cost.
 _MIN_CLUSTER_SHARE = 0.3
-# Regions are worth their matrices from this many kicks an item.
-_MIN_REGION_KICKS = 0.5
+# The best tour of a population gets this share of a round as kicks.
+_KICKED_SHARE = 0.2
+# A sweep needs this many kicks for each arc that it removes.
+_KICKS_A_PATH, _MAX_SWEEPS, _SCALE_RATIO = 0.7, 3, 4
 
 
 class Rounds:
@@ -41,30 +42,36 @@ class Rounds:
         share_spent = self._budget.gauge(kicks)
         if instance.big_m < math.inf:
             evolution.remove_arcs(instance.big_m, kicks / 2)
-        if instance.successors is None:
-            self._reorder_long_arcs(kicks / 4)
-        elif instance.clusters is not None:
+        if instance.clusters is not None:
             self._reorder_clusters(instance.clusters, kicks / 2)
+        if instance.tree is not None:
+            self._sweep_scales(kicks)
         left = kicks * max(0, 1 - share_spent())
         if instance.successors is None:
-            if instance.tree is not None and left >= _MIN_REGION_KICKS * size:
-                sweeps = min(_MAX_SWEEPS, math.ceil(left / size))
-                for _ in range(sweeps):
-                    self._sweep_regions(left / sweeps)
-            else:
-                evolution.kick(left, anneals=False)
+            evolution.kick(left, anneals=False)
         elif instance.graph.is_constrained:
             # Few offspring are feasible under tight constraints, and few kicks matter under loose.
             evolution.evolve(left / 2)
             evolution.kick(kicks * max(0, 1 - share_spent()), anneals=True)
         else:
-            evolution.evolve(left)
+            evolution.evolve((1 - _KICKED_SHARE) * left)
+            evolution.kick(_KICKED_SHARE * left, anneals=False)
 
-    def _reorder_long_arcs(self, kicks: float) -> None:
-        """Search among the ends of the longest arcs, which are seldom each other's candidates."""
-        count = min(len(self._order) // 2, _MAX_PATHS, int(math.sqrt(kicks / 2 / _KICKS_AN_ENTRY)))
-        longest = np.argsort(-self._instance.graph.arc_costs(self._order), kind="stable")[:count]
-        self._reorder(np.sort(longest), min(kicks, 2 * _KICKS_AN_ENTRY * count**2))
+    def _sweep_scales(self, kicks: float) -> None:
+        """Sweep over the few longest arcs, then over more of them, and over all if the kicks allow.
+
+        The ends of long arcs are seldom each other's candidates, except in a contraction.
+        """
+        size, graph = len(self._order), self._instance.items.graph
+        paths = int(kicks / _KICKS_A_PATH)
+        counts = [min(size, paths * (_SCALE_RATIO - 1) // _SCALE_RATIO)]
+        counts *= min(max(paths // size, 1), _MAX_SWEEPS)
+        while counts[0] > _REGION_PATHS:
+            counts.insert(0, counts[0] // _SCALE_RATIO)
+        for count in counts:
+            if count >= _MIN_PATHS and not self._budget.is_spent:
+                longest = np.argsort(-graph.arc_costs(self._order), kind="stable")[:count]
+                self._sweep(self._order[longest], kicks * count / sum(counts))
 
     def _reorder_clusters(self, clusters: Indices, kicks: float) -> None:
         """Search for the order of the clusters, which moves among near items seldom change."""
@@ -87,16 +94,14 @@ class Rounds:
             ordered = [parts[each] for each in self._search(Items(between, rows, rows), kicks)]
             self.evolution.descend(starting_at(_through_clusters(matrix, ordered), 0))
 
-    def _sweep_regions(self, kicks: float) -> None:
-        """Search among the arcs that leave each compact region, of a random partition."""
-        items, budget, size = self._instance.items, self._budget, len(self._order)
-        places = items.metric.places()
-        assert places is not None
-        turned = places[items.exits.clip(max=len(places) - 1)]
+    def _sweep(self, tails: Indices, kicks: float) -> None:
+        """Search among the arcs from these items, in compact regions that are cut at random."""
+        items, budget, size = self._instance.items, self._budget, len(tails)
+        turned = items.metric.values[items.exits[tails].clip(max=items.metric.size - 1)]
         cosine = budget.random.uniform(-1, 1)
         x, y, sine = turned[:, 0], turned[:, 1], math.sqrt(1 - cosine * cosine)
         turned[:, 0], turned[:, 1] = cosine * x - sine * y, sine * x + cosine * y
-        tails, share_spent = kd_order(turned, self._workers), budget.gauge(kicks)
+        tails, share_spent = tails[kd_order(turned, self._workers)], budget.gauge(kicks)
         for begin in range(0, size, _REGION_PATHS):
             left = kicks * (1 - share_spent())
             if left <= 0 or budget.is_spent:
@@ -110,7 +115,7 @@ class Rounds:
         if len(cuts) >= _MIN_PATHS and not self._budget.is_spent:
             contraction = Contraction(self._instance.items, self._order, cuts)
             paths = self._search(contraction.items, kicks)
-            self._budget.spend(_KICKS_AN_ITEM * len(self._order))
+            self._budget.spend(_KICKS_A_TOUR_ITEM * len(self._order))
             if (np.diff(paths) != 1).any():
                 self.evolution.offer(contraction.expanded(paths))
 
