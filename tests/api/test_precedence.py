@@ -26,7 +26,7 @@ def test_few_stops_get_the_optimum_from_the_programme_and_from_the_search(kind, 
         check(case, searched)
         check(case, tour := tspdpr.solve(case.problem, **case.options))
         assert tour.length == pytest.approx(optimum)
-        assert kind == "strokes" or searched.length == pytest.approx(optimum)
+        assert searched.length == pytest.approx(optimum)
         assert tspdpr.lower_bound(case.problem, **case.options) <= optimum + 1e-9
 
 
