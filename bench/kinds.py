@@ -1,65 +1,27 @@
-"""One-way costs, missing arcs, misleading matrices, strokes and vectors, beside other solvers.
+"""Missing arcs, misleading matrices, strokes and vectors, with no budget.
 
-Under 4 minutes. It reads the folder `atsp` beside TSPLIB's, and runs LKH if that is on the path.
+It takes about a minute.
 """
 
 import gzip
 import math
 import multiprocessing
 import resource
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
-from pathlib import Path
 from statistics import mean
 
 import numpy as np
 
 import tspdpr
-from bench import made_up, peers
-from bench.harness import ROOT, excess, optima, parser, report, timed, uniform
+from bench import made_up
+from bench.harness import ROOT, excess, parser, report, timed, uniform
 from tspdpr import Problem
 
 Rows = Iterator[list[object]]
 SEEDS = range(10)
 # The shortest tour of it that LKH finds.
 AISLE_GRID = ROOT / "tests/files/inputs/aisle_grid.npy.gz", 54_765
-
-
-def asymmetric(folder: Path) -> Rows:
-    best = {name: length for name, length in optima(folder).items() if name != "moscow100"}
-    problems = {name: tspdpr.read(folder / f"{name}.atsp") for name in best}
-    solvers: dict[str, Callable[[Problem], peers.Outcome]] = {
-        "`solve`": peers.ours,
-        "`solve`, 1 s": partial(peers.ours, seconds=1),
-        "OR-Tools, 1 s": partial(peers.or_tools, seconds=1),
-    }
-    if peers.is_installed("LKH"):
-        solvers["LKH, one run"] = partial(peers.lkh, trials=None)
-    for title, solver in solvers.items():
-        outcomes = {name: solver(problem) for name, problem in problems.items()}
-        above = {name: excess(outcomes[name].length, best[name]) for name in best}
-        worst = max(above, key=above.get)
-        yield [
-            title,
-            f"{sum(each == 0 for each in above.values())} of {len(above)}",
-            f"{mean(above.values()):.3f}%",
-            f"{above[worst]:.2f}%" + (f" ({worst})" if above[worst] else ""),
-            f"{sum(each.seconds for each in outcomes.values()):.2f}",
-        ]
-
-
-def roads(folder: Path) -> Rows:
-    """Above the shortest tour that any of them found."""
-    cases = {"moscow100": tspdpr.read(folder / "moscow100.atsp")}
-    for count in 200, 400, 600, 900:
-        cases[f"street grid, {count} stops"] = Problem.from_matrix(made_up.roads(count))
-    for title, problem in cases.items():
-        outcomes = [peers.ours(problem), peers.ours(problem, 1), peers.or_tools(problem, 1)]
-        if peers.is_installed("LKH"):
-            outcomes.append(peers.lkh(problem, None, 20))
-        best = min(each.length for each in outcomes)
-        cells = [f"{excess(each.length, best):.2f}% in {each.seconds:.2f} s" for each in outcomes]
-        yield [title, *cells, ""][:5]
 
 
 def over_seeds(problem: Problem) -> tuple[list[float], str]:
@@ -151,14 +113,10 @@ def vectors(count: int = 20_000, width: int = 128) -> list[object]:
 
 def main() -> None:
     options = parser(__doc__).parse_args()
-    publish, folder = partial(report, publish=options.publish), options.tsplib.parent / "atsp"
+    publish = partial(report, publish=options.publish)
     # First, as a new process inherits the peak memory of this one.
     with multiprocessing.get_context("spawn").Pool(1) as pool:
         last = pool.apply(vectors)
-    header = ["solver", "optimal", "mean above the optimum", "worst", "seconds in all"]
-    publish("asymmetric", header, asymmetric(folder))
-    header = ["input", "`solve`", "`solve`, 1 s", "OR-Tools, 1 s", "LKH, one run of up to 20 s"]
-    publish("roads", header, roads(folder))
     rows = [*matrices(), *strokes(), *shared_ends(), last]
     publish("kinds", ["input", "with no budget", "seconds"], rows)
 

@@ -1,12 +1,13 @@
 """Seeded inputs that resemble what users bring: road matrices, sparse graphs and drawings."""
 
+from typing import Any
+
 import numpy as np
 
 
 def roads(count: int, seed: int = 0, one_way: float = 0.4) -> np.ndarray:
     """Whole seconds between stops on a street grid, in which that share of streets is one-way."""
     from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components, dijkstra
 
     rng = np.random.default_rng(seed)
     side = int(np.sqrt(5 * count))
@@ -20,6 +21,13 @@ def roads(count: int, seed: int = 0, one_way: float = 0.4) -> np.ndarray:
             arcs.append(np.array([*ends, seconds * rng.uniform(0.9, 1.1, side - 1)])[:, is_open])
     tails, heads, seconds = np.hstack(arcs)
     graph = coo_array((seconds, (tails.astype(np.int32), heads.astype(np.int32))), (side**2,) * 2)
+    return between_stops(graph, count, rng)
+
+
+def between_stops(graph: Any, count: int, rng: np.random.Generator) -> np.ndarray:
+    """Rounded shortest paths between random nodes of a sparse graph's largest connected part."""
+    from scipy.sparse.csgraph import connected_components, dijkstra
+
     parts = connected_components(graph, connection="strong")[1]
     stops = rng.choice(np.flatnonzero(parts == np.bincount(parts).argmax()), count, replace=False)
     return np.vstack(

@@ -34,6 +34,14 @@ def test_a_planted_tour_is_found_in_a_sparse_graph(group_count):
         assert (np.diff(groups[tour.order]) >= 0).all()
 
 
+def test_a_planted_tour_is_found_where_most_stops_have_two_arcs():
+    rng = np.random.default_rng(0)
+    costs, hidden = np.full((1000, 1000), np.inf), rng.permutation(1000)
+    costs[hidden, np.roll(hidden, -1)] = rng.integers(1, 1000, 1000)
+    costs[np.arange(1000), rng.permutation(1000)] = rng.integers(1, 1000, 1000)
+    assert np.isfinite(tspdpr.solve(Problem.from_matrix(costs)).length)
+
+
 def test_blocks_are_joined_by_their_cheapest_arcs():
     rng = np.random.default_rng(0)
     hidden = rng.permutation(200)

@@ -7,6 +7,7 @@
     crossover           directed edge assembly crossover (EAX)
     nearest_neighbour   first tours, and candidates from coordinates
     sparse_patching     a first tour from an assignment along the candidates
+    cycle_walk          any tour at all, in a very sparse graph
 
 These kernels order *items*. Item 0 is the first of the tour, which is always closed.
 """

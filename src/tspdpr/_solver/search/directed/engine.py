@@ -139,8 +139,12 @@ class DirectedSearch(Engine):
         ways = [forwards, np.roll(forwards[::-1], 1)][: 1 + (items.ranks is None)]
         ways = [topological_order(items.pairs, way) for way in ways]
         order = min(ways, key=items.graph.length)
+        is_taken = evolution.descend(order)
         # Under tight precedence, the tour is so far from any feasible one that it is of no use.
-        self._uses_symmetric_search = evolution.descend(order) or not len(items.pairs)
+        self._uses_symmetric_search = is_taken or not len(items.pairs)
+        if is_taken:
+            self._construction = found.method.removesuffix("+eax")
+            self._relocations = found.relocations
 
 
 def _undirected(items: Items) -> tuple[Model, Indices]:

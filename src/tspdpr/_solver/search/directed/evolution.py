@@ -6,6 +6,7 @@ import numpy as np
 
 from tspdpr._kernels.base.arrays import Indices
 from tspdpr._kernels.directed.crossover import Crossover, Population
+from tspdpr._kernels.directed.cycle_walk import tour_by_alternating_cycles
 from tspdpr._kernels.directed.kicks import Kicker
 from tspdpr._solver.runtime.budget import Budget
 from tspdpr._solver.runtime.workers import Workers
@@ -62,13 +63,23 @@ class Evolution:
         return self.offer(search.tour.order())
 
     def remove_arcs(self, big_m: float, kicks: float) -> None:
-        """Kick at the arcs that cost `big_m` or more, until none is left or the kicks are spent."""
+        """Try to remove the arcs that cost `big_m` or more, with up to this many kicks."""
         budget = self._budget
         search = self._instance.local_search(self._order, budget.token, is_deep=True)
         kicker = Kicker(search, budget.new_seed())
-        kicker.remove_arcs(big_m, budget.allow(kicks) * _WORK_A_KICK)
+        kicker.remove_arcs(big_m, self._work_of(kicks))
         budget.spend(search.tour.work / _WORK_A_KICK)
         self.offer(kicker.best())
+
+    def find_any_tour(self, successors: Indices, kicks: float) -> None:
+        """Look for a tour along candidate arcs, whatever it costs, from an assignment."""
+        budget, work = self._budget, self._work_of(kicks)
+        order, left = tour_by_alternating_cycles(
+            self._instance.graph, successors, work, budget.new_seed(), budget.token
+        )
+        budget.spend((work - left) / _WORK_A_KICK)
+        if order is not None:
+            self.descend(order)
 
     def kick(self, kicks: float, *, anneals: bool) -> None:
         """Run iterated local search. If it anneals, it keeps some kicks that lengthen the tour."""
@@ -116,6 +127,9 @@ class Evolution:
                 return
             before, lengths = lengths, population.recount()
             idle = 0 if warmth or (lengths < before).any() else idle + 1
+
+    def _work_of(self, kicks: float) -> int:
+        return min(self._budget.allow(kicks) * _WORK_A_KICK, 2**62)
 
     def _new_members(self, count: int) -> list[Indices]:
         instance, budget, token = self._instance, self._budget, self._budget.token

@@ -87,9 +87,12 @@ def in_matrix(items: Items, token: StopToken, big_m: float = math.inf) -> Instan
     clusters = _clusters(heads, reduced[0])
     instance.clusters = clusters if np.ptp(clusters) else None
     tables = [(heads, True), *_arcs_between_clusters(costs, clusters, token), (tails, False)]
-    if items.graph.is_constrained:
-        for ends, are_heads in tables:
-            ends[(is_impossible if are_heads else is_impossible.T)[rows[:, None], ends]] = NO_NODE
+    for ends, are_heads in tables:
+        arcs = (rows[:, None], ends) if are_heads else (ends, rows[:, None])
+        is_useless = costs[arcs] >= instance.big_m
+        if items.graph.is_constrained:
+            is_useless |= is_impossible[arcs]
+        ends[is_useless] = NO_NODE
     instance.graph.choose_candidates(width + len(tables) - 2, *tables)
     return instance
 

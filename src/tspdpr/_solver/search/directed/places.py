@@ -71,11 +71,11 @@ class PlaceInstance(Instance):
         items = self.items
         successors, prices = auction(self.graph, _NEAREST, _REACH, _STEP, token)
         before = np.inf
-        while len(tails := np.flatnonzero(successors == NO_NODE)):
+        while len(tails := items.by_rank[successors == NO_NODE]):
             is_free = np.ones(items.size, np.bool_)
             is_free[successors[successors != NO_NODE]] = False
             tails = self._in_kd_order(tails, items.exits, token)
-            heads = self._in_kd_order(np.flatnonzero(is_free), items.entries, token)
+            heads = self._in_kd_order(items.by_rank[is_free], items.entries, token)
             if not _NEAREST < len(tails) < (1 - _MIN_ASSIGNED_SHARE) * before:
                 successors[tails] = heads
                 break

@@ -55,7 +55,10 @@ class Rounds:
             evolution.kick(kicks * max(0, 1 - share_spent()), anneals=True)
         else:
             evolution.evolve((1 - _KICKED_SHARE) * left)
-            evolution.kick(_KICKED_SHARE * left, anneals=False)
+            if instance.graph.arc_costs(self._order).max() >= instance.big_m:
+                evolution.find_any_tour(instance.successors, _KICKED_SHARE * left)
+            else:
+                evolution.kick(_KICKED_SHARE * left, anneals=False)
 
     def _sweep_scales(self, kicks: float) -> None:
         """Sweep over the few longest arcs, then over more of them, and over all if the kicks allow.
