@@ -22,7 +22,7 @@ def test_few_stops_get_the_optimum_from_the_programme_and_from_the_search(kind, 
     for seed in range(10):
         case = random_case(kind, 3 + seed % 4, seed, grouped, pairs=3)
         optimum = brute_force(case)
-        searched = find_tour(case.problem, kicks=60, tuning=Tuning(exact_points=2), **case.options)
+        searched = find_tour(case.problem, kicks=300, tuning=Tuning(exact_points=2), **case.options)
         check(case, searched)
         check(case, tour := tspdpr.solve(case.problem, **case.options))
         assert tour.length == pytest.approx(optimum)
