@@ -105,6 +105,19 @@ def test_it_stops_within_the_gap(size, gap):
     assert 0 < tour.length - tour.lower_bound <= gap * tour.lower_bound
 
 
+@pytest.mark.parametrize("closed", [True, False])
+@pytest.mark.parametrize("is_symmetric", [True, False])
+def test_a_huge_constant_in_the_costs_changes_no_proof(is_symmetric, closed):
+    costs = np.random.default_rng(0).integers(1, 50, (40, 40))
+    costs += costs.T * is_symmetric
+    plain, raised = (
+        solve(Problem.from_matrix(each, fixed_edges=[(1, 2), (2, 3)]), gap=0, closed=closed)
+        for each in (costs, costs + 10**14)
+    )
+    assert raised.stop_reason == "optimal"
+    assert raised.length == plain.length + (39 + closed) * 10**14
+
+
 def test_a_gap_is_a_share_of_the_size_of_a_negative_bound():
     costs = np.random.default_rng(0).random((80, 80)) - 2
     tour = solve(Problem.from_matrix(costs + costs.T), gap=0.5)

@@ -9,6 +9,7 @@ import numpy as np
 
 from tspdpr._solver.engine import Engine
 from tspdpr._solver.exact.bound_stages import BoundStages
+from tspdpr._solver.exact.cutoff import TOLERANCE
 from tspdpr._solver.incumbent import Incumbent
 from tspdpr._solver.runtime.budget import Budget
 from tspdpr._solver.runtime.run import Run
@@ -36,7 +37,8 @@ def close_gap(engine: Engine, best: Incumbent, run: Run, gap: float) -> bool:
     run.token.has_result, ceiling, slow_rounds = True, _longest_tour(best), 0
     search.advance()
     while not (best.is_optimal or best.is_within(gap, search.length)):
-        if best.lower_bound > ceiling:
+        is_met = best.is_within(TOLERANCE, search.length) and not model.metric.has_integer_costs()
+        if is_met or best.lower_bound > ceiling:
             best.is_optimal = True
         elif budget.is_spent and bounds.kicks:
             break

@@ -21,6 +21,7 @@ _OPTIONS = {
     "output_flag": False,
     "presolve": "off",
     "solver": "simplex",
+    "dual_feasibility_tolerance": 1e-10,
     "simplex_scale_strategy": 0,
     "simplex_dual_edge_weight_strategy": 1,  # Devex, which is quick to set up after a change
 }

@@ -1,6 +1,7 @@
 """The ways to raise a bound until it meets the best tour, on a model that has the same optimum."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from tspdpr._kernels.base.arrays import NO_EDGES, Indices
 from tspdpr._kernels.base.links import links_of
+from tspdpr._kernels.base.metric import Metric
 from tspdpr._kernels.candidates.graph import free_lengths
 from tspdpr._solver.engine import Engine
 from tspdpr._solver.exact.branch_and_bound import BranchAndBound
@@ -27,6 +29,7 @@ if TYPE_CHECKING:
 
 # Groups, choices and precedence need a matrix of all pairs, of at most this many rows.
 _MAX_GROUPED_PLACES, _MAX_OPTIONS = 4000, 1500
+_HUGE_COST = 1e8
 
 # What the work costs, in kicks.
 _KICKS_PER_TREE_NODE = 0.05
@@ -141,16 +144,17 @@ def ascent_kicks(model: Model, trees: float) -> float:
 
 
 def _reduce(best: Incumbent, run: Run, uses_rings: bool) -> tuple[Reduced, Indices]:
-    model = best.model
+    lowered = _without_constant(best.model)
+    model = lowered.model
     if model.groups is not None and model.metric.size > _MAX_GROUPED_PLACES:
         raise UnsupportedError("there are too many places in groups")
     try:
-        return reduce_for([HeldKarpBound], model, run, _keeps_optimum)[1], NO_EDGES
+        return lowered.then(reduce_for([HeldKarpBound], model, run, _keeps_optimum)[1]), NO_EDGES
     except UnsupportedError:
         if not uses_rings or len(model.all_options().entries) > _MAX_OPTIONS:
             raise
     ordered = groups_as_precedence(model) if len(model.precedence) else model
-    closed = reduce_for([_Rings], ordered, run, _keeps_optimum)[1]
+    closed = lowered.then(reduce_for([_Rings], ordered, run, _keeps_optimum)[1])
     found = ReducedIncumbent(best, closed).solution()
     assert found is not None
     options = closed.model.all_options()
@@ -159,6 +163,18 @@ def _reduce(best: Incumbent, run: Run, uses_rings: bool) -> tuple[Reduced, Indic
         raise UnsupportedError("the options cannot be made into rings")
     rings, alternations = as_rings(closed.model, closed.model.length(found.route), run)
     return closed.then(rings), alternations
+
+
+def _without_constant(model: Model) -> Reduced:
+    """Take a huge constant off integer costs, because it would drown their differences."""
+    metric, costs = model.metric, model.metric.values
+    if metric.name != "matrix" or costs[0, -1] < _HUGE_COST:
+        return Reduced(model)
+    low = float(costs.min(where=~np.eye(len(costs), dtype=np.bool_), initial=np.inf))
+    if not (_HUGE_COST <= low < 2**53 and metric.has_integer_costs()):
+        return Reduced(model)
+    lowered = replace(model, metric=Metric("matrix", np.maximum(costs - low, 0)))
+    return Reduced(lowered, offset=low * (model.size - (not model.closed)))
 
 
 def _keeps_optimum(step: Reduced) -> bool:
