@@ -28,25 +28,31 @@ from tspdpr._kernels.base.arrays import NO_EDGES
 
 
 cdef enum:
-    ASCENT_STEPS = 15
-    STEPS_A_CLIMB = 5       # between choices of the clusters and of the core's edges
-    MAX_CHAIN_STEPS = 12
     MAX_DESCENTS = 3
     MAX_KICKS = 100
     MAX_IDLE_KICKS = 40
+    TINY = 24           # points
     FEW_POINTS = 32
 
-# These are as in `Ascent.climb` and its callers.
-cdef double FIRST_STEP = 0.25, LONGEST_CLUSTER_STEP = 0.15, DRIFT = 0.3
-# The search declines if more of the spanning tree than this lies between clusters.
-cdef double MAX_CLUSTERED_SHARE = 0.1, MAX_CLUSTERED_SHARE_OF_FEW = 0.35
 
 # A tour's *excess* is its distance from the estimate, in percent of the points' summed spacing.
-# The best tour's is usually about this much for each point, up to 100 points.
-cdef double USUAL_EXCESS_A_POINT = 0.007
-# For each percent above that, the search makes this many kicks in a row that gain nothing.
-cdef double IDLE_KICKS_A_PERCENT = 7
-# A tour that ends with more than this probably holds a huge edge, and the search declines.
+cdef struct Effort:
+    int ascent_steps, steps_a_climb     # each climb chooses the clusters and the core's edges anew
+    double first_step
+    int chain_steps
+    double usual_excess     # of the best tour, for each point up to 100
+    double idle_kicks       # in a row that may gain nothing, for each percent above that excess
+
+
+cdef Effort USUAL_EFFORT = Effort(15, 5, 0.25, 12, 0.007, 6)
+# One thorough descent nearly always solves a tiny problem, so a rough estimate serves.
+cdef Effort TINY_EFFORT = Effort(6, 6, 0.35, 5, 0.2, 2)
+
+# These two are as in `Ascent.climb`.
+cdef double LONGEST_CLUSTER_STEP = 0.15, DRIFT = 0.3
+# The search declines if more of the spanning tree than this lies between clusters.
+cdef double MAX_CLUSTERED_SHARE = 0.1, MAX_CLUSTERED_SHARE_OF_FEW = 0.35
+# It also declines a tour with more excess than this, which probably holds a huge edge.
 cdef double MAX_EXCESS = 30
 
 
@@ -68,6 +74,7 @@ cdef class SmallSearch:
     cdef unsigned char[::1] is_visited
     # The estimate of the best tour's length, and one percent of excess.
     cdef double estimate, unit
+    cdef Effort effort
     cdef AlphaNeighbours alpha
     cdef SparseGraph edges
     cdef Ascent ascent
@@ -91,7 +98,10 @@ cdef class SmallSearch:
         self.partners = self.graph.partners
         self.tour = ArrayTour(self.graph, order)
         self.search = LinKernighan(self.tour, None)
-        self.search.max_steps = min(2 + size // 6, MAX_CHAIN_STEPS)
+        self.effort = USUAL_EFFORT if size > TINY else TINY_EFFORT
+        self.search.max_steps = self.effort.chain_steps
+        if size <= TINY:
+            self.search.may_undo, self.search.max_patched = True, 0
         self.kicker = Kicker(self.search, 0)
 
     def run(self, Metric metric, index_t start, index_t end, uint64_t seed, StopToken token):
@@ -149,22 +159,22 @@ cdef class SmallSearch:
         cdef double* found = &self.ascent.current[0]
         cdef double least = INFINITY, step, left
         cdef index_t point
-        cdef int taken
+        cdef int taken, steps = self.effort.ascent_steps, climb = self.effort.steps_a_climb
         self.list_edges()
         self.unit, self.estimate = 0, -INFINITY
         for point in range(self.nodes - 1):
             found[point] = self.ascent.momentum[point] = 0
             self.ascent.width[point] = self.spacing(point)
             self.unit += self.ascent.width[point] / 100
-        for taken in range(ASCENT_STEPS):
-            left = 1.05 - taken / <double>ASCENT_STEPS
-            step = FIRST_STEP * left * sqrt(left)
-            if taken % STEPS_A_CLIMB:
+        for taken in range(steps):
+            left = 1.05 - taken / <double>steps
+            step = self.effort.first_step * left * sqrt(left)
+            if taken % climb:
                 if self.ascent.core.minimise(found):
                     self.ascent.move(self.ascent.core, step, min(step, LONGEST_CLUSTER_STEP))
             elif self.edges.minimise(found):
                 self.ascent.find_clusters(self.edges)
-                self.ascent.choose_core(self.edges, DRIFT * STEPS_A_CLIMB * step)
+                self.ascent.choose_core(self.edges, DRIFT * climb * step)
                 self.ascent.move(self.edges, step, min(step, LONGEST_CLUSTER_STEP))
             else:
                 return
@@ -211,7 +221,7 @@ cdef class SmallSearch:
         The first local optima come from new tours, which at this size gain more than kicks do.
         """
         cdef double least = INFINITY, length, gain
-        cdef double usual = USUAL_EXCESS_A_POINT * min(self.size, 100)
+        cdef double usual = self.effort.usual_excess * min(self.size, 100)
         cdef index_t offset = random_below(&self.kicker.state, self.size), point
         cdef int descent, idle = 0
         for descent in range(MAX_DESCENTS):
@@ -230,7 +240,7 @@ cdef class SmallSearch:
         self.tour.load(&self.best[0])
         self.kicks = 0
         while (
-            idle < min(IDLE_KICKS_A_PERCENT * (self.excess(least) - usual), MAX_IDLE_KICKS)
+            idle < min(self.effort.idle_kicks * (self.excess(least) - usual), MAX_IDLE_KICKS)
             and self.kicks < MAX_KICKS
             and not self.search.token.expired()
         ):
