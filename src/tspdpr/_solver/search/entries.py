@@ -26,6 +26,9 @@ _MIN_ITEMS_TO_ORDER = 100
 # If less than this share of the items have choices or precedence, the other engines do best, and
 # get this share of the budget.
 _NEARLY_PLAIN, _MAIN_SHARE = 0.05, 0.8
+# If it adds more than this share to put a free order into precedence order, a search that keeps
+# the precedence is run as well.
+_MAX_REPAIR = 0.4
 _MAX_TABULATED_PLACES = 1500
 # With no budget there are this many kicks for each item, up to the limit, and then half a kick.
 _DEFAULT_KICKS_AN_ITEM, _DEFAULT_KICKS = 10, 2000
@@ -35,8 +38,10 @@ _USUAL_OPTIONS, _MAX_TRIED_OPTIONS = 5, 20
 # cooler if it has fewer than this many kicks for each item.
 _HEAT, _KICKS_FOR_FULL_HEAT = 2.5, 200
 _COOLING_STEPS, _MAX_STEP_KICKS = 24, 20_000
+_AMPLE = 6  # a budget of so many times the default effort
 _GROWTH = 20  # from one round of annealing to the next
 _MAX_POPULATION_ITEMS = 1000
+_MAX_ORDERED_POPULATION_ITEMS = 80  # most crossovers of long tours break some precedence pair
 _FIRST_POPULATION, _MAX_POPULATION = 10, 50
 # For each item, an individual takes so many kicks at first, and about so many in all.
 _INITIAL_KICKS, _KICKS_TO_CONVERGE = 2, 6
@@ -85,16 +90,16 @@ class EntriesSearch(Engine):
         self._offer(route, model.length(route))
         special = _special_items(model)
         is_nearly_plain = size >= _MIN_ITEMS_TO_ORDER and special < _NEARLY_PLAIN * size
-        if size >= _MIN_ITEMS_TO_ORDER:
-            self._order_items(is_nearly_plain)
+        starts = self._first_routes(is_nearly_plain) if size >= _MIN_ITEMS_TO_ORDER else [route]
         self.run.token.has_result = True
 
         near = candidate_items(model, self.run.workers)
         self._route = Route(model.metric, self._options, self._reverse, near, model.precedence)
         self._annealer = Annealer(self._route, self._budget.new_seed(), self.run.token)
-        self._load(self._shortest)
-        self._annealer.descend()
-        self._offer(self._route.options(), self._route.length)
+        for route in starts:
+            self._load(route)
+            self._annealer.descend()
+            self._offer(self._route.options(), self._route.length)
         kicks = min(
             self._weight * _DEFAULT_KICKS_AN_ITEM * size,
             _DEFAULT_KICKS * self._weight + special / 2,
@@ -105,7 +110,7 @@ class EntriesSearch(Engine):
         if model.metric.size <= min(_MAX_TABULATED_PLACES, 16 * math.sqrt(left)):
             self._route.tabulate()
         # A large budget gets the default effort first, so that there is soon a good tour.
-        if not is_nearly_plain and (left > self._round or not self._budget.is_limited):
+        if not is_nearly_plain and (left > _AMPLE * kicks or not self._budget.is_limited):
             self._anneal(kicks)
         self._choose_exactly()
 
@@ -113,7 +118,10 @@ class EntriesSearch(Engine):
         size, left = self.model.size, self._budget.kicks_left()
         individuals = left / (_KICKS_TO_CONVERGE * self._weight * size)
         # A population starts from random orders, so a larger problem needs more individuals.
-        if size <= _MAX_POPULATION_ITEMS and individuals >= 2.5 + size / 100:
+        limit = (
+            _MAX_ORDERED_POPULATION_ITEMS if len(self.model.precedence) else _MAX_POPULATION_ITEMS
+        )
+        if size <= limit and individuals >= 2.5 + size / 100:
             self._evolve()
         else:
             self._anneal(self._round if left > _GROWTH * self._round else math.inf)
@@ -121,22 +129,40 @@ class EntriesSearch(Engine):
         self._choose_exactly()
         return True
 
-    def _order_items(self, is_main_search: bool) -> None:
+    def _first_routes(self, is_main_search: bool) -> list[Indices]:
         """Order the items with their options held. If that is the main search, it gets a budget."""
-        model, budget = self.model, self._budget
+        model, route, reverse = self.model, self._shortest, self._reverse
+        if reverse[route].min() == NO_NODE:
+            self._held_order(route, None, is_main_search)
+            return [self._shortest]
+        free = self._held_order(route, reverse, is_main_search)
+        if free is None or not len(model.precedence):
+            return [self._shortest]
+        if model.groups is None:
+            self._offer_conforming(reverse[free[::-1]])
+        repaired, length = self._shortest, model.length(free)
+        if self._length - length > _MAX_REPAIR * abs(length):
+            self._held_order(route, None, is_main_search)
+        # The shorter of these is often not the shorter after local search.
+        return [repaired] if self._shortest is repaired else [self._shortest, repaired]
+
+    def _held_order(self, route: Indices, reverse: Indices | None, is_main: bool) -> Indices | None:
+        """Offer the result of `held_order` once it keeps the constraints, and return it as it was."""
+        budget = self._budget
         limits = budget.kick_limit - budget.kicks, budget.seconds_left
-        shares = (_MAIN_SHARE * limit if is_main_search else math.inf for limit in limits)
-        with self.run.part(*shares) as part:
-            found = held_order(model, self._shortest, self._reverse, part)
+        with self.run.part(
+            *(_MAIN_SHARE * each if is_main else math.inf for each in limits)
+        ) as part:
+            found = held_order(self.model, route, reverse, part)
         if found is None:
-            return
-        self._method, routes = found.method + "+entries", [found.route]
-        if len(model.precedence) and model.groups is None:
-            routes.append(self._reverse[found.route[::-1]])
-        for route in routes:
-            if route.min() > NO_NODE:
-                route = self._conforming(route)
-                self._offer(route, model.length(route))
+            return None
+        self._method = found.method + "+entries"
+        self._offer_conforming(found.route)
+        return found.route
+
+    def _offer_conforming(self, route: Indices) -> None:
+        route = self._conforming(route)
+        self._offer(route, self.model.length(route))
 
     def _conforming(self, route: Indices) -> Indices:
         """Move items as needed so that the route keeps its start, its groups and its precedence."""

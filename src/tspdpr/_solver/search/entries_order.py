@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tspdpr._kernels.base.arrays import NO_EDGES, NO_NODE, Indices
+from tspdpr._kernels.base.arrays import NO_EDGES, Indices, inverse
 from tspdpr._solver import driver
 from tspdpr._solver.incumbent import Incumbent, Solution
 from tspdpr._solver.model import Model
@@ -12,18 +12,21 @@ from tspdpr._solver.options import Options
 from tspdpr._solver.runtime.run import Run
 
 
-def held_order(model: Model, route: Indices, reverse: Indices, run: Run) -> Solution | None:
-    """Return a short route of these options, or of their reverses, that may break precedence.
+def held_order(model: Model, route: Indices, reverse: Indices | None, run: Run) -> Solution | None:
+    """Return a short route of these options, or of their reverses if `reverse` is given.
 
-    The route must begin with the model's start. The result's `length` is not in this model.
+    With reverses it ignores precedence, which Lin-Kernighan search cannot keep. The route must
+    begin with the model's start. The result's `length` is not in this model.
     """
-    held, positions = _held_model(model, route, bool(reverse[route].min() > NO_NODE))
+    held, positions = _held_model(model, route, reverse is not None)
     best = Incumbent(held)
     driver.search(best, run)
     if (found := best.solution()) is None:
         return None
     visited = positions[held.items(found.route)]
-    taken = np.where(held.choices(found.route) > 0, reverse[route[visited]], route[visited])
+    taken = route[visited]
+    if reverse is not None:
+        taken = np.where(held.choices(found.route) > 0, reverse[taken], taken)
     if model.has_dummy:
         taken = np.append(route[0], taken[visited > 0])
     return found._replace(route=taken)
@@ -35,6 +38,7 @@ def _held_model(model: Model, route: Indices, can_reverse: bool) -> tuple[Model,
     entries, exits = model.entries(route), model.exits(route)
     groups = None if model.groups is None else model.groups[model.items(route)]
     start, end = None if model.start is None else 0, None
+    pairs = NO_EDGES if can_reverse else inverse(model.items(route))[model.precedence]
     if model.has_dummy:
         # The first item holds the dummy. Its real places become the ends of an open path.
         entries, exits = np.append(entries, entries[0]), np.append(exits, entries[0])
@@ -42,6 +46,7 @@ def _held_model(model: Model, route: Indices, can_reverse: bool) -> tuple[Model,
         is_real = entries != model.metric.size
         entries, exits, positions = entries[is_real], exits[is_real], positions[is_real]
         start, end = 0 if is_real[0] else None, len(entries) - 1 if is_real[-1] else None
+        pairs = pairs - np.int32(start is None)
         if groups is not None:
             groups = np.append(groups, groups[-1])[is_real]
             groups = groups - groups[0]
@@ -62,7 +67,7 @@ def _held_model(model: Model, route: Indices, can_reverse: bool) -> tuple[Model,
         start=start,
         end=end,
         groups=groups,
-        precedence=NO_EDGES,
+        precedence=pairs,
         has_dummy=False,
     )
     return held, positions
