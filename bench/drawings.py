@@ -47,9 +47,9 @@ def hatchings() -> dict[str, tuple[np.ndarray, np.ndarray, float]]:
     cases = {
         "edges of a 30 x 30 grid": (grid_edges(30), 56),
         "large blobs": (hatched_blobs(400, 1, 12, (0.6,)), 4.3699),
-        "small blobs": (hatched_blobs(600, 2, 25, (0.6,)), 8.5172),
+        "small blobs": (hatched_blobs(600, 2, 25, (0.6,)), 8.5125),
         "cross-hatching": (hatched_blobs(200, 3, 10, (0.6, 2.2)), 4.8449),
-        "25 discs": (hatched_discs(5, 0.6 / 40, 1), 37.0454),
+        "25 discs": (hatched_discs(5, 0.6 / 40, 1), 37.0389),
     }
     shuffled = {}
     for name, ((starts, ends), best) in cases.items():

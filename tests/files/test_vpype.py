@@ -92,3 +92,23 @@ def test_other_layers_are_left_alone():
 def test_a_negative_time_limit_is_refused():
     with pytest.raises(click.BadParameter, match="0 or more"):
         vpype_cli.execute("tspsort --time-limit -1", drawing(3))
+
+
+def squares(*placings):
+    corners = np.array([0, 1, 1 + 1j, 1j, 1e-12])  # Rounding may leave a loop not quite closed.
+    return vpype.Document(vpype.LineCollection([at + side * corners for at, side in placings]))
+
+
+def test_seams_move_only_on_request():
+    placings = (0, 100), (210 + 210j, -100)
+    assert vpype_cli.execute("tspsort", squares(*placings)).pen_up_length() > 290
+    moved = vpype_cli.execute("tspsort --move-seams", squares(*placings))
+    assert moved.pen_up_length() == pytest.approx(200**0.5)
+    assert moved.length() == pytest.approx(800)
+    assert sorted(line[1].real for line in moved.layers[1]) == [0, 210]  # the same directions
+
+
+def test_inner_lines_come_first_even_if_that_is_no_shorter():
+    pytest.importorskip("shapely")
+    result = vpype_cli.execute("tspsort --inner-first", squares((0, 100), (10 + 10j, 5)))
+    assert [line[0] for line in result.layers[1]] == [10 + 10j, 0]

@@ -68,3 +68,18 @@ def test_a_large_tour_is_drawn_whole_and_as_a_bitmap():
     pieces = drawn(points, range(len(points))).lines[:-1]
     assert sum(len(piece.get_xdata()) - 1 for piece in pieces) == len(points)
     assert all(piece.get_rasterized() for piece in pieces)
+
+
+def test_paths_are_drawn_whole_with_the_travel_from_home():
+    paths = [[(1, 1), (3, 1), (3, 3), (1, 1)], [(9, 9), (7, 8), (4, 4)]]
+    problem = tspdpr.Problem.from_paths(paths, home=(3, 0), labels=["loop", "line"])
+    ax = tspdpr.plot(problem, tspdpr.Tour([0, 1], 0, "given", closed=False, entry=[1, 2]))
+    cuts, travel = (line.get_xydata() for line in ax.lines[:2])
+    assert cuts[~np.isnan(cuts[:, 0])].tolist() == np.concatenate(paths).tolist()
+    assert travel[~np.isnan(travel[:, 0])].tolist() == [[3, 0], [3, 1], [3, 1], [4, 4]]
+    assert [tuple(note.xy) for note in ax.texts] == [(1, 1), (9, 9)]
+
+
+def test_a_tour_of_sets_passes_only_the_chosen_rows():
+    ax = tspdpr.plot(tspdpr.Problem([(0, 0), (5, 5), (1, 2)], one_of=[1, 1, 2]), [2, 1])
+    assert ax.lines[0].get_xydata().tolist() == [[1, 2], [5, 5], [1, 2]]

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from support.kinds import CHOICE_KINDS, brute_force, check, random_case
-from tspdpr import Tour, improve, lower_bound, solve, solve_many, tour_length
+from tspdpr import Problem, Tour, improve, lower_bound, solve, solve_many, tour_length
 from tspdpr._api.search import find_tour
 from tspdpr._solver.search.tuning import Tuning
 
@@ -67,3 +67,10 @@ def test_a_tour_does_not_depend_on_the_workers(kind):
     problem = random_case(kind, 120, 0, constrained=False).problem
     tour = solve(problem, kicks=500)
     assert tour == solve(problem, kicks=500, workers=2) == solve_many([problem], kicks=500)[0]
+
+
+def test_hatching_gets_a_population_with_no_budget():
+    heights = np.tile(np.arange(20) / 40, 16) + np.arange(4).repeat(80)
+    lefts = np.column_stack([np.tile(np.arange(4).repeat(20), 4), heights])
+    long, short = (solve(Problem.from_strokes(lefts, np.add(lefts, (x, 0)))) for x in (0.5, 0.02))
+    assert long.kicks > 3 * short.kicks

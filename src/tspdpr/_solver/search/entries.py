@@ -86,7 +86,10 @@ class EntriesSearch(Engine):
         if given is None:
             route = self._conforming(self._options.first[:-1])
         else:
-            route, self._method = given.route, given.method.removesuffix("+entries") + "+entries"
+            route, self._method = (
+                given.route,
+                given.method + "+entries" * (not given.method.endswith("entries")),
+            )
         self._offer(route, model.length(route))
         special = _special_items(model)
         is_nearly_plain = size >= _MIN_ITEMS_TO_ORDER and special < _NEARLY_PLAIN * size
@@ -147,7 +150,7 @@ class EntriesSearch(Engine):
         return [repaired] if self._shortest is repaired else [self._shortest, repaired]
 
     def _held_order(self, route: Indices, reverse: Indices | None, is_main: bool) -> Indices | None:
-        """Offer the result of `held_order` once it keeps the constraints, and return it as it was."""
+        """Offer `held_order`'s route made to keep the constraints, and return it unchanged."""
         budget = self._budget
         limits = budget.kick_limit - budget.kicks, budget.seconds_left
         with self.run.part(
@@ -156,7 +159,8 @@ class EntriesSearch(Engine):
             found = held_order(self.model, route, reverse, part)
         if found is None:
             return None
-        self._method = found.method + "+entries"
+        if self._method == "entries":
+            self._method = found.method + "+entries"
         self._offer_conforming(found.route)
         return found.route
 

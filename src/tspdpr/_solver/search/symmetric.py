@@ -23,6 +23,7 @@ from tspdpr._solver.search.chained_lk import chained_lk, penalised_lk, restarted
 from tspdpr._solver.search.first_tour import first_tour, takes_a_sample
 from tspdpr._solver.search.genetic import kicks_for
 from tspdpr._solver.search.group_candidates import group_candidates
+from tspdpr._solver.search.hatching import HATCHING_TOURS, is_hatching
 from tspdpr._solver.search.rounds import Rounds
 from tspdpr._solver.search.subproblem import Improver, Subproblem
 from tspdpr._solver.search.tuning import Tuning
@@ -48,6 +49,8 @@ class SymmetricSearch(Engine):
         long = long_edges(whole, tuning)
         self._order_clusters(whole, long)
         kicks, tours = (0, 0) if budget.is_limited else _default(whole.size, long, tuning)
+        if tours and is_hatching(self.model, whole.order):
+            tours = HATCHING_TOURS
         self._first_pass(whole, kicks, self._first_method(whole, long))
         if self._greedy is not None:
             self._try_greedy(whole, self._greedy, kicks)
