@@ -1,4 +1,4 @@
-"""The assignment problem: a successor for each stop, which may leave subtours.
+"""Solve the assignment problem, which gives each stop a successor but may leave subtours.
 
 Every tour leaves and enters each stop once, so taking a *potential* off a row or a column of the
 matrix changes no tour's rank. What is left of a cost is its *reduced cost*.
@@ -16,7 +16,7 @@ import numpy as np
 
 
 cdef enum:
-    LISTED = 16     # arcs a row, which spare most scans of it
+    LISTED = 16     # Each row lists this many cheap arcs, so that it seldom needs a full scan.
 
 
 def cheapest_arcs(
@@ -59,11 +59,14 @@ def cheapest_arcs(
 cdef inline double offer(
     index_t* items, double* keys, int count, index_t own, index_t item, double key
 ) noexcept nogil:
-    """Returns the last key. Ties fall at random, or every list would hold the same few stops."""
+    """Insert an item into a sorted list, and return the last key.
+
+    Ties are broken by a hash, because otherwise every list would hold the same few stops.
+    """
     cdef int place = count
     while place and (
         keys[place - 1] > key
-        or (keys[place - 1] == key and lot(own, items[place - 1]) > lot(own, item))
+        or (keys[place - 1] == key and tie_hash(own, items[place - 1]) > tie_hash(own, item))
     ):
         place -= 1
         if place + 1 < count:
@@ -73,15 +76,15 @@ cdef inline double offer(
     return keys[count - 1]
 
 
-cdef inline uint32_t lot(uint32_t a, uint32_t b) noexcept nogil:
+cdef inline uint32_t tie_hash(uint32_t a, uint32_t b) noexcept nogil:
     cdef uint32_t mixed = (a * b + a + b) * 0x9E3779B1U
     return (mixed ^ (mixed >> 15)) * 0x85EBCA6BU
 
 
 def assign(const double[:, ::1] costs, double[::1] entering, Py_ssize_t most_scans, token):
-    """Each stop's successor, by shortest augmenting paths, which improve `entering` in place.
+    """Find each stop's successor by shortest augmenting paths, and update `entering` in place.
 
-    It is the cheapest assignment, unless that takes more than `most_scans` scans of a row.
+    The result is the cheapest assignment, unless that takes more than `most_scans` scans of a row.
     """
     return _Assignment(costs, entering).solve(most_scans, token)
 
@@ -93,7 +96,8 @@ cdef class _Assignment:
     cdef index_t size
     cdef Py_ssize_t scans
     cdef index_t[::1] successor, predecessor
-    # A row's cheapest columns at its last scan. Potentials only fall, so no other is below its bar.
+    # A row's cheapest columns at its last scan. Potentials only fall, so no other column can cost
+    # less than the row's bar, which is what the last listed one cost then.
     cdef index_t[:, ::1] listed
     cdef double[::1] bars
     # Dijkstra's search, over the columns and, from `size` on, the rows that may need a scan.
@@ -227,13 +231,13 @@ cdef class _Assignment:
 
 
 def patched(const double[:, ::1] costs, successors, StopToken token):
-    """A tour from an assignment, by Karp's patching: the smallest subtour joins another in turn.
+    """Make a tour from an assignment by Karp's patching, joining the smallest subtour each time.
 
-    The costs are reduced, so the assignment's own are next to nothing.
+    The costs must be reduced, so that the arcs of the assignment cost almost nothing.
     """
     cdef index_t size = <index_t>costs.shape[0], count = 0, stop, first, other, a = 0, b = 0, label
     cdef index_t[::1] after = successors.copy(), before = np.empty(size, np.int32)
-    # A subtour is known by one of its stops, which also holds its size.
+    # A subtour's label is one of its stops, and `sizes` is indexed by label.
     cdef index_t[::1] labels = np.full(size, NO_NODE, np.int32), sizes = np.zeros(size, np.int32)
     cdef index_t _merge, _step
     cdef double least, cost

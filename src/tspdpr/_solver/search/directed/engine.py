@@ -118,7 +118,9 @@ class DirectedSearch(Engine):
         if len(order) < _MIN_SYMMETRIC_ITEMS or self._instance.big_m < math.inf:
             return False
         there, back = graph.arc_costs(order)[1:-1], graph.arc_costs(order[::-1].copy())[-3::-1]
-        return bool(np.abs(there - back).sum() < _MAX_SKEW * there.sum())
+        # Service times add to the length but not to the reduced one, which is about a fifth of it.
+        travel = min(there.sum(), 5 * self._instance.graph.length(order))
+        return bool(np.abs(there - back).sum() < _MAX_SKEW * travel)
 
     def _search_symmetric(self, kicks: float) -> None:
         """Solve the problem without direction or precedence, and put that tour in order.

@@ -73,8 +73,11 @@ class Rounds:
             counts.insert(0, counts[0] // _SCALE_RATIO)
         for count in counts:
             if count >= _MIN_PATHS and not self._budget.is_spent:
-                longest = np.argsort(-graph.arc_costs(self._order), kind="stable")[:count]
-                self._sweep(self._order[longest], kicks * count / sum(counts))
+                costs = graph.arc_costs(self._order)
+                # Strokes that share their ends leave mostly arcs of no cost, and little to gain.
+                useful = min(count, 2 * np.count_nonzero(costs) + _MIN_PATHS)
+                longest = np.argsort(-costs, kind="stable")[:useful]
+                self._sweep(self._order[longest], kicks * useful / sum(counts))
 
     def _reorder_clusters(self, clusters: Indices, kicks: float) -> None:
         """Search for the order of the clusters, which moves among near items seldom change."""
