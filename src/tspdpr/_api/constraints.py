@@ -15,13 +15,18 @@ from tspdpr._kernels.base.links import along_paths, far_ends, links_of
 from tspdpr._solver.model import Model
 
 
-def with_ends(model: Model, closed: bool, start: int | None, end: int | None) -> Model:
-    """Return the model with these options, after checking them against its constraints."""
+def with_ends(
+    model: Model, closed: bool, start: int | None, end: int | None, stops: int | None = None
+) -> Model:
+    """Return the model with these options, after checking them against its constraints.
+
+    `stops` is how many of the rows a tour visits, if that is not all of them.
+    """
     size, fixed, closed = model.size, model.fixed, check_flag("closed", closed)
     start, end = _checked_row("start", start, size), _checked_row("end", end, size)
     if closed and end is not None:
         raise ValueError("a closed tour has no end: for a path, use closed=False (--open)")
-    if start == end is not None and size > 1:
+    if start == end is not None and (stops or size) > 1:
         raise ValueError(
             f"start and end are both row {start}: a round trip is closed, and has no end"
         )
@@ -37,15 +42,15 @@ def with_ends(model: Model, closed: bool, start: int | None, end: int | None) ->
                 raise ValueError(
                     f"{name} is row {row}, but a fixed edge leads from row {first} to row {second}"
                 )
-        _check_path_can_hold(size, fixed, start, end)
+        _check_path_can_hold(size, stops or size, fixed, start, end)
     is_plain = closed and start is None
     model = model if is_plain else replace(model, closed=closed, start=start, end=end)
     check_precedence(model)
     return model
 
 
-def as_fixed_edges(edges: ArrayLike | None, size: int, directed: bool = False) -> Indices:
-    """A read-only (k, 2) copy, without repeats, of edges that some closed tour can hold."""
+def as_fixed_edges(edges: ArrayLike | None, size: int, stops: int, directed: bool) -> Indices:
+    """Return a read-only copy, without repeats, of edges that a tour of `stops` rows can hold."""
     array = as_row_pairs(edges, size, "fixed_edges", "a fixed edge ends at")
     if not len(array):
         return array
@@ -53,9 +58,9 @@ def as_fixed_edges(edges: ArrayLike | None, size: int, directed: bool = False) -
         raise ValueError(f"a fixed edge joins row {loops[0, 0]} to itself")
     array = without_repeats(array, size, directed)
     if directed:
-        _check_one_way(size, array)
-    if size > 2:
-        _check_tour_can_hold(size, array)
+        _check_one_way(size, stops, array)
+    if stops > 2:
+        _check_tour_can_hold(size, stops, array)
     array.flags.writeable = False
     return array
 
@@ -91,7 +96,7 @@ def as_groups(numbers: Indices, fixed: Indices) -> Indices | None:
     return numbers if numbers.any() else None
 
 
-def _check_one_way(size: int, fixed: Indices) -> None:
+def _check_one_way(size: int, stops: int, fixed: Indices) -> None:
     for side, words in enumerate(["from row {} to rows {}", "to row {} from rows {}"]):
         if (counts := np.bincount(fixed[:, side])).max() > 1:
             others = listed(fixed[fixed[:, side] == counts.argmax(), 1 - side].tolist())
@@ -100,14 +105,14 @@ def _check_one_way(size: int, fixed: Indices) -> None:
             )
     successors = np.full(size, NO_NODE)
     successors[fixed[:, 0]] = fixed[:, 1]
-    if size > 2 and len(pairs := fixed[successors[fixed[:, 1]] == fixed[:, 0]]):
+    if stops > 2 and len(pairs := fixed[successors[fixed[:, 1]] == fixed[:, 0]]):
         raise ValueError(
             f"the fixed edges through rows {listed(pairs[0].tolist())} form a cycle, "
             "which leaves the other points out"
         )
 
 
-def _check_tour_can_hold(size: int, fixed: Indices) -> None:
+def _check_tour_can_hold(size: int, stops: int, fixed: Indices) -> None:
     degrees = np.bincount(fixed.ravel())
     if degrees.max() > 2:
         row = int(degrees.argmax())
@@ -125,15 +130,17 @@ def _check_tour_can_hold(size: int, fixed: Indices) -> None:
         # Cut open, the cycle is a path.
         cut = fixed[~np.isin(fixed, [first, second]).all(axis=1)]
         cycle = along_paths(np.array([first], np.int32), links_of(cut, size))
-        if len(cycle) < size:
+        if len(cycle) < stops:
             raise ValueError(
                 f"the fixed edges through rows {listed(cycle.tolist())} form a cycle, "
                 "which leaves the other points out"
             )
 
 
-def _check_path_can_hold(size: int, fixed: Indices, start: int | None, end: int | None) -> None:
-    if len(fixed) == size:
+def _check_path_can_hold(
+    size: int, stops: int, fixed: Indices, start: int | None, end: int | None
+) -> None:
+    if len(fixed) == stops:
         raise ValueError("the fixed edges form a whole closed tour, which no open path can hold")
     partners = links_of(fixed, size)
     far = far_ends(partners)
@@ -143,7 +150,7 @@ def _check_path_can_hold(size: int, fixed: Indices, start: int | None, end: int 
                 f"{name} is row {row}, but it has fixed edges to rows "
                 f"{listed(sorted(partners[row].tolist()))}, and a path has only one edge there"
             )
-    if start is not None and far[start] == end and len(fixed) < size - 1:
+    if start is not None and far[start] == end and len(fixed) < stops - 1:
         raise ValueError(
             f"fixed edges lead from the start, row {start}, to the end, row {end}, "
             "and leave the other points out"

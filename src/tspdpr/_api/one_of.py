@@ -37,16 +37,16 @@ def required_rows(sets: Indices, fixed: Indices, *ends: int | None) -> Indices:
     return required
 
 
-def pairs_of_leaders(sets: Indices, pairs: Indices, fixed: Indices, *ends: int | None) -> Indices:
-    """Name each set in the precedence pairs by one row, so that checks on rows apply to sets."""
+def naming_rows(sets: Indices, pairs: Indices, required: Indices) -> Indices:
+    """Return the row by which a message about the precedence pairs names each set."""
     if len(within := pairs[sets[pairs[:, 0]] == sets[pairs[:, 1]]]):
         raise ValueError(
             f"row {within[0, 0]} must precede row {within[0, 1]}, but they have the same one_of "
             "value, so a tour visits only one of them"
         )
     leaders = np.unique(sets, return_index=True)[1].astype(np.int32)
-    leaders[sets[pairs]], required = pairs, required_rows(sets, fixed, *ends)
-    return np.where(required == NO_NODE, leaders, required)[sets[pairs]]
+    leaders[sets[pairs]] = pairs
+    return np.where(required == NO_NODE, leaders, required)
 
 
 def model_of_sets(model: Model, sets: Indices, required: Indices | None) -> Model:

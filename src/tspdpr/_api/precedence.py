@@ -29,8 +29,11 @@ def as_precedence(precedence: ArrayLike | None, size: int, groups: Indices | Non
     return pairs
 
 
-def check_precedence(model: Model) -> None:
-    """Refuse pairs that no route with the model's ends and fixed edges can satisfy."""
+def check_precedence(model: Model, rows: Indices | None = None) -> None:
+    """Refuse pairs that no route with the model's ends and fixed edges can satisfy.
+
+    `rows` has the row by which a message names each item, if items are not rows.
+    """
     pairs = model.precedence
     if not len(pairs):
         return
@@ -40,15 +43,17 @@ def check_precedence(model: Model) -> None:
             "which a closed tour does not have: "
             "give start (--start) or home (--home), or ask for a path with closed=False (--open)"
         )
-    for name, row, side in ("start", model.start, 1), ("end", model.end, 0):
-        if row is not None and len(faults := pairs[pairs[:, side] == row]):
-            raise ValueError(f"{name} is row {row}, but {_stated(faults[0])}")
+    rows = np.arange(model.size, dtype=np.int32) if rows is None else rows
+    for name, item, side in ("start", model.start, 1), ("end", model.end, 0):
+        if item is not None and len(faults := pairs[pairs[:, side] == item]):
+            raise ValueError(f"{name} is row {rows[item]}, but {_stated(rows[faults[0]])}")
     if len(model.fixed):
         try:
             conforming_route(model, model.route(np.arange(model.size, dtype=np.int32)))
         except PrecedenceError as error:
             raise ValueError(
-                f"{_stated(error.pair)}, which the fixed edges and the other pairs do not allow"
+                f"{_stated(rows[error.pair])}, "
+                "which the fixed edges and the other pairs do not allow"
             ) from None
 
 

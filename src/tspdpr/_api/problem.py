@@ -19,9 +19,9 @@ from tspdpr._api.graphs import as_graph, stop_numbers
 from tspdpr._api.home import as_home, starting_at_home
 from tspdpr._api.matrices import as_matrix
 from tspdpr._api.network import Network
-from tspdpr._api.one_of import check_sets, model_of_sets, pairs_of_leaders, required_rows
+from tspdpr._api.one_of import check_sets, model_of_sets, naming_rows, required_rows
 from tspdpr._api.paths import EachPath, Paths, as_vertices
-from tspdpr._api.precedence import as_precedence
+from tspdpr._api.precedence import as_precedence, check_precedence
 from tspdpr._api.sentinels import doubt_matrix
 from tspdpr._api.sparse import full_matrix, searchable
 from tspdpr._kernels.base.arcs import Arcs
@@ -252,17 +252,20 @@ class Problem:
     ) -> None:
         self._rows = rows
         self._metric = metric
-        self._fixed_edges = as_fixed_edges(fixed_edges, len(self), not self._symmetric)
+        if one_of is not None:
+            self._sets, self._set_values = numbered("one_of", one_of, len(self))
+        self._fixed_edges = as_fixed_edges(
+            fixed_edges, len(self), stop_count(self), not self._symmetric
+        )
         self._groups = None
         if groups is not None:
             numbers, self._group_values = numbered("groups", groups, len(self))
             self._groups = as_groups(numbers, self._fixed_edges)
         self._precedence = as_precedence(precedence, len(self), self._groups)
-        if one_of is not None:
-            self._sets, self._set_values = numbered("one_of", one_of, len(self))
-            check_sets(self._sets, self._groups, self._fixed_edges)
-            pairs = pairs_of_leaders(self._sets, self._precedence, self._fixed_edges)
-            as_precedence(pairs, len(self), self._groups)
+        if (sets := self._sets) is not None:
+            check_sets(sets, self._groups, self._fixed_edges)
+            names = naming_rows(sets, self._precedence, required_rows(sets, self._fixed_edges))
+            as_precedence(names[sets[self._precedence]], len(self), self._groups)
         if home is not None:
             self._home = as_home(home, metric, rows)
         if self._paths is not None:
@@ -460,28 +463,29 @@ def places_of(problem: Problem) -> Floats:
 
 def model_of(problem: Problem) -> Model:
     """Return the model with which to measure any tour of a problem, whatever rules it breaks."""
-    return _model_of_items(problem, _model_of_rows(problem), None)
+    model, sets = _model_of_rows(problem), problem._sets
+    return _from_home(problem, model if sets is None else model_of_sets(model, sets, None))
 
 
 def posed(problem: Problem, closed: bool, start: int | None, end: int | None) -> Model:
     """Return the model to solve, after checking these options against the problem's rules."""
-    model, sets, required = _model_of_rows(problem), problem._sets, None
+    model, sets = _model_of_rows(problem), problem._sets
     closed = check_flag("closed", closed)
     # The stops of a round trip from home form an open path.
     is_ring = closed and (problem._home is None or end is not None)
-    if sets is not None:
-        with_ends(replace(model, precedence=NO_EDGES), is_ring, start, end)
+    if sets is None:
+        model = with_ends(model, is_ring, start, end)
+    else:
+        pairs, model = model.precedence, replace(model, precedence=NO_EDGES)
+        model = with_ends(model, is_ring, start, end, stop_count(problem))
         required = required_rows(sets, model.fixed, start, end)
-        pairs = pairs_of_leaders(sets, model.precedence, model.fixed, start, end)
-        model = replace(model, precedence=pairs)
-    model = with_ends(model, is_ring, start, end)
+        model = model_of_sets(replace(model, precedence=pairs), sets, required)
+        check_precedence(model, naming_rows(sets, pairs, required))
     model = model if is_ring == closed else replace(model, closed=closed)
-    return searchable(_model_of_items(problem, model, required))
+    return searchable(_from_home(problem, model))
 
 
-def _model_of_items(problem: Problem, model: Model, required: Indices | None) -> Model:
-    if problem._sets is not None:
-        model = model_of_sets(model, problem._sets, required)
+def _from_home(problem: Problem, model: Model) -> Model:
     if problem._home is None:
         return model
     return starting_at_home(replace(model, metric=metric_for(problem.metric, places_of(problem))))

@@ -88,6 +88,8 @@ class _Limits:
             is_open &= slots <= min(_reached(self.later, item, positions), default=size)
             firsts, seconds = _present(positions[model.fixed]).T
             taken = np.where(_follows(model, size, firsts, seconds), seconds, firsts)
+            if size == 2 and not model.directed:  # Both edges of a closed route join the two.
+                taken[:] = 1
             is_open[taken] = False
             is_open[-1] &= 0 not in taken
         return is_open

@@ -11,12 +11,13 @@ from tspdpr._kernels.exact.dynamic_programme import optimal_choices
 from tspdpr._solver.conform import fixed_paths
 from tspdpr._solver.model import ANY_COSTS, ANY_OPTIONS, ANY_ORDER, Feature, Model
 from tspdpr._solver.options import Options
+from tspdpr._solver.reduce.choices import best_choices
 from tspdpr._solver.reduce.reduced import Reduced, Reduction
 from tspdpr._solver.runtime.run import Run
 
-# An item on a path keeps at most this many of its options, evenly spread, because the path gets an
-# option for every pair of a first and a last one.
-_MAX_CHOICES = 12
+# A path gets an option for every pair of a first and a last one, each found by a pass along it. So
+# its items keep only as many options, evenly spread, as these steps allow, but always this many.
+_MAX_STEPS, _STEPS_TO_START_A_PASS, _MIN_CHOICES = 20_000_000, 10_000, 12
 
 
 class _Paths:
@@ -36,7 +37,8 @@ class _Paths:
 def contract_fixed_edges(model: Model, run: Run) -> Reduced:
     paths, options = _Paths(model), model.all_options()
     is_allowed = _allowed_directions(model, paths)
-    members, counts, owners = _ways(model, paths, is_allowed)
+    width, is_exact = _choices_kept(options, paths)
+    members, counts, owners = _ways(model, paths, is_allowed, width)
     begins = (np.cumsum(counts) - counts).astype(np.int32)
     # Each way costs its members' own costs, and the legs between them.
     steps = model.costs(np.roll(members, 1), members)
@@ -74,13 +76,16 @@ def contract_fixed_edges(model: Model, run: Run) -> Reduced:
         )
         return np.where(ways == NO_NODE, contracted.first[own[firsts]], ways)
 
-    is_exact = options.counts[paths.sizes[paths.path_of] > 1].max() <= _MAX_CHOICES
+    def decode(route: Indices) -> Indices:
+        route = members[ranges(begins[route], counts[route])]
+        return route if is_exact else best_choices(model, route)
+
     return Reduced(
         reduced,
         encode,
-        lambda route: members[ranges(begins[route], counts[route])],
+        decode,
         0.0 if is_exact else None,
-        bool(is_exact),
+        is_exact,
         # The sum along a path may round at each of its steps.
         float(np.abs(costs) @ counts),
     )
@@ -97,7 +102,21 @@ def contract_fixed_paths(model: Model, run: Run) -> Reduced | None:
     return contract_fixed_edges(model, run)
 
 
-def _ways(model: Model, paths: _Paths, is_allowed: Flags) -> tuple[Indices, Indices, Indices]:
+def _choices_kept(options: Options, paths: _Paths) -> tuple[int, bool]:
+    """Return how many options an item on a path keeps, and whether every item keeps them all."""
+    counts, is_long = options.counts[paths.items], paths.sizes > 1
+    heads, sizes = paths.heads[is_long], paths.sizes[is_long]
+    most = int(counts[is_long.repeat(paths.sizes)].max())
+    widths = np.arange(1.0, most + 1)
+    passes = widths.clip(max=counts[heads].max()) * widths.clip(max=counts[heads + sizes - 1].max())
+    steps = passes * (sizes.sum() * widths**2 + _STEPS_TO_START_A_PASS)
+    width = min(max(int(np.count_nonzero(steps <= _MAX_STEPS)), _MIN_CHOICES), most)
+    return width, width == most
+
+
+def _ways(
+    model: Model, paths: _Paths, is_allowed: Flags, width: int
+) -> tuple[Indices, Indices, Indices]:
     """List every way to run each path: their options end to end, their sizes and their paths."""
     options = model.all_options()
     alone = np.flatnonzero(paths.sizes[paths.path_of[options.items]] == 1).astype(np.int32)
@@ -108,13 +127,13 @@ def _ways(model: Model, paths: _Paths, is_allowed: Flags) -> tuple[Indices, Indi
     heads = (np.cumsum(sizes) - sizes).astype(np.int32)
     tails = heads + sizes - 1
     counts = options.counts[items]
-    widths, columns = np.minimum(counts, _MAX_CHOICES), np.arange(min(counts.max(), _MAX_CHOICES))
+    widths, columns = np.minimum(counts, width), np.arange(width)
     choices = np.minimum(columns, widths[:, None] - 1) * counts[:, None] // widths[:, None]
     table = (options.first[items, None] + choices).astype(np.int32)
     into = model.costs(np.roll(table, 1, axis=0)[:, None, :], table[:, :, None])
     if options.costs is not None:
         into += options.costs[table][:, :, None]
-    for first, last in itertools.product(columns.tolist(), repeat=2):
+    for first, last in itertools.product(range(widths[heads].max()), range(widths[tails].max())):
         # One pass finds the best choices along all the paths, each between these two at its ends.
         costs = into.copy()
         costs[heads] = np.where(columns == first, 0, np.inf)[:, None]
@@ -163,7 +182,8 @@ def _pairs_at_ends(model: Model, is_in_first: Flags, ranks: np.ndarray) -> bool:
         after, before = (
             model.fixed[model.fixed[:, side] == model.start, 1 - side] for side in (0, 1)
         )
-        return bool((ranks[after] < 0).all() and (ranks[before] > 0).all())
+        first, last = np.argsort(ranks)[[1, -1]]  # The dummy itself has the lowest rank.
+        return bool((after == first).all() and (before == last).all())
     return model.groups is None or bool((ranks[is_in_first] < 0).all())
 
 

@@ -1,0 +1,52 @@
+"""Cases in which several kinds of constraint meet."""
+
+import itertools
+
+import numpy as np
+import pytest
+
+from tspdpr import Problem, insert, solve
+
+POINTS = np.random.default_rng(0).random((6, 2))
+
+
+@pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.parametrize("size", [2, 3, 20])
+def test_precedence_allows_fixed_edges_that_are_the_whole_path(size, directed):
+    order = np.random.default_rng(size).permutation(size).tolist()
+    costs = np.ones((size, size)) + directed * np.tri(size)
+    problem = Problem.from_matrix(
+        costs, fixed_edges=list(itertools.pairwise(order)), precedence=[order[:2]]
+    )
+    assert solve(problem, closed=False, start=order[0], end=order[-1]).order.tolist() == order
+
+
+def test_fixed_edges_need_to_reach_only_one_row_of_each_set():
+    path = {"one_of": ["a", "a", "b", "b", "c", "c"], "fixed_edges": [(1, 2), (2, 5)]}
+    problem = Problem(POINTS, **path, precedence=[(3, 4)])
+    assert solve(problem, closed=False, start=1, end=5).order.tolist() == [1, 2, 5]
+    with pytest.raises(ValueError, match="start is row 5, but precedence puts row 2 before row 5"):
+        solve(problem, closed=False, start=5)
+
+    ring = Problem(POINTS, one_of=path["one_of"], fixed_edges=[(1, 2), (2, 5), (5, 1)])
+    assert sorted(solve(ring).order) == [1, 2, 5]
+    with pytest.raises(ValueError, match="whole closed tour"):
+        solve(ring, closed=False)
+    with pytest.raises(ValueError, match="form a cycle"):
+        Problem(POINTS, one_of=list("aabbcd"), fixed_edges=ring.fixed_edges)
+
+
+def test_a_row_of_an_earlier_group_is_inserted_before_two_rows_with_a_fixed_edge():
+    problem = Problem(POINTS[:3], groups=[0, 1, 1], fixed_edges=[(2, 1)])
+    assert insert(problem, [1, 2]).order.tolist() == [0, 1, 2]
+
+
+@pytest.mark.parametrize(("vertices", "end"), [(100, None), (1000, 2)])
+def test_a_loop_at_the_start_may_be_entered_at_any_vertex(vertices, end):
+    angles = 2 * np.pi * ((np.arange(vertices + 1) % vertices) - 37) / vertices
+    circle = np.column_stack([np.cos(angles), np.sin(angles)])
+    paths = [circle, [(3, 0)], circle + np.array([6, 0])]
+    tour = solve(Problem.from_paths(paths), closed=False, start=0, end=end, gap=0)
+    assert tour.entry.tolist() == [37, 0, 37 + vertices // 2]
+    assert tour.length == pytest.approx(4)
+    assert end is not None or tour.stop_reason == "optimal"
