@@ -60,7 +60,8 @@ cdef class _Chooser:
         self.metric, self.nearest, self.token = metric, nearest, token
         self.near_count = min(near_count, nearest.shape[1])
         places = metric.places()
-        if places is None and (is_hurried or metric.name != "matrix"):
+        # The bounds on directed costs have two nodes for each row, so the rows give no directions.
+        if metric.ports is not None or places is None and (is_hurried or metric.name != "matrix"):
             self.near_count = nearest.shape[1]
         elif places is None:
             self.directions = MATRIX_DIRECTIONS
