@@ -6,7 +6,18 @@ import re
 import numpy as np
 import pytest
 
-from tspdpr import Problem, construct, improve, read, read_tour, solve, tour_length, write
+from tspdpr import (
+    Problem,
+    construct,
+    improve,
+    lower_bound,
+    read,
+    read_tour,
+    solve,
+    tour_length,
+    write,
+)
+from tspdpr._cli.main import main
 
 POINTS = [(0, 0), (9, 9), (1, 0), (8, 9), (0, 1), (9, 8)]
 SETS = list("aabbcc")
@@ -111,3 +122,21 @@ def test_faulty_sets_are_refused(old, new, complaint):
 )
 def test_gtsplib_is_solved(tsplib, name, best):
     assert solve(read(tsplib.parent / "gtsp" / f"{name}.gtsp.gz"), kicks=10_000).length == best
+
+
+def test_a_file_that_keeps_all_its_rows_is_refused(tmp_path, capsys):
+    pandas = pytest.importorskip("pandas")
+    table = pandas.DataFrame(POINTS, columns=["x", "y"]).assign(task=SETS)
+    table.to_excel(tmp_path / "poses.xlsx", index=False)
+    command = ["solve", str(tmp_path / "poses.xlsx"), "--one-of", "task", "--home", "10,9", "-qo"]
+    assert main([*command, str(tmp_path / "out.xlsx")])
+    assert "not with one_of" in capsys.readouterr().err
+    assert not main([*command, str(tmp_path / "out.csv")])
+    assert sorted(pandas.read_csv(tmp_path / "out.csv").x) == [8, 9, 9]
+
+
+def test_sets_get_a_bound_and_a_proof(tsplib):
+    problem = read(tsplib.parent / "gtsp" / "35ftv170.gtsp.gz")
+    assert 1205 / 3 < lower_bound(problem) <= 1205
+    problem = read(tsplib.parent / "gtsp" / "39rat195.gtsp.gz")
+    assert 854 / 3 < solve(problem, gap=0.5).lower_bound <= 854

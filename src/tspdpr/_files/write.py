@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike
 
 from tspdpr._api.checks import check_choice
 from tspdpr._api.presenting import measured
-from tspdpr._api.problem import Problem, ProblemLike, as_problem
+from tspdpr._api.problem import Problem, ProblemLike, as_problem, sets_of
 from tspdpr._api.tour import Tour
 from tspdpr._files.destination import PathLike, format_of, replacing
-from tspdpr._files.document import document_of
+from tspdpr._files.document import Document, document_of
 from tspdpr._files.formats import WRITTEN
 from tspdpr._files.text import Text
 from tspdpr._files.tours.json import to_json
@@ -97,16 +97,22 @@ def output_format(path: PathLike, problem: Problem | None = None, format: str | 
 
 def own_format(problem: Problem) -> str:
     """Return the format that keeps the most of what was read."""
-    document = document_of(problem)
+    document = _own_document(problem)
     return "csv" if document is None else document.format
+
+
+def _own_document(problem: Problem) -> Document | None:
+    """A file is handed back with all its rows, so it cannot hold a tour of only some."""
+    return document_of(problem) if sets_of(problem) is None else None
 
 
 def check_writable(problem: Problem, format: str) -> None:
     """Raise a ValueError if this problem cannot be written in this format."""
     entry = WRITTEN[format]
     if format != own_format(problem) and not (entry.writer and entry.can_write(problem)):
+        needs = entry.needs + ("" if sets_of(problem) is None else ", and not with one_of")
         raise ValueError(
-            f"{format} is written only {entry.needs}; write this tour as "
+            f"{format} is written only {needs}; write this tour as "
             f"{own_format(problem)}, json or tour"
         )
 
@@ -117,7 +123,7 @@ def _is_gzip(path: PathLike) -> bool:
 
 def _render(problem: Problem, tour: Tour, format: str, with_legs: bool) -> str | bytes | Text:
     check_writable(problem, format)
-    if (document := document_of(problem)) and format == document.format:
+    if (document := _own_document(problem)) and format == document.format:
         return document.written(problem, tour)
     if with_legs and format in WITH_LEGS:
         return (

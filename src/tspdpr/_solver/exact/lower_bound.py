@@ -19,6 +19,7 @@ from tspdpr._solver.incumbent import Incumbent, ReducedIncumbent
 from tspdpr._solver.model import Feature, Model
 from tspdpr._solver.projection import needs_fallback, projected_bound
 from tspdpr._solver.reduce.chain import SYMMETRIC_REDUCTIONS, UnsupportedError, reduce_for
+from tspdpr._solver.reduce.choices import cheapest_legs
 from tspdpr._solver.reduce.missing_arcs import obstacle
 from tspdpr._solver.runtime.run import Run
 
@@ -27,6 +28,7 @@ _USUAL_WORK = 8_000_000
 _MIN_STEPS, _USUAL_STEPS = 60, 600
 # With a time limit it takes up to this many. More would gain next to nothing.
 _MAX_STEPS = 3000
+_MAX_PAIRS, _SECONDS_A_PAIR = 25_000_000, 4e-8
 
 
 class HeldKarpBound(Engine):
@@ -61,7 +63,17 @@ def lower_bound_of(model: Model, run: Run) -> float:
     else:
         # Dropping a constraint can only shorten the best route.
         value = _reduced_bound(replace(model, precedence=NO_EDGES), run)
+        if Feature.CHOICES in model.features and _has_few_options(model, run):
+            value = max(value, lower_bound_of(cheapest_legs(model), run))
     return float(np.ceil(value)) + 0 if model.metric.has_integer_costs() else value
+
+
+def _has_few_options(model: Model, run: Run) -> bool:
+    """Say whether there is time to read the costs between all pairs of options."""
+    options = model.all_options()
+    pairs = len(options.entries) ** 2
+    is_quick = pairs <= _MAX_PAIRS and pairs * _SECONDS_A_PAIR < run.budget.seconds_left
+    return is_quick and options.costs is None and not model.has_dummy
 
 
 def _reduced_bound(model: Model, run: Run) -> float:

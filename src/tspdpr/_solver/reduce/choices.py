@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from tspdpr._kernels.base.arrays import NO_EDGES, NO_NODE, Indices, unique
+from tspdpr._kernels.base.metric import Metric
 from tspdpr._kernels.base.stop_token import StopToken
 from tspdpr._kernels.entries.layers import Layers
 from tspdpr._kernels.entries.route import Route
@@ -85,6 +86,21 @@ def hold_choices(model: Model, run: Run) -> Reduced:
         else None,
         keeps_optimum=False,
     )
+
+
+def cheapest_legs(model: Model) -> Model:
+    """Return a model of points in which each leg costs the least that any two options give.
+
+    No route of the original is shorter than this model's best. The original's options must have
+    no costs of their own.
+    """
+    options = model.all_options()
+    everyone, firsts = np.arange(len(options.entries), dtype=np.int32), options.first[:-1]
+    costs = np.empty((model.size, model.size))
+    for item, own in enumerate(np.split(everyone, firsts[1:])):
+        costs[item] = np.minimum.reduceat(model.costs(own[:, None], everyone).min(axis=0), firsts)
+    np.fill_diagonal(costs, 0)
+    return replace(model, metric=Metric("matrix", costs), options=None)
 
 
 def _possible_savings(model: Model, held: Indices) -> float:
