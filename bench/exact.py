@@ -26,6 +26,9 @@ RANDOM = {100: 100, 200: 100, 500: 20}  # how many instances there are of each s
 LARGE = {"pr1002": 1, "pr2392": 10}  # each one's time limit, as a multiple of the others'
 # TSPLIB's optima leave out this instance, whose published length omits its fixed edge.
 WITH_FIXED_EDGE = {"linhp318": 45214}
+# Many of this instance's distances end in exactly .5, so their rounding depends on the precision
+# of the arithmetic. TSPLIB publishes 48912. In double precision Concorde too proves 48913.
+IN_DOUBLE_PRECISION = {"d657": 48913}
 
 
 class Outcome(NamedTuple):
@@ -50,15 +53,15 @@ def concorde(file: Path, limit: float) -> tuple[float, float | None]:
 
 def race(limit: float, has_peer: bool, case: tuple[Path, float | None]) -> Outcome:
     file, optimum = case
-    problem, theirs = tspdpr.read(file), None
+    problem, theirs, found = tspdpr.read(file), None, None
     seconds, tour = timed(partial(tspdpr.solve, problem, gap=0, time_limit=limit), 1)
     if has_peer and problem.symmetric and not len(problem.fixed_edges):
         theirs, found = concorde(file, limit)
-        optimum = found if optimum is None else optimum
-    if optimum is not None and not tour.lower_bound <= optimum <= tour.length:
-        raise SystemExit(f"{file.stem}: {optimum} is not in [{tour.lower_bound}, {tour.length}]")
+    for each in optimum, found:
+        if each is not None and not tour.lower_bound <= each <= tour.length:
+            raise SystemExit(f"{file.stem}: {each} is not in [{tour.lower_bound}, {tour.length}]")
     seconds = seconds if tour.stop_reason == "optimal" else math.inf
-    return Outcome(file.stem, seconds, theirs, tour.length / tour.lower_bound - 1)
+    return Outcome(file.stem, seconds, theirs, 1 - tour.lower_bound / tour.length)
 
 
 def warm_up() -> None:
@@ -108,7 +111,7 @@ def main() -> None:
     header = ["input", "proven gap", "seconds", "Y"]
     report("gap", header, [gap_row()], publish=options.publish)
 
-    best = optima(tsplib) | WITH_FIXED_EDGE
+    best = optima(tsplib) | WITH_FIXED_EDGE | IN_DOUBLE_PRECISION
     small = [name for name in best if int(re.findall(r"\d+", name)[0]) < 1000]
     directed = column(atsp / "optima.csv", "optimum")
     directed.pop("moscow100", None)  # its length is not a published optimum
