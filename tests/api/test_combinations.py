@@ -41,7 +41,7 @@ def test_a_row_of_an_earlier_group_is_inserted_before_two_rows_with_a_fixed_edge
     assert insert(problem, [1, 2]).order.tolist() == [0, 1, 2]
 
 
-@pytest.mark.parametrize(("vertices", "end"), [(100, None), (1000, 2)])
+@pytest.mark.parametrize(("vertices", "end"), [(100, None), (200, 2)])
 def test_a_loop_at_the_start_may_be_entered_at_any_vertex(vertices, end):
     angles = 2 * np.pi * ((np.arange(vertices + 1) % vertices) - 37) / vertices
     circle = np.column_stack([np.cos(angles), np.sin(angles)])

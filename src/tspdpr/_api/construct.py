@@ -6,8 +6,9 @@ import copy
 
 from tspdpr._api.geometry import plane_of, require_plane
 from tspdpr._api.matrices import averaged
+from tspdpr._api.measure import tour_length
 from tspdpr._api.memory import check_fits, check_matrix_fits
-from tspdpr._api.problem import Problem, ProblemLike, as_problem, metric_of, special_kind
+from tspdpr._api.problem import Problem, ProblemLike, as_points, as_problem, metric_of, special_kind
 from tspdpr._api.recipe import checked_recipe
 from tspdpr._api.tour import Tour
 from tspdpr._kernels.base.metric import Metric
@@ -73,8 +74,7 @@ def construct(
 
 def follow(recipe: Recipe, problem: Problem, log: Log | None = None) -> tuple[Tour, Built]:
     """Build the tour, for `construct` and for `trace`."""
-    metric = metric_of(problem)
-    problem = _without_small_asymmetry(problem)
+    given, problem = problem, _without_small_asymmetry(as_points(problem))
     _check_kind(problem, recipe)
     _check_size(len(problem), recipe)
     if recipe.method == "christofides":
@@ -82,7 +82,8 @@ def follow(recipe: Recipe, problem: Problem, log: Log | None = None) -> tuple[To
     plane = plane_of(problem)
     built = build(metric_of(problem) if plane is None else Metric("euclidean", plane), recipe, log)
     order = built.rows[built.order]
-    return Tour(order, metric.length(order), recipe.name, built.moves), built
+    length = metric_of(given).length(order) if given is problem else tour_length(given, order)
+    return Tour(order, length, recipe.name, built.moves), built
 
 
 def _without_small_asymmetry(problem: Problem) -> Problem:

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from tspdpr import _core
 from tspdpr._api.memory import check_matrix_fits
-from tspdpr._api.problem import Problem, ProblemLike, as_problem, metric_of, noun_of
+from tspdpr._api.problem import Problem, ProblemLike, as_points, as_problem, metric_of, noun_of
 from tspdpr._kernels.base.arrays import Floats
 from tspdpr._kernels.base.metric import SPHERICAL
 from tspdpr._kernels.base.stop_token import StopToken
@@ -34,7 +34,7 @@ def distance_matrix(problem: ProblemLike) -> Floats:
     >>> distance_matrix([(0, 0), (3, 4)]).tolist()
     [[0.0, 5.0], [5.0, 0.0]]
     """
-    problem = as_problem(problem)
+    problem = as_points(as_problem(problem))
     check_matrix_fits(len(problem), "solve, construct and tour_length need no matrix")
     if noun_of(problem) != "points":
         raise ValueError("strokes have no distance matrix: each has two ends")
@@ -45,7 +45,7 @@ def distance_matrix(problem: ProblemLike) -> Floats:
 
 def plane_of(problem: Problem) -> Floats | None:
     """The problem's points, if they lie in a plane."""
-    points = problem.points
+    points = as_points(problem).points
     if points is None or points.shape[1] != 2 or problem.metric in (*SPHERICAL, "cosine"):
         return None
     return points

@@ -69,6 +69,7 @@ class Problem:
     # The distinct values that were given, in the order of their numbers.
     _set_values: tuple[Hashable, ...] = ()
     _group_values: tuple[Hashable, ...] | None = None
+    _starts_are_points = False  # See `with_starts_as_points`.
     _are_strokes = _has_missing_arcs = _has_negative_costs = False
 
     def __init__(
@@ -282,7 +283,12 @@ class Problem:
 
     @property
     def points(self) -> Floats | None:
-        """The read-only coordinates, a row a point; None for a matrix, strokes and paths."""
+        """The read-only coordinates, a row a point; None for a matrix, strokes and paths.
+
+        A drill file with slots gives where each hole and each slot starts.
+        """
+        if self._starts_are_points:
+            return self.starts
         return None if self._metric == "matrix" or noun_of(self) != "points" else self._rows
 
     @property
@@ -514,6 +520,23 @@ def strokes_of(problem: Problem) -> Floats | None:
     """The read-only coordinates, indexed [stroke, start or end, axis]; None for other problems."""
     rows = problem._rows
     return rows.reshape(len(problem), 2, rows.shape[1]) if problem._are_strokes else None
+
+
+def with_starts_as_points(problem: Problem) -> Problem:
+    """Return a copy of a problem of strokes, whose starts serve wherever points are needed.
+
+    A drill file is a problem of points to its users, even if a few of its rows are slots.
+    """
+    problem = copy.copy(problem)
+    problem._starts_are_points = True
+    return problem
+
+
+def as_points(problem: Problem) -> Problem:
+    """Return the problem of the starts if they serve as points, and any other problem as it is."""
+    if not problem._starts_are_points:
+        return problem
+    return Problem(problem._rows[::2], problem.metric, groups=problem.groups, home=problem.home)
 
 
 def paths_problem(

@@ -5,6 +5,7 @@ from __future__ import annotations
 import gzip
 import io
 import os
+from functools import partial
 from typing import IO, cast
 
 from numpy.typing import ArrayLike
@@ -55,7 +56,14 @@ def write(
     """
     check_choice("format", format, (None, *WRITTEN))
     problem = as_problem(problem)
-    write_measured(destination, problem, measured(problem, tour), format)
+    try:
+        checked = measured(problem, tour)
+    except ValueError:
+        document = document_of(problem)
+        if not (document and (earlier := document.earlier_tour(partial(measured, tour=tour)))):
+            raise
+        checked = measured(problem, earlier)
+    write_measured(destination, problem, checked, format)
 
 
 def write_measured(

@@ -8,7 +8,7 @@ import numpy as np
 
 from tspdpr._api.checks import check_integer
 from tspdpr._api.presenting import format_length, measured
-from tspdpr._api.problem import Problem, ProblemLike, as_problem
+from tspdpr._api.problem import Problem, ProblemLike, as_points, as_problem
 from tspdpr._api.trace import Trace
 from tspdpr._files.destination import PathLike, replacing
 from tspdpr._plots import canvas
@@ -100,7 +100,7 @@ class _Scene:
         check_size(problem)
         self._problem, self._tour = problem, measured(problem, trace.tour)
         self.frames = storyboard(trace, check_integer("frames", frames, least=3))
-        self._projection: Projection = project(problem).flat()
+        self._projection: Projection = project(as_points(problem)).flat()
         self.ax = canvas.new_axes(self._projection, figure) if ax is None else ax
 
         def line(**style: Any) -> Any:

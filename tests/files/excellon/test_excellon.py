@@ -172,7 +172,7 @@ def test_slots_are_ordered_with_the_holes_for_the_least_travel(solve, flags):
         for ways in itertools.product(*a, *b)
     )
     Path("a.drl").write_text(drill(SLOTS))
-    summary = solve("a.drl", "-o", "b.drl", *flags)
+    summary = solve("a.drl", "-o", "b.drl", "--open", *flags)
     assert f"{least:.6g} mm after" in summary
     assert "optimal" in summary
     assert f"travel   {least:.6g} mm before" in solve("b.drl")
@@ -181,6 +181,33 @@ def test_slots_are_ordered_with_the_holes_for_the_least_travel(solve, flags):
 def test_a_saved_tour_of_the_holes_alone_leaves_the_slots_in_place(read):
     tour = tspdpr.read_tour(io.StringIO('{"order": [4, 3, 0, 2, 1]}'), read(drill(SLOTS)))
     assert tour.order.tolist() == [0, 2, 1, 3, 7, 5, 6, 4]
+
+
+def test_a_file_with_slots_still_serves_as_points(read, solve, tmp_path):
+    text = drill("X0.Y0. X4.Y3. X4.Y0.G85X4.Y1. X0.Y3.")
+    problem = read(text)
+    assert problem.points.tolist() == [[0, 0], [4, 3], [4, 0], [0, 3]]
+    assert tspdpr.convex_hull(problem).tolist() == [0, 2, 1, 3]
+    assert tspdpr.distance_matrix(problem)[2].tolist() == [4, 3, 0, 5]
+    tour = tspdpr.construct(problem)
+    assert (tour.order.tolist(), tour.length) == ([0, 2, 1, 3], 13)
+
+    tspdpr.write(tmp_path / "holes.drl", problem, [2, 0, 1])
+    assert tspdpr.read(tmp_path / "holes.drl").points.tolist() == [[0, 3], [0, 0], [4, 0], [4, 3]]
+
+    Path("a.drl").write_text(text)
+    summary = solve("a.drl")
+    assert "length   13\n" in summary
+    assert "9 mm after" in summary
+
+
+def test_a_tour_from_home_is_not_rotated(solve):
+    Path("a.drl").write_text(drill("X9.Y0. X1.Y0. X10.Y0. X2.Y0."))
+    solve("a.drl", "--home", "5,0", "-o", "a.json")
+    tour = tspdpr.read_tour(
+        "a.json", tspdpr.Problem([(9, 0), (1, 0), (10, 0), (2, 0)], home=(5, 0))
+    )
+    assert tour.length == 18
 
 
 def test_a_tour_that_ignores_the_travel_to_a_rout_is_not_called_optimal(solve):

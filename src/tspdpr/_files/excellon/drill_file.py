@@ -10,8 +10,8 @@ from operator import attrgetter
 
 import numpy as np
 
-from tspdpr._api.measure import tour_length
-from tspdpr._api.problem import Problem
+from tspdpr._api.measure import legs, tour_length
+from tspdpr._api.problem import Problem, with_starts_as_points
 from tspdpr._api.tour import Tour
 from tspdpr._files.document import NORMS, Document, attach, machine_metric, split_lines
 from tspdpr._files.excellon import number_format, syntax
@@ -49,8 +49,8 @@ def read_excellon(text: Text, options: ReadOptions) -> Problem:
         starts = file.values([hole.position for hole in program.holes])
         if file.slots:
             ends = file.values([hole.exit for hole in program.holes])
-            problem = Problem.from_strokes(
-                starts, ends, metric, options.flip, name=name, groups=groups
+            problem = with_starts_as_points(
+                Problem.from_strokes(starts, ends, metric, options.flip, name=name, groups=groups)
             )
         else:
             problem = Problem(starts, metric, name=name, groups=groups)
@@ -76,11 +76,6 @@ class DrillFile(Document):
     def slots(self) -> int:
         """How many of the problem's rows are slots."""
         return sum(hole.end is not None for hole in self.program.holes)
-
-    @property
-    def closed(self) -> bool:
-        # The machine never returns, but the length of a file of holes has always been a tour's.
-        return not self.slots
 
     def values(self, positions: Sequence[Position]) -> Floats:
         numbers = map(self.numbers.value, itertools.chain.from_iterable(positions))
@@ -125,16 +120,16 @@ class DrillFile(Document):
         exits = [hole.exit for hole in holes] + [move.end for move in moves]
         departures = self.values(exits)[visits]
         cutting = np.array([False] * len(holes) + [move.cutting for move in moves], bool)[visits]
-        legs = np.linalg.norm(arrivals[1:] - departures[:-1], NORMS[self.metric], axis=1)
-        return float(legs[~cutting[1:]].sum())
+        steps = np.linalg.norm(arrivals[1:] - departures[:-1], NORMS[self.metric], axis=1)
+        return float(steps[~cutting[1:]].sum())
 
     def preferred(self, problem: Problem, tour: Tour) -> Tour:
         """Start a closed tour after its longest leg, and keep the file's order if it is shorter."""
         rows = np.arange(len(problem))
-        if tour.closed and self.program.groups == 1 and problem.points is not None:
-            points = problem.points[tour.order]
-            legs = np.linalg.norm(points - np.roll(points, 1, 0), NORMS[self.metric], axis=1)
-            tour = replace(tour, order=np.roll(tour.order, -int(legs.argmax())))
+        if tour.closed and self.program.groups == 1 and problem.home is None:
+            shift = -int(np.roll(legs(problem, tour), 1).argmax())
+            flipped = None if tour.flipped is None else np.roll(tour.flipped, shift)
+            tour = replace(tour, order=np.roll(tour.order, shift), flipped=flipped)
         if self.program.moves and tour.stop_reason == "optimal":
             tour = replace(tour, stop_reason="converged")  # The search did not see the routs.
         length = tour_length(problem, rows, closed=tour.closed)

@@ -17,7 +17,7 @@ from tspdpr._solver.runtime.run import Run
 
 # A path gets an option for every pair of a first and a last one, each found by a pass along it. So
 # its items keep only as many options, evenly spread, as these steps allow, but always this many.
-_MAX_STEPS, _STEPS_TO_START_A_PASS, _MIN_CHOICES = 20_000_000, 10_000, 12
+_MAX_STEPS, _STEPS_TO_START_A_PASS, _MIN_CHOICES = 4_000_000, 20_000, 12
 
 
 class _Paths:
