@@ -15,7 +15,7 @@ def draw(panels: list[tuple[Instance, Curves]], name: str, *, publish: bool) -> 
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(9, 3.6), layout="constrained")
-    axes = figure.subplots(1, len(panels), sharey=True)
+    axes = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
     for ax, (instance, curves) in zip(axes, panels, strict=True):
         for solver, runs in curves.items():
             points = sorted((run.seconds, instance.excess(run.length)) for run in runs)

@@ -1,4 +1,8 @@
-"""`solve` on a long time budget, beside LKH and linkern if they are on PATH. About 15 minutes."""
+"""`solve` on a long time budget. About 5 minutes.
+
+With --all it adds LKH and linkern, the picture, and a minute's search of three more instances.
+That takes 15 minutes.
+"""
 
 from functools import partial
 from statistics import mean
@@ -12,6 +16,7 @@ from bench.instances import Instance, named, uniform_instance
 HEADER = ["input", "shorter budget", "longer budget", "LKH, one trial", "tspdpr in a third of that"]
 BESIDE_LKH = ["E31k.0", "E100k.0", "C100k.0", "pla33810"]
 PLOTTED = ["E100k.0", "C100k.0"]
+NAMES = [*BESIDE_LKH, "pla85900", "million"]
 SEEDS = range(5)
 
 
@@ -19,17 +24,17 @@ def cell(instance: Instance, run: peers.Outcome) -> str:
     return f"{instance.excess(run.length):.3f}% in {run.seconds:.0f} s"
 
 
-def compared(instance: Instance) -> tuple[list[object], Curves]:
+def compared(instance: Instance, with_peers: bool) -> tuple[list[object], Curves]:
     """Its budgets are 25 and 150 Y of as many uniform points."""
     problem = instance.problem
     unit = yardstick(uniform(len(problem)), 5)
     ours = [peers.ours(problem, each * unit) for each in (25, 150)]
     row, curves = [instance.name, *(cell(instance, run) for run in ours), "", ""], {"tspdpr": ours}
-    if instance.name in BESIDE_LKH and peers.is_installed("LKH"):
+    if with_peers and instance.name in BESIDE_LKH and peers.is_installed("LKH"):
         curves["LKH"] = [theirs := peers.lkh(problem, 1)]
         ours.append(peers.ours(problem, theirs.seconds / 3))
         row[3:] = cell(instance, theirs), cell(instance, ours[-1])
-    if instance.name in PLOTTED:
+    if with_peers and instance.name in PLOTTED:
         ours += [peers.ours(problem, limit) for limit in (None, 8 * unit)]
         if peers.is_installed("linkern"):
             kicks = 0, len(problem) // 20, len(problem) // 4
@@ -56,20 +61,28 @@ def in_a_minute(instance: Instance, seeds: range) -> list[object]:
 
 
 def main() -> None:
-    options = parser(__doc__).parse_args()
-    cells, megabytes = in_own_process(a_million)
-    instances = named(options.tsplib, [*BESIDE_LKH, "pla85900"])
-    results = [compared(each) for each in instances]
-    panels = zip(instances, (curves for _, curves in results), strict=True)
-    draw([each for each in panels if each[0].name in PLOTTED], "large.png", publish=options.publish)
-    *small, towns = named(options.tsplib, ["pcb3038", "fnl4461", "usa13509"])
-    rows = [
-        *(in_a_minute(each, SEEDS) for each in small),
-        in_a_minute(towns, SEEDS[:1]),
-        *(row for row, _ in results),
-        [f"1,000,000 uniform, in {megabytes:.0f} MB", *cells, "", ""],
-    ]
-    report("solve-large", HEADER, rows, publish=options.publish)
+    arguments = parser(__doc__)
+    arguments.add_argument("--all", action="store_true", help="add the peers and the picture")
+    arguments.add_argument(
+        "--only", nargs="+", default=NAMES, choices=NAMES, help="the inputs (default: all)"
+    )
+    options = arguments.parse_args()
+    last = []
+    if "million" in options.only:
+        # It runs first, so that this process's own peak memory is still small.
+        cells, megabytes = in_own_process(a_million)
+        last.append([f"1,000,000 uniform, in {megabytes:.0f} MB", *cells, "", ""])
+    instances = named(options.tsplib, [name for name in options.only if name != "million"])
+    results = [compared(each, options.all) for each in instances]
+    rows = [row for row, _ in results] + last
+    if options.all:
+        panels = zip(instances, (curves for _, curves in results), strict=True)
+        if plotted := [each for each in panels if each[0].name in PLOTTED]:
+            draw(plotted, "large.png", publish=options.publish)
+        *small, towns = named(options.tsplib, ["pcb3038", "fnl4461", "usa13509"])
+        rows[:0] = [*(in_a_minute(each, SEEDS) for each in small), in_a_minute(towns, SEEDS[:1])]
+    width = len(HEADER) if options.all else 3
+    report("solve-large", HEADER[:width], [row[:width] for row in rows], publish=options.publish)
 
 
 if __name__ == "__main__":

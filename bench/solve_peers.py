@@ -1,4 +1,7 @@
-"""`solve` on a short time budget, beside every peer that is installed. About 7 minutes."""
+"""`solve` on a short time budget, beside fast-tsp. About 1 minute.
+
+With --all it adds a limit of 1 s, and the curves of every peer that is installed: 7 minutes.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -20,12 +23,14 @@ PLOTTED = ["pr1002", "pcb3038"]
 Row = list[object]
 
 
-def beside_fast_tsp(instances: list[Instance], losses: Losses) -> list[Row]:
+def beside_fast_tsp(
+    instances: list[Instance], limits: tuple[float, ...], losses: Losses
+) -> list[Row]:
     rows = []
     for least, most in pairwise((0, *CLASSES)):
         members = [each for each in instances if least < len(each.problem) <= most]
         rows.append(row := [f"to {most:,} ({len(members)})"])
-        for limit in LIMITS:
+        for limit in limits:
             excesses = []
             for each in members:
                 runs = peers.ours(each.problem, limit), peers.fast_tsp(each.problem, limit)
@@ -68,10 +73,16 @@ def curves_of(instance: Instance, losses: Losses) -> Curves:
 
 
 def main() -> None:
-    options, losses = parser(__doc__).parse_args(), Losses()
-    rows = beside_fast_tsp(from_tsplib(options.tsplib, most=CLASSES[-1]), losses)
-    header = ["points", *(f"{limit} s" for limit in LIMITS)]
+    arguments = parser(__doc__)
+    arguments.add_argument("--all", action="store_true", help="add 1 s, and the other peers")
+    options, losses = arguments.parse_args(), Losses()
+    limits = LIMITS if options.all else LIMITS[:-1]
+    rows = beside_fast_tsp(from_tsplib(options.tsplib, most=CLASSES[-1]), limits, losses)
+    header = ["points", *(f"{limit} s" for limit in limits)]
     report("solve-fast-tsp", header, rows, publish=options.publish)
+    if not options.all:
+        report("losses to fast-tsp", losses.HEADER, losses.rows, publish=False)
+        return
     panels = [(each, curves_of(each, losses)) for each in named(options.tsplib, PLOTTED)]
     draw(panels, "peers.png", publish=options.publish)
     report("solve-losses", losses.HEADER, losses.rows, publish=options.publish)

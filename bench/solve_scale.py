@@ -1,6 +1,6 @@
 """`solve` on two workers, on ten million points, on awkward inputs, and how promptly it stops.
 
-About 8 minutes, on Linux or macOS.
+About 2 minutes, on Linux or macOS. Dask and ten million points need --all, and 5 minutes more.
 """
 
 import pickle
@@ -137,16 +137,18 @@ def awkward_inputs(count: int = 100_000) -> Row:
 
 
 def main() -> None:
-    options = parser(__doc__).parse_args()
-    largest = ten_million()
+    arguments = parser(__doc__)
+    arguments.add_argument("--all", action="store_true", help="add Dask and ten million points")
+    options = arguments.parse_args()
+    largest = [ten_million()] if options.all else []
     kicked = partial(tspdpr.solve, uniform(60_000), kicks=200_000)
     many = partial(tspdpr.solve_many, [uniform(100, seed) for seed in range(2000)])
     rows = [
         on_two_threads("2,000 problems of 100 points", many),
         on_two_threads("1,000,000 points", partial(tspdpr.solve, uniform(1_000_000))),
         on_two_threads("60,000 points, 200,000 kicks", kicked),
-        *on_dask(kicked),
-        largest,
+        *(on_dask(kicked) if options.all else []),
+        *largest,
         overrun(),
         ctrl_c(),
         awkward_inputs(),

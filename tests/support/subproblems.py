@@ -9,6 +9,7 @@ from support.distances import KINDS, random_problem
 from support.validity import ENDS, random_fixed_edges
 from tspdpr._api.problem import model_of
 from tspdpr._kernels.base.stop_token import StopToken
+from tspdpr._kernels.base.metric import Metric
 from tspdpr._kernels.candidates.table import candidate_table
 from tspdpr._kernels.geometry.neighbours import nearest_neighbours
 from tspdpr._solver.conform import conforming_route
@@ -45,6 +46,10 @@ def random_subproblem(kind, size, seed, fixed_share=0, **ends):
     rng, workers = np.random.default_rng(seed), new_run().workers
     fixed = random_fixed_edges(size, fixed_share, rng, **ends)[: size - 4].astype(np.int32)
     model = replace(model_of(random_problem(kind, size, seed)), fixed=fixed, **ends)
+    if model.metric.name == "matrix" and (low := model.metric.values.min()) < 0:
+        # The kernels take no negative cost, as the solver shifts them away first.
+        shifted = (model.metric.values - low) * (1 - np.eye(size))
+        model = replace(model, metric=Metric("matrix", shifted))
     reduced = closed_and_renumbered(model)
     problem = reduced.model
     nearest = nearest_neighbours(problem.metric, 8, workers)
