@@ -6,8 +6,8 @@ from tspdpr._kernels.base.stop_token import Expired
 from tspdpr._solver.engine import Engine
 from tspdpr._solver.exact.dynamic_programme import DynamicProgramme
 from tspdpr._solver.exact.proof import Proof
+from tspdpr._solver.fallback import needs_fallback, offer_quick_route
 from tspdpr._solver.incumbent import Incumbent, ReducedIncumbent
-from tspdpr._solver.projection import needs_fallback, offer_projected_route
 from tspdpr._solver.reduce.chain import reduce_for
 from tspdpr._solver.runtime.run import Run
 from tspdpr._solver.search.directed.engine import DirectedSearch
@@ -37,7 +37,7 @@ def solve_model(best: Incumbent, run: Run, gap: float | None = None) -> bool:
     run.token.time_limit -= _WIND_UP_SECONDS_A_PLACE * best.model.metric.size
     with run.workers:
         if not best.has_route and needs_fallback(best.model, run):
-            offer_projected_route(best, run)
+            offer_quick_route(best, run)
         if not best.has_route:
             offer_undirected_route(best, run, search)
         has_converged = search(best, run, gap)

@@ -1,5 +1,6 @@
 """The parts of a bound for groups: a path through each group, and the shortest join to the next."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -37,10 +38,12 @@ def shortest_joins(model: Model, token: StopToken) -> Iterator[float]:
         if blocks > 1 and metric.places() is not None:
             yield _closest_pair(metric, exits, entries, token)
         else:
-            yield min(
-                float(metric.between(part.repeat(len(entries)), np.tile(entries, len(part))).min())
-                for part in np.array_split(exits, blocks)
-            )
+            least = math.inf
+            for part in np.array_split(exits, blocks):
+                token.raise_if_over()
+                costs = metric.between(part.repeat(len(entries)), np.tile(entries, len(part)))
+                least = min(least, float(costs.min()))
+            yield least
 
 
 def _members(model: Model) -> list[Indices]:

@@ -15,9 +15,9 @@ from tspdpr._solver.exact.group_bound import group_paths, shortest_joins
 from tspdpr._solver.exact.held_karp import Bound
 from tspdpr._solver.exact.one_trees import Relaxation
 from tspdpr._solver.exact.sparse_bound import SparseBound
+from tspdpr._solver.fallback import needs_fallback, quick_bound
 from tspdpr._solver.incumbent import Incumbent, ReducedIncumbent
 from tspdpr._solver.model import Feature, Model
-from tspdpr._solver.projection import needs_fallback, projected_bound
 from tspdpr._solver.reduce.chain import SYMMETRIC_REDUCTIONS, UnsupportedError, reduce_for
 from tspdpr._solver.reduce.choices import cheapest_legs
 from tspdpr._solver.reduce.missing_arcs import obstacle
@@ -59,7 +59,7 @@ def lower_bound_of(model: Model, run: Run) -> float:
     if DynamicProgramme.suits(model, run):
         value = _reduced_bound(model, run)
     elif model.groups is not None:
-        value = sum_down([*_path_bounds(model, run), *shortest_joins(model, run.token)])
+        value = sum_down([*_path_bounds(model, run), *_join_bounds(model, run)])
     else:
         # Dropping a constraint can only shorten the best route.
         value = _reduced_bound(replace(model, precedence=NO_EDGES), run)
@@ -84,7 +84,7 @@ def _reduced_bound(model: Model, run: Run) -> float:
     is_exact = False
     with suppress(UnsupportedError, Expired), run.part(seconds=run.budget.seconds_left) as part:
         if needs_fallback(model, part):
-            best.raise_bound(projected_bound(model, part))
+            best.raise_bound(quick_bound(model, part))
             part.token.has_result = True
         engine, reduced = reduce_for(engines, model, part, lambda step: step.offset is not None)
         is_exact = reduced.keeps_optimum
@@ -105,6 +105,16 @@ def _path_bounds(model: Model, run: Run) -> list[float]:
                 bounds.append(lower_bound_of(path, part))
         left -= path.size
     return bounds
+
+
+def _join_bounds(model: Model, run: Run) -> list[float]:
+    """Return the shortest joins between groups. Any that there is no time for count as zero."""
+    joins: list[float] = []
+    with suppress(Expired), run.part(seconds=run.budget.seconds_left) as part:
+        part.token.has_result = needs_fallback(model, run) and not model.has_negative_costs
+        joins.extend(shortest_joins(model, part.token))
+    run.token.raise_if_over()
+    return joins
 
 
 def sum_down(terms: list[float]) -> float:

@@ -10,9 +10,9 @@ from tspdpr._solver.runtime.run import Run
 
 _SUPPORTED = (Feature.NONE, Feature.OPEN_PATH)
 # The kernel needs more points than it lists neighbours. Its time grows with their square.
-_MIN_POINTS, _MAX_POINTS = 10, 250
+_MIN_POINTS, _MAX_POINTS = 10, 400
 
-# Each thread keeps the memory of its last search, at most 1.3 MB. Allocating it takes longer than
+# Each thread keeps the memory of its last search, at most 3 MB. Allocating it takes longer than
 # solving twenty points does.
 _spare = threading.local()
 

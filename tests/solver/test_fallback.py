@@ -1,4 +1,4 @@
-"""Time limits on many vectors, which may fall before the usual first tour or bound is ready."""
+"""Time limits on many vectors or a large matrix, which may fall before the usual first result."""
 
 import numpy as np
 import pytest
@@ -8,7 +8,7 @@ from tspdpr import Problem, lower_bound, solve, tour_length
 from tspdpr._api.problem import model_of
 from tspdpr._kernels.base.stop_token import StopToken
 from tspdpr._kernels.geometry.vector_neighbours import straight_line_neighbours
-from tspdpr._solver.projection import projected_bound
+from tspdpr._solver.fallback import quick_bound
 from tspdpr._solver.runtime.budget import Budget
 from tspdpr._solver.runtime.run import Run
 
@@ -41,7 +41,7 @@ def test_no_time_gives_a_projected_tour_that_keeps_the_constraints(keywords, opt
 def test_no_time_gives_a_projected_bound():
     problem = Problem(VECTORS, "euclidean")
     bound = lower_bound(problem, time_limit=0)
-    assert bound == projected_bound(model_of(problem), Run(Budget(StopToken(), 0)))
+    assert bound == quick_bound(model_of(problem), Run(Budget(StopToken(), 0)))
     assert 0.75 < bound / solve(problem).length < 1
 
 
@@ -51,7 +51,7 @@ def test_the_projected_bound_is_below_the_shortest_path(metric, offset):
     # On a line the bound is as tight as it can be, so only the allowance for rounding keeps it.
     for rows in VECTORS[:11], RNG.random((11, 1)) * np.ones(8) + np.arange(8):
         problem = Problem(rows + offset, metric)
-        bound = projected_bound(model_of(problem), Run(Budget(StopToken(), 0)))
+        bound = quick_bound(model_of(problem), Run(Budget(StopToken(), 0)))
         assert bound > 0 or offset
         assert bound <= solve(problem, closed=False).length
 
@@ -63,3 +63,15 @@ def test_neighbours_are_complete_whenever_the_time_runs_out():
         assert all(len({row, *others} - {-1}) == 9 for row, others in enumerate(table.tolist()))
         totals.append(np.linalg.norm(VECTORS[table] - VECTORS[:, None], axis=2).sum())
     assert totals[1] < totals[0] < 1.3 * totals[1]
+
+
+@pytest.mark.parametrize("is_symmetric", [True, False])
+def test_no_time_gives_a_large_matrix_a_quick_tour_and_bound(is_symmetric):
+    costs = np.random.default_rng(0).random((2100, 2100))
+    problem = Problem.from_matrix(costs + costs.T * is_symmetric)
+    tour = solve(problem, time_limit=0, closed=False, start=5)
+    assert (tour.method, tour.order[0]) == ("nearest-neighbour", 5)
+    assert tour.length == tour_length(problem, tour) < tour_length(problem, np.arange(2100)) / 10
+    least = np.where(np.eye(2100) > 0, np.inf, problem.matrix).min(axis=1)
+    bound = lower_bound(problem, time_limit=0, closed=False)
+    assert bound == pytest.approx(least.sum() - least.max())
