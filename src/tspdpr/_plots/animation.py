@@ -1,4 +1,4 @@
-"""A construction as a film: the first subtour grows, and each relocation is marked."""
+"""Animate a construction: the first subtour grows, and each relocation is marked."""
 
 from __future__ import annotations
 
@@ -71,7 +71,7 @@ def save_animation(path: PathLike, problem: Problem, trace: Trace) -> None:
 
 
 def _duration(frame: Still) -> int:
-    """Linger on a relocation that has a frame to itself."""
+    """Return how long to show a frame. One with a single relocation is shown for longer."""
     return _RELOCATION_MS if frame.relocated and not frame.inserted else _FRAME_MS
 
 

@@ -68,7 +68,7 @@ def frame(ax: Axes, projection: Projection) -> None:
 
 
 def line_width(count: int) -> float:
-    """Thinner as the points get denser, so that the tour stays a line and not a blot."""
+    """Return a width that falls as the points get denser, so that lines do not run together."""
     return min(1.5, 110 / math.sqrt(count + 1))
 
 
@@ -77,13 +77,13 @@ def dot_size(count: int) -> float:
 
 
 def literal(text: str) -> dict[str, Any]:
-    """Arguments that show users' text as it is, and not as TeX."""
+    """Return the arguments that make Matplotlib show a text as it is, and not as TeX."""
     return {"text": printable(text), "parse_math": False, "usetex": False}
 
 
 @contextmanager
 def ignoring_missing_glyphs() -> Iterator[None]:
-    """Matplotlib warns of each letter that its font lacks, even in an SVG, which has them all."""
+    """Silence the warnings about letters that the font lacks. An SVG shows them all the same."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         yield
@@ -102,7 +102,7 @@ def save_image(figure: Figure, path: PathLike, dpi: int) -> None:
 
 
 def _aspect(projection: Projection) -> float:
-    """On a map, how much longer a degree of latitude is than one of longitude."""
+    """Return how many times longer a degree of latitude is than one of longitude, on a map."""
     if not (projection.geographic and len(projection.positions)):
         return 1.0
     latitudes = projection.positions[:, 1]

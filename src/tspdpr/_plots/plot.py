@@ -32,12 +32,12 @@ if TYPE_CHECKING:
 
 _MAX_LABELS = 50
 _MAX_DOTS = 5_000
-# More than this becomes a bitmap inside an SVG or PDF, which would otherwise be too big to open.
+# A tour of more points becomes a bitmap inside an SVG or PDF, which would otherwise be too big to open.
 _MAX_VECTOR_POINTS = 50_000
 # The renderer fails on a single path that covers too many pixels.
 _PIECE = 5_000
 _MAX_ARROWS = 150
-# A head with no shaft, a tenth of an inch long.
+# An arrow is a head with no shaft, a tenth of an inch long.
 _ARROW_HEAD: dict[str, Any] = {
     **{"angles": "xy", "pivot": "middle", "units": "inches", "scale": 10, "width": 0.02},
     **{"headlength": 5, "headaxislength": 4, "headwidth": 4},
@@ -130,7 +130,7 @@ def _draw_lines(ax: Axes, vertices: Floats, size: int, colour: str, weight: floa
 
 
 def _draw_arrows(ax: Axes, legs: Floats) -> None:
-    """A head in the middle of each leg, or of evenly chosen ones if there are many."""
+    """Draw an arrowhead in the middle of each leg, or of evenly chosen legs if there are many."""
     legs = legs[(legs[:, 0] != legs[:, 1]).any(axis=1)]
     legs = legs[:: len(legs) // _MAX_ARROWS + 1]
     steps = legs[:, 1] - legs[:, 0]
@@ -182,7 +182,7 @@ def _draw_tour(
 def _draw_labels(
     ax: Axes, projection: Projection, labels: tuple[str, ...], places: Indices
 ) -> None:
-    """Labels near the right edge go to the left of their points, to stay in the picture."""
+    """Label the points. A label near the right edge goes to the left, to stay in the picture."""
     across = projection.positions[:, 0]
     margin = across.max() - (across.max() - across.min()) / 6
     for label, position in zip(labels, projection.positions[places], strict=True):

@@ -27,11 +27,11 @@ class Projection:
     """Positions were inferred from distances."""
 
     def flat(self) -> Self:
-        """The view from above, if the points are 3-D."""
+        """Return the view from above, which drops the third coordinate."""
         return replace(self, positions=self.positions[:, :2])
 
     def segments(self, firsts: Indices, seconds: Indices) -> NDArray[np.float64]:
-        """As `polyline`, for separate lines."""
+        """Return the vertices of separate lines between these places, with NaN after each."""
         starts = self.positions[firsts]
         vertices = np.stack([starts, self.positions[seconds], starts * np.nan], axis=1)
         vertices = vertices.reshape(-1, starts.shape[1])
@@ -43,7 +43,7 @@ class Projection:
         return _break_at_map_edge(vertices) if self.geographic else vertices
 
     def polyline(self, order: ArrayLike, *, closed: bool) -> NDArray[np.float64]:
-        """The vertices of a route; a row of NaN lifts the pen."""
+        """Return the vertices of a route. A row of NaN breaks the line at the edge of a map."""
         rows = np.asarray(order, dtype=np.intp)
         vertices = self.positions[np.append(rows, rows[:1]) if closed else rows]
         return _break_at_map_edge(vertices) if self.geographic else vertices
@@ -85,7 +85,7 @@ def _break_at_map_edge(vertices: NDArray[np.float64]) -> NDArray[np.float64]:
 
 
 def _embed(metric: Metric) -> NDArray[np.float64]:
-    """Classical multidimensional scaling, from a few landmark rows so that it stays quick."""
+    """Estimate positions by multidimensional scaling, from a few landmark rows for speed."""
     size = metric.size
     if size < 2:
         return np.zeros((size, 2))
@@ -113,7 +113,7 @@ def _embed(metric: Metric) -> NDArray[np.float64]:
 
 
 def _by_detours(matrix: NDArray[np.float64], rows: NDArray[np.float64]) -> NDArray[np.float64]:
-    """The rows, with the length of some way round in place of each missing arc."""
+    """Return the rows with the length of some detour in place of each missing arc."""
     for sweep in range(_DETOUR_SWEEPS):
         for stop in range(len(matrix))[:: (-1) ** sweep]:
             if np.isinf(rows[:, stop]).any():

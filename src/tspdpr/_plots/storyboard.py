@@ -14,7 +14,7 @@ class Still:
     order: NDArray[np.intp]
     """The subtour as the frame ends."""
     relocations: int = 0
-    """How many there have been, up to the frame's end."""
+    """The number of relocations up to the frame's end."""
     inserted: list[int] = field(default_factory=list)
     relocated: list[int] = field(default_factory=list)
     cut_edges: list[tuple[int, int]] = field(default_factory=list)
@@ -22,7 +22,7 @@ class Still:
 
 
 def storyboard(trace: Trace, most_frames: int) -> list[Still]:
-    """The first subtour, then equal batches of steps, then the finished tour."""
+    """Return the frames: the first subtour, equal batches of steps, and the finished tour."""
     batch = math.ceil(len(trace.steps) / (most_frames - 2))
     frames = [Still(np.array(trace.start, dtype=np.intp))]
     for index, (step, order) in enumerate(zip(trace.steps, trace.subtours(), strict=True)):

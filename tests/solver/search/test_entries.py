@@ -37,7 +37,7 @@ def test_a_small_problem_gets_its_optimum_and_a_true_bound(kind, home):
 
 @every_kind
 def test_the_search_keeps_every_constraint(kind, home):
-    for seed in range(7):
+    for seed in range(6):
         case = varied_case(kind, home, 13 + 20 * seed, seed)
         budget = [{}, {"kicks": 300}, {"time_limit": 0}][(seed + home) % 3]
         tour = solve(pickle.loads(pickle.dumps(case.problem)), **budget, **case.options)

@@ -77,12 +77,12 @@ cdef class Layers:
 
     cdef void choose(self, index_t first, index_t count, index_t limit) noexcept nogil:
         cdef index_t place = before(self.route, first), layer, width = 1, new_width
-        cdef index_t each, other, option, best = 0, entry, _layer
+        cdef index_t each, other, option = 0, best = 0, entry, _layer
         cdef index_t* old = &self.options[0, 0]
         cdef index_t* new = &self.options[1, 0]
         cdef double* to_old = &self.shortest[0, 0]
         cdef double* to_new = &self.shortest[1, 0]
-        cdef double present = leg(self.route, place), magnitude = fabs(present), least, cost
+        cdef double present = leg(self.route, place), magnitude = fabs(present), least = 0, cost
         cdef long long work = 0
         old[0], to_old[0] = self.route.visits[place], 0
         for layer in range(count + 1):
