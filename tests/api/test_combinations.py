@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import pytest
 
-from tspdpr import Problem, insert, solve
+from tspdpr import Problem, insert, lower_bound, solve
 
 POINTS = np.random.default_rng(0).random((6, 2))
 
@@ -50,3 +50,14 @@ def test_a_loop_at_the_start_may_be_entered_at_any_vertex(vertices, end):
     assert tour.entry.tolist() == [37, 0, 37 + vertices // 2]
     assert tour.length == pytest.approx(4)
     assert end is not None or tour.stop_reason == "optimal"
+
+
+@pytest.mark.parametrize("closed", [True, False])
+def test_a_bound_holds_for_one_way_paths_among_single_points(closed):
+    # With no time to fill a matrix, the bound is found on the coordinates.
+    for seed in range(10):
+        rng = np.random.default_rng(seed)
+        paths = [rng.integers(0, 2, (1 + row % 2, 2)) for row in range(30)]
+        problem = Problem.from_paths(paths, reversible=False, home=(0, 0))
+        length = solve(problem, closed=closed).length
+        assert lower_bound(problem, time_limit=0, closed=closed) <= length

@@ -196,7 +196,8 @@ def test_a_file_with_slots_still_serves_as_points(read, solve, tmp_path):
     assert tspdpr.read(tmp_path / "holes.drl").points.tolist() == [[0, 3], [0, 0], [4, 0], [4, 3]]
 
     Path("a.drl").write_text(text)
-    summary = solve("a.drl")
+    summary = solve("a.drl", "-o", "a.csv")
+    assert Path("a.csv").read_text().startswith("id,x,y,")
     assert "length   13\n" in summary
     assert "9 mm after" in summary
 

@@ -177,7 +177,7 @@ def _own_columns(problem: Problem) -> tuple[list[str], list[Iterable[str]]]:
             axes = [
                 f"{axis}_ddd.mm" if problem.metric == "GEO" else axis for axis in ("lat", "lon")
             ]
-        ends = [""] if strokes is None else ["start_", "end_"]
+        ends = [""] if strokes is None else ["start_" if problem.points is None else "", "end_"]
         header += [end + axis for end in ends for axis in axes]
         for values in points.T:
             columns.append(repr(value).removesuffix(".0") for value in values.tolist())

@@ -5,12 +5,14 @@ A fixed edge joins an item's two nodes. In a directed model one is the *in node*
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from tspdpr._kernels.base.arrays import Indices, nodes_along, stops_along
 from tspdpr._kernels.base.metric import Metric
 from tspdpr._solver.model import Feature, Model
+from tspdpr._solver.options import Options
 from tspdpr._solver.reduce.choices import best_choices
 from tspdpr._solver.reduce.reduced import Reduced, Reduction
 from tspdpr._solver.runtime.run import Run
@@ -58,8 +60,23 @@ def _in_matrix(model: Model) -> Reduced:
     return Reduced(doubled, nodes_along, stops_along)
 
 
+def _with_separate_exits(model: Model) -> Model:
+    """Copy each place at which an item is both entered and left, and leave it from the copy."""
+    options, size = model.all_options(), model.metric.size
+    is_dot = (options.entries == options.exits) & (options.exits < size)
+    if not is_dot.any():
+        return model
+    places = np.append(np.arange(size, dtype=np.int32), options.exits[is_dot])
+    entries, exits = options.entries.copy(), options.exits.copy()
+    entries[entries == size] = exits[exits == size] = len(places)  # The dummy's place stays last.
+    exits[is_dot] = np.arange(size, len(places))
+    options = Options(options.first, entries, exits, options.costs)
+    return replace(model, metric=model.metric.take(places), options=options)
+
+
 def _at_places(model: Model) -> Reduced:
-    """The nodes are the places in use. An item that is left where it is entered has only one."""
+    """The nodes are the places in use. A point needs only one, unless the model is directed."""
+    model = _with_separate_exits(model) if model.directed else model
     options, size = model.all_options(), model.metric.size
     heads, tails = options.entries[options.first[:-1]], options.exits[options.first[:-1]]
     # For each place in use, the option that is entered there, or else the one that is left there.
