@@ -19,7 +19,9 @@ _PROVEN = ("optimal", "gap")
 
 def signed(problem: Problem, tour: Tour) -> Tour:
     """Record in a solver's result which problem its claims are about."""
-    return with_origin(tour, Origin(_checksum(problem))) if _has_claims(tour) else tour
+    # The checksum of a large matrix would overrun a time limit that has just run out.
+    is_signed = _has_claims(tour) and tour.stop_reason != "time_limit"
+    return with_origin(tour, Origin(_checksum(problem))) if is_signed else tour
 
 
 def remeasured(problem: Problem, old: Tour, new: Tour) -> Tour:
