@@ -1,6 +1,6 @@
 """One-way costs and precedence, beside LKH and OR-Tools.
 
-It takes about 2 minutes, and runs LKH if that is on the path. It reads the folders `atsp`, `sop`
+It takes about 2 minutes, and runs each peer if it is installed. It reads the folders `atsp`, `sop`
 and `streets` beside TSPLIB's. The street maps need OSMnx.
 """
 
@@ -8,6 +8,7 @@ import gzip
 import tempfile
 from collections.abc import Callable, Iterator
 from functools import partial
+from importlib.util import find_spec
 from pathlib import Path
 from statistics import mean
 
@@ -21,14 +22,14 @@ from tspdpr import Problem
 Rows = Iterator[list[object]]
 
 
-def asymmetric(folder: Path, is_long: bool) -> Rows:
+def asymmetric(folder: Path) -> Rows:
     best = {name: length for name, length in optima(folder).items() if name != "moscow100"}
     problems = {name: tspdpr.read(folder / f"{name}.atsp") for name in best}
     solvers: dict[str, Callable[[Problem], peers.Outcome]] = {
         "`solve`": peers.ours,
         "`solve`, 1 s": partial(peers.ours, seconds=1),
     }
-    if is_long:
+    if find_spec("ortools"):
         solvers["OR-Tools, 1 s"] = partial(peers.or_tools, seconds=1)
     if peers.is_installed("LKH"):
         solvers["LKH, one run"] = partial(peers.lkh, trials=None)
@@ -68,14 +69,14 @@ def roads(shared: Path, lkh_seconds: float) -> Rows:
     table = []
     for title, matrix in road_matrices(shared):
         problem = Problem.from_matrix(matrix)
-        outcomes = [peers.ours(problem), peers.ours(problem, 1), peers.or_tools(problem, 1)]
+        outcomes = [peers.ours(problem), peers.ours(problem, 1)]
         if peers.is_installed("LKH"):
             outcomes.append(peers.lkh(problem, None, lkh_seconds))
         best = min(each.length for each in outcomes)
         table.append([excess(each.length, best) for each in outcomes])
         cells = [f"{excess(each.length, best):.2f}% in {each.seconds:.3f} s" for each in outcomes]
-        yield [title, *cells, ""][:5]
-    yield ["mean", *(f"{each:.3f}%" for each in np.mean(table, axis=0)), ""][:5]
+        yield [title, *cells, ""][:4]
+    yield ["mean", *(f"{each:.3f}%" for each in np.mean(table, axis=0)), ""][:4]
 
 
 def hidden_structures() -> Rows:
@@ -125,8 +126,8 @@ def main() -> None:
     options = arguments.parse_args()
     publish, shared = partial(report, publish=options.publish), options.tsplib.parent
     header = ["solver", "optimal", "mean above the optimum", "worst", "seconds in all"]
-    publish("asymmetric", header, asymmetric(shared / "atsp", options.long))
-    header = ["input", "`solve`", "`solve`, 1 s", "OR-Tools, 1 s", "LKH, one run"]
+    publish("asymmetric", header, asymmetric(shared / "atsp"))
+    header = ["input", "`solve`", "`solve`, 1 s", "LKH, one run"]
     publish("roads", header, roads(shared, 20 if options.long else 2))
     publish("hidden-structures", ["input", "`solve`", "`solve`, 1 s"], hidden_structures())
     header = ["budget", "best known reached", "mean above it", "prob.100", "seconds in all"]

@@ -26,9 +26,9 @@ from tspdpr._solver.search.feasibility import big_m_of
 # Items with coordinates get a matrix if they are few and there is time to fill it, or if the
 # budget is ample.
 _FEW_ITEMS, _SECONDS_AN_ENTRY = 1500, 2e-7
-_MAX_MATRIX_ITEMS, _KICKS_AN_ENTRY = 4000, 0.003
+_MAX_MATRIX_ITEMS, _KICKS_AN_ENTRY = 4000, 0.02
 # The kicks of a call with no budget.
-_KICKS_AN_ITEM, _MIN_KICKS, _MAX_KICKS = 1.5, 60, 8000
+_KICKS_AN_ITEM, _MIN_KICKS, _MAX_KICKS = 1.6, 100, 8000
 # On a budget each round is this many times as long as the one before, because one large
 # population is better than several small ones.
 _GROWTH = 12

@@ -19,12 +19,12 @@ _DESCENT_WORK_AN_ITEM, _MIN_DESCENT_WORK = 300, 1_000_000
 _MEMBER_KICKS, _GENERATION_KICKS = 0.8, 1
 
 # A population of P members converges in about this many kicks an item, times P ** 1.5.
-_CONVERGENCE_KICKS = 0.013
+_CONVERGENCE_KICKS = 0.017
 _MIN_MEMBERS, _MAX_MEMBERS = 6, 400
 _MAX_MEMBER_ITEMS = 4_000_000  # over all members, at 32 bytes each
 _MAX_INITIAL_SHARE = 0.55
 # The chance that a new member's nearest neighbour tour passes over a candidate.
-_NOISE = 0.2
+_NOISE = 0.15
 # The temperatures at the start. Each falls to zero over this share of its kicks.
 _EAX_TEMPERATURE, _KICK_TEMPERATURE, _WARM_SHARE = 0.25, 1.0, 0.8
 _MAX_IDLE_GENERATIONS = 4

@@ -20,7 +20,7 @@ _KICKS_AN_ENTRY, _KICKS_A_TOUR_ITEM = 1e-3, 1e-3
 # Clusters are ordered by themselves if the arcs between them are this share of the tour's cost.
 _MIN_CLUSTER_SHARE = 0.3
 # The best tour of a population gets this share of a round as kicks.
-_KICKED_SHARE = 0.2
+_KICKED_SHARE = 0.15
 # A sweep needs this many kicks for each arc that it removes.
 _KICKS_A_PATH, _MAX_SWEEPS, _SCALE_RATIO = 0.7, 3, 4
 
