@@ -27,7 +27,7 @@ def check_fits(needed: int, what: str, advice: str) -> None:
 
 
 def available_bytes() -> float:
-    """Infinite on Windows, which itself refuses what it cannot provide."""
+    """Return the free memory. It is infinite on Windows, which refuses what it cannot provide."""
     limits = [_number_in(path, r"^(\d+)") for path in _CONTAINER_LIMITS]
     limits.append(1024 * _number_in("/proc/meminfo", r"MemAvailable:\s*(\d+) kB"))
     if "SC_PHYS_PAGES" in getattr(os, "sysconf_names", ()):

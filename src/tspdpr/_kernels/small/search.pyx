@@ -24,8 +24,6 @@ from tspdpr._kernels.small.alpha cimport WIDTH, AlphaNeighbours
 
 import numpy as np
 
-from tspdpr._kernels.base.arrays import NO_EDGES
-
 
 cdef enum:
     MAX_DESCENTS = 3
@@ -94,7 +92,7 @@ cdef class SmallSearch:
         self.alpha = AlphaNeighbours(costs, table)
         self.ascent = Ascent(penalties, penalties)
         self.edges, self.ascent.core = empty_graph(self.nodes), empty_graph(self.nodes)
-        self.graph = Graph(Metric("matrix", costs), table, NO_EDGES, penalties)
+        self.graph = Graph(Metric("matrix", costs), table, np.empty((0, 2), np.int32), penalties)
         self.partners = self.graph.partners
         self.tour = ArrayTour(self.graph, order)
         self.search = LinKernighan(self.tour, None)

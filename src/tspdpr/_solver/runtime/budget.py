@@ -1,7 +1,7 @@
-"""What a search may spend, and what it has spent.
+"""Keep track of what a search may spend, and of what it has spent.
 
 Work is counted in *kicks*: a kick of chained Lin-Kernighan is one, and other work is charged as
-the kicks that would take as long. So a limit on kicks is as repeatable as a limit on time is not.
+the kicks that would take as long. A limit on kicks is therefore repeatable, unlike a limit on time.
 """
 
 import math
@@ -11,20 +11,20 @@ from functools import cached_property
 
 from tspdpr._kernels.base.stop_token import StopToken
 
-# A guess, which counts for as much as this many timed kicks.
+# The time of a kick is first guessed. The guess weighs as much as this many timed kicks.
 _TYPICAL_KICK_SECONDS = 3e-5
 _KICKS_TO_TRUST = 100
 _MAX_KICKS = 2**62
 
 
 class Budget:
-    """The token has the time limit. Only the thread that plans may spend."""
+    """A limit on kicks, beside the token's limit on time. Only one thread may spend from it."""
 
     def __init__(self, token: StopToken, seed: int, kick_limit: float = math.inf) -> None:
         self.token = token
         self.kick_limit = kick_limit
         self.kicks = 0
-        # By the caller. Otherwise the search sets a limit of its own.
+        # Whether the caller set a limit. If not, the search chooses its own effort.
         self.is_limited = self.is_timed or kick_limit < math.inf
         self.seed = seed
         self._timed_kicks = _KICKS_TO_TRUST
@@ -48,27 +48,27 @@ class Budget:
         return max(0.0, self.token.time_limit - self.token.elapsed)
 
     def kicks_left(self, workers: int = 1) -> float:
-        """With a time limit, an estimate of what that many workers can still do."""
+        """Return the kicks that are left. With a time limit, it is an estimate for the workers."""
         in_time = workers * self.seconds_left * self._timed_kicks / self._kick_seconds
         return min(self.kick_limit - self.kicks, in_time)
 
     def seconds_for(self, kicks: float) -> float:
-        """An estimate, for one worker."""
+        """Estimate how long one worker takes for these kicks."""
         return kicks * self._kick_seconds / self._timed_kicks
 
     def allow(self, kicks: float) -> int:
-        """As many of these as the limit on kicks has room for."""
+        """Return as many of these kicks as the limit has room for."""
         return math.ceil(min(kicks, self.kick_limit - self.kicks, _MAX_KICKS))
 
     def spend(self, kicks: float, seconds: float | None = None) -> None:
-        """`seconds` is what they took one worker, if that is known."""
+        """Charge these kicks. `seconds` is how long they took one worker, if that is known."""
         self.kicks += self.allow(kicks)
         if seconds is not None:
             self._timed_kicks += math.ceil(kicks)
             self._kick_seconds += seconds
 
     def gauge(self, max_kicks: float = math.inf) -> Callable[[], float]:
-        """A function that says what share of the budget now left has been spent since."""
+        """Return a function that says what share of the budget now left has been spent since."""
         kicks, elapsed = self.kicks, self.token.elapsed
         kicks_left = max(min(self.kick_limit - kicks, max_kicks), 1)
         seconds_left = max(self.seconds_left, 1e-9)

@@ -1,4 +1,4 @@
-"""How many cores this process may use."""
+"""Find out how many cores this process may use."""
 
 import math
 import os
@@ -9,13 +9,13 @@ _OWN_CGROUPS = Path("/proc/self/cgroup")
 
 
 def usable_cores() -> int:
-    """A container with a CPU quota sees all of the host's cores, but may only use so many."""
+    """Count the cores. A container with a CPU quota sees all of the host's, but may use fewer."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return max(1, math.ceil(min(cores or 1, cpu_quota(_CGROUPS, _text(_OWN_CGROUPS)))))
 
 
 def cpu_quota(root: Path, membership: str) -> float:
-    """In cores: the least of the process's control groups and those above them."""
+    """Return the least quota, in cores, of the process's control groups and those above them."""
     quotas = [math.inf]
     for line in membership.splitlines():
         _, controllers, group = line.split(":", 2)

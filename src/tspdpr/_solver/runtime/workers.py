@@ -1,4 +1,4 @@
-"""The threads that share out one call's kernels, and the executor that may take its tasks."""
+"""Share out one call's work among threads, or send its tasks to an executor."""
 
 import math
 import warnings
@@ -25,9 +25,9 @@ Value = TypeVar("Value")
 
 # How long the calling thread waits on its workers before it polls the token again.
 _WAIT_SECONDS = 0.05
-# Points to a task: enough to hide the cost of handing it over.
+# A task has this many points, which is enough to hide the cost of handing it over.
 _CHUNK_POINTS = 1 << 14
-# Tasks that may wait for an executor, whose size is not known, unless their time is running.
+# An executor's size is not known, so up to this many untimed tasks may wait for it.
 _MAX_PENDING = 256
 # A result that is on its way back at the time limit is lost, so a task stops this much sooner.
 _RETURN_SECONDS, _RETURN_SHARE = 0.5, 0.25
@@ -92,7 +92,7 @@ class Workers:
     ) -> None:
         """Pass each task's result to `take`, in order, until the token expires.
 
-        A task is drawn only when it is due, so few are in memory. One that fails gives None.
+        A task is made only when it is needed, to save memory. If it fails, its result is None.
         """
         if count > 1 and self._executor is not None:
             self._run_remotely(self._executor, tasks, count, take, is_timed)
@@ -157,7 +157,7 @@ class Workers:
         count: int,
         is_timed: bool,
     ) -> Generator[tuple[int, Task, Future[Result]], None, None]:
-        """The tasks in order, each once it is done. Those left over are cancelled."""
+        """Yield the tasks in order, each once it is done, and cancel any that are left."""
         pending: deque[tuple[int, Task, Future[Result]]] = deque()
         drawn, is_remote = 0, self._executor is not None
         try:
@@ -197,7 +197,7 @@ class Workers:
 
     @contextmanager
     def _ending_on_error(self, pool: ThreadPoolExecutor) -> Iterator[None]:
-        """No task may outlive the call that started it."""
+        """Stop all tasks if there is an error, so that none outlives the call."""
         try:
             yield
         except BaseException as error:
