@@ -4,6 +4,7 @@ import itertools
 
 import numpy as np
 import pytest
+from scipy.sparse import csr_array
 
 from tspdpr import Problem, insert, lower_bound, solve
 
@@ -61,3 +62,9 @@ def test_a_bound_holds_for_one_way_paths_among_single_points(closed):
         problem = Problem.from_paths(paths, reversible=False, home=(0, 0))
         length = solve(problem, closed=closed).length
         assert lower_bound(problem, time_limit=0, closed=closed) <= length
+
+
+def test_a_sparse_graph_has_a_bound_however_short_the_time():
+    nodes = np.arange(300)
+    ring = csr_array((np.ones(300), (nodes, np.roll(nodes, 1))))
+    assert lower_bound(Problem.from_matrix(ring + ring.T), time_limit=0) == 300

@@ -49,7 +49,9 @@ class SparseBound(Engine):
         with suppress(Expired):
             gauge = self.run.budget.gauge()
             for taken in range(0, steps, STEPS_A_CLIMB):
-                ascent.climb(STEPS_A_CLIMB, max(taken / steps, gauge()), steps, token)
+                if (progress := max(taken / steps, gauge())) >= 1:
+                    break
+                ascent.climb(STEPS_A_CLIMB, progress, steps, token)
         for penalties in ascent.penalties, ascent.mean_penalties:
             self.best.raise_bound(ascent.graph.bound(penalties) + fixed_cost)
 
