@@ -116,8 +116,10 @@ def lkh(problem: tspdpr.Problem, trials: int | None, seconds: float | None = Non
             settings += [f"TIME_LIMIT = {seconds}"]
         if trials is not None:
             # Its quickest way to a first tour.
-            settings += [f"MAX_TRIALS = {trials}", "CANDIDATE_SET_TYPE = DELAUNAY"]
-            settings += ["INITIAL_PERIOD = 100", "INITIAL_TOUR_ALGORITHM = GREEDY"]
+            settings += [f"MAX_TRIALS = {trials}", "INITIAL_PERIOD = 100"]
+            settings += ["INITIAL_TOUR_ALGORITHM = GREEDY"]
+            if problem.matrix is None:
+                settings += ["CANDIDATE_SET_TYPE = DELAUNAY"]
         Path(folder, "run.par").write_text("\n".join(settings) + "\n")
         wall, _ = _run(["LKH", "run.par"], folder)
         return _outcome(problem, tspdpr.read_tour(Path(folder, "out.tour"), problem).order, wall)

@@ -32,12 +32,12 @@ def blocks(count: int, block_count: int, seed: int = 0) -> Instance:
 def flats(place_count: int, stops_a_place: int, seed: int = 0) -> Instance:
     """A matrix of many stops at each of a few places, which only noise tells apart."""
     rng = np.random.default_rng(seed)
-    places = 1e7 * rng.random((place_count, 2))
+    places = 1e6 * rng.random((place_count, 2))
     stops = rng.permutation(places.repeat(stops_a_place, axis=0))
-    noise = np.triu(rng.integers(1, 100, (len(stops), len(stops))), 1)
+    noise = np.triu(rng.integers(1, 10, (len(stops), len(stops))), 1)
     costs = tspdpr.distance_matrix(stops).round() + noise + noise.T
     name = f"{stops_a_place} stops at each of {place_count} places"
-    # The noise adds under 0.01% to the best tour of the places.
+    # The noise adds about 0.02% to the best tour of the places.
     best = tspdpr.solve(places, kicks=50 * place_count).length
     return Instance(name, tspdpr.Problem.from_matrix(costs), best)
 
