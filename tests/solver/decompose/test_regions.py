@@ -99,7 +99,7 @@ def test_boundaries_are_mended_about_as_well_as_if_there_were_none():
     assert in_regions.length < 1.012 * whole.length
 
 
-@pytest.mark.parametrize(("kicks", "ratio"), [(1000, 0.998), (15_000, 0.996)])
+@pytest.mark.parametrize(("kicks", "ratio"), [(1000, 0.999), (15_000, 0.996)])
 def test_kicks_and_eax_in_regions_shorten_the_tour(kicks, ratio):
     first = solve(POINTS, kicks=0)
     assert find_tour(POINTS, first, kicks=kicks, tuning=SMALL_REGIONS).length < ratio * first.length

@@ -16,7 +16,7 @@ from tspdpr._solver.search.subproblem import Subproblem
 from tspdpr._solver.search.tuning import Tuning
 
 # What the work is charged, in kicks.
-_MEMBER_KICKS_A_POINT, _MEMBER_KICKS = 0.065, 3
+_MEMBER_KICKS_A_POINT, _MEMBER_KICKS = 0.07, 3
 _THOROUGH_COST = 1.6  # of a member, against an ordinary one
 _ASCENT_KICKS_A_POINT = 0.003
 _MATING_KICKS_A_POINT = 1e-4

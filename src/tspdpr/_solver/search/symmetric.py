@@ -215,7 +215,7 @@ class SymmetricSearch(Engine):
 def _default(size: int, long: LongEdges, tuning: Tuning) -> tuple[int, int]:
     """Return the kicks and the initial tours for a call with no budget."""
     if size < tuning.min_population_points:
-        return min(size, 90, 30_000 // size), 0
+        return min(size, 60, 15_000 // size), 0
     if size <= tuning.max_default_mating_points:
         return 0, 1 + (long.are_between_clusters and size >= tuning.sizable_points)
     return min(long.number, size // 40) * long.are_uneven, 0
