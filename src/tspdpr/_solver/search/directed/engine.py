@@ -27,6 +27,8 @@ from tspdpr._solver.search.feasibility import big_m_of
 # budget is ample.
 _FEW_ITEMS, _SECONDS_AN_ENTRY = 1500, 2e-7
 _MAX_MATRIX_ITEMS, _KICKS_AN_ENTRY = 4000, 0.02
+# From this budget, items get more candidates.
+_WIDE_KICKS_AN_ITEM = 45
 # The kicks of a call with no budget.
 _KICKS_AN_ITEM, _MIN_KICKS, _MAX_KICKS = 1.6, 100, 8000
 # On a budget each round is this many times as long as the one before, because one large
@@ -96,7 +98,8 @@ class DirectedSearch(Engine):
             or is_few
             or (is_ample and items.size <= _MAX_MATRIX_ITEMS)
         ):
-            return in_matrix(items, self.run.token, big_m_of(self.model))
+            is_wide = budget.is_limited and budget.kicks_left() >= _WIDE_KICKS_AN_ITEM * items.size
+            return in_matrix(items, self.run.token, big_m_of(self.model), is_wide=is_wide)
         return PlaceInstance(items, self.run.token)
 
     def _show(self) -> None:

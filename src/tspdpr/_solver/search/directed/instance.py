@@ -18,8 +18,8 @@ from tspdpr._solver.search.directed.items import Items
 
 # Candidate arcs that leave an item, and room for those that are chosen by their heads.
 _NEAREST, _WIDTH = 8, 14
-# Precedence rules out many of the moves, so it needs more to choose from.
-_ORDERED_NEAREST, _ORDERED_WIDTH = 12, 20
+# More of them, for an ample budget, and for precedence, which rules out many of the moves.
+_WIDE_NEAREST, _WIDE_WIDTH = 14, 24
 # Clusters are what this many of each item's cheapest arcs connect.
 _CLUSTER_ARCS, _MAX_CLUSTER_LEVELS = 4, 4
 # The assignment may read this many entries of the matrix, and then the matrix this many times.
@@ -59,7 +59,9 @@ class Instance:
         return LocalSearch(LabelledTour(self.graph, order), token, depth)
 
 
-def in_matrix(items: Items, token: StopToken, big_m: float = math.inf) -> Instance:
+def in_matrix(
+    items: Items, token: StopToken, big_m: float = math.inf, *, is_wide: bool = False
+) -> Instance:
     """Put the costs in a matrix, less the potentials of the cheapest assignment.
 
     The cheap arcs are then the promising ones, also where stops have costs of their own, or where
@@ -81,7 +83,7 @@ def in_matrix(items: Items, token: StopToken, big_m: float = math.inf) -> Instan
     instance = Instance(Items(Metric("matrix", costs), rows, rows, items.ranks, pairs))
     # The potentials lower the costs of the missing arcs too, but by far less than half.
     instance.successors, instance.big_m = successors, big_m / 2
-    nearest, width = (_ORDERED_NEAREST, _ORDERED_WIDTH) if len(pairs) else (_NEAREST, _WIDTH)
+    nearest, width = (_WIDE_NEAREST, _WIDE_WIDTH) if is_wide or len(pairs) else (_NEAREST, _WIDTH)
     zeros = np.zeros(size)
     (heads, tails), reduced = cheapest_arcs(costs, zeros, zeros, nearest, True, token)
     clusters = _clusters(heads, reduced[0])

@@ -75,7 +75,7 @@ class Rounds:
             if count >= _MIN_PATHS and not self._budget.is_spent:
                 costs = graph.arc_costs(self._order)
                 # Strokes that share their ends leave mostly arcs of no cost, and little to gain.
-                useful = min(count, 2 * np.count_nonzero(costs) + _MIN_PATHS)
+                useful = min(count, 2 * int(np.count_nonzero(costs)) + _MIN_PATHS)
                 longest = np.argsort(-costs, kind="stable")[:useful]
                 self._sweep(self._order[longest], kicks * useful / sum(counts))
 
