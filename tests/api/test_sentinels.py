@@ -27,7 +27,7 @@ def changed(where, value, matrix=ROADS):
     ],
 )
 def test_a_matrix_with_a_mark_for_no_road(matrix, value):
-    with pytest.warns(UserWarning, match=f"took {value} from row .*--missing {value}"):
+    with pytest.warns(UserWarning, match=f"has {value} from row .*--missing {value}"):
         Problem.from_matrix(matrix)
 
 
@@ -52,7 +52,7 @@ def test_real_zeros_and_negative_costs_get_no_warning(matrix, recwarn):
 def test_a_few_stray_zeros_get_a_warning_only_when_they_are_read():
     matrix = changed(([2, 7], [7, 2]), 0)
     Problem.from_matrix(matrix)
-    with pytest.warns(UserWarning, match="took 0 from '2' to '7' .and 1 more"):
+    with pytest.warns(UserWarning, match="the matrix has 0 from '2' to '7' .and 1 more"):
         tspdpr.read(pd.DataFrame(matrix), metric="matrix")
 
 

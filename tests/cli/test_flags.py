@@ -15,7 +15,7 @@ RESULTS = "-o --output --format --plot"
 FLAGS = {
     "solve": f"{COMMON} {RESULTS} --time-limit --kicks --seed --workers --tour --open "
     "--no-closed --closed --start --end --home --one-of "
-    "--group --scheduler --streets --legs --bound --gap --flip --after",
+    "--group --scheduler --streets --legs --bound --gap --flip --move-seams --inner-first --after",
     "construct": f"{COMMON} {RESULTS} --animate --method --relocate --subtour --engine --seed "
     "--legs --max-fragment --superhull-tolerance",
     "compare": f"{COMMON} --method --relocate --optimum --optima",

@@ -41,21 +41,23 @@ def solve_many(
     closed: bool = True,
     progress: bool = False,
 ) -> list[Tour]:
-    """Return the tour that `solve` gives for each problem, in the order of the problems.
+    """Solve many problems in parallel, and return a list of their tours in the same order.
 
-    Every problem is checked before any is solved. If one then fails, for example with NoTourError,
-    the others are still solved and the first error is raised at the end. Every error, and the
-    KeyboardInterrupt of Ctrl-C, has the attribute `tours`: a list with each finished problem's
-    tour, and None for the others.
+    Each tour is the one that `solve` would give. The options `time_limit`, `kicks`, `gap`, `seed`,
+    `start`, `end` and `closed` are those of `solve`, and apply to each problem separately.
+
+    Every problem is checked before any is solved. If one fails later, for example with NoTourError,
+    the others are still solved and the first error is raised at the end. Every error, including the
+    KeyboardInterrupt of Ctrl-C, has the attribute `tours`. That list holds the tour of each
+    finished problem, and None for the others.
 
     Args:
-        problems: A collection of anything that `solve` takes, or an array of shape (m, n, 2) or
-            (m, n, 3) that holds m problems of n points.
-        executor: Any `concurrent.futures.Executor`, which is left open. By default, threads.
-            Quick problems are sent to it several at a time.
-        time_limit: For each problem, as are `kicks`, `gap`, `seed`, `start`, `end` and `closed`.
-        workers: Without an executor, how many problems to solve at once: by default one a core.
-            With one, how many threads each problem gets: by default one.
+        problems: A collection of anything that `solve` takes, or an array of shape (m, n, 2) or (m,
+            n, 3) that holds m problems of n points.
+        executor: A `concurrent.futures.Executor` to run the problems on, in place of threads. Quick
+            problems are sent to it several at a time. It is not shut down afterwards.
+        workers: Without an executor, this is how many problems are solved at once, by default one
+            for each core. With an executor, it is how many threads each problem gets, by default 1.
         progress: True shows a bar on standard error that counts the finished problems.
 
     >>> [tour.length for tour in solve_many([[(0, 0), (3, 4)], [(0, 0), (3, 0), (3, 4)]])]

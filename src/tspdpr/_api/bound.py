@@ -19,18 +19,20 @@ def lower_bound(
     end: int | None = None,
     closed: bool = True,
 ) -> float:
-    """A proof of how short a tour can be: none is shorter than this, in the problem's metric.
+    """Return a length that no tour can beat, in the problem's metric.
 
-    It is Held and Karp's bound, or a little under it, which is mostly within 1% of the optimum.
-    Groups get a weaker one. It is infinite if missing arcs plainly leave no tour.
+    Compare it with a tour's length to see how much shorter a tour could be at most. It is the
+    Held-Karp bound or slightly less, which for plain points is usually within 1% of the shortest
+    tour. With groups, precedence, `one_of`, strokes or paths it can be much further below. It is
+    infinite if the legs of infinite cost clearly leave no tour.
 
     Args:
-        problem: A `Problem`, or an array-like with a row of 2 or 3 coordinates a point.
-        time_limit: Go on raising the bound for at most this many seconds. A first bound is found
-            however short it is. Without it, the result is repeatable.
-        start: As for `solve`.
-        end: As for `solve`.
-        closed: False bounds an open path.
+        problem: Anything that `solve` takes.
+        time_limit: The most seconds to spend on raising the bound. A first bound is always
+            computed, even if that takes longer. Without a limit, every run gives the same result.
+        start: The row that a tour must visit first.
+        end: The row that an open path must visit last.
+        closed: False gives a bound for open paths, which do not return to their first point.
 
     >>> round(lower_bound([(0, 0), (4, 3), (4, 0), (0, 3), (2, 0)]), 6)
     14.0

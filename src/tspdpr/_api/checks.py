@@ -67,7 +67,7 @@ def check_workers(workers: object) -> int:
     """Return the number of threads to use. It is at most the number of usable cores."""
     count = check_integer("workers", workers, least=-1)
     if count == 0:
-        raise ValueError("workers must be positive, or -1 for one a core, not 0")
+        raise ValueError("workers must be positive, or -1 to use every core, not 0")
     if count == 1:
         return 1
     return min(count, usable_cores()) if count > 0 else usable_cores()

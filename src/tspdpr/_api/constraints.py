@@ -101,7 +101,8 @@ def _check_one_way(size: int, stops: int, fixed: Indices) -> None:
         if (counts := np.bincount(fixed[:, side])).max() > 1:
             others = listed(fixed[fixed[:, side] == counts.argmax(), 1 - side].tolist())
             raise ValueError(
-                f"fixed edges lead {words.format(counts.argmax(), others)}, and direction counts"
+                f"fixed edges lead {words.format(counts.argmax(), others)}, "
+                "but a tour enters and leaves each row only once"
             )
     successors = np.full(size, NO_NODE)
     successors[fixed[:, 0]] = fixed[:, 1]
@@ -148,7 +149,8 @@ def _check_path_can_hold(
         if row is not None and far[row] == NO_NODE:
             raise ValueError(
                 f"{name} is row {row}, but it has fixed edges to rows "
-                f"{listed(sorted(partners[row].tolist()))}, and a path has only one edge there"
+                f"{listed(sorted(partners[row].tolist()))}, and a path has "
+                "only one edge at each end"
             )
     if start is not None and far[start] == end and len(fixed) < stops - 1:
         raise ValueError(

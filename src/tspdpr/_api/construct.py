@@ -39,28 +39,36 @@ def construct(
     max_fragment: int | None = None,
     superhull_tolerance: float | None = None,
 ) -> Tour:
-    """Grow a first subtour into a tour, one point at a time. The default is Gale's CCA with DPR.
+    """Build a tour by one textbook method, without searching further.
 
-    On planar points it decides by real Euclidean distances, and reports the length in the
-    problem's metric. Problems that have no plane take "multilevel", "nearest-neighbour", "greedy",
-    "double-mst" and "christofides".
+    For a shorter tour, use `solve`. Most of these methods start with a subtour of a few points, and
+    insert the others one at a time. The default is the best procedure of Gale's thesis: the method
+    "cca" with dynamic point relocation (DPR). docs/methods.md explains every method.
+
+    For points in a plane, the methods choose by unrounded straight-line distances, and only the
+    final length is in the problem's metric. 3-D points, latitudes and longitudes, and symmetric
+    matrices work only with "multilevel", "nearest-neighbour", "greedy", "double-mst" and
+    "christofides". Other kinds of problem, and all constraints, are refused.
 
     Args:
-        problem: A `Problem`, or an (n, 2) array-like of points.
-        method: Which point goes in next. "cich", "chi" and "cca" are the thesis's own;
-            "greatest-angle", "cheapest", "nearest", "farthest" and "arbitrary" are the other
-            insertion rules; "multilevel" is the fastest of them. "nearest-neighbour", "greedy",
-            "double-mst", "christofides" (which needs pymatching), "spacefill" and "karp" insert
-            nothing, but make a whole tour at once.
-        relocate: What moves into the new edges after each insertion. "point" is the thesis's
-            DPR, "fragment" moves runs of points, "angle" picks points by angle, and None is
-            the textbook method. After one that inserts nothing, it runs until no move is left.
-        subtour: Start from the "hull" or the "superhull". None is the method's own start.
-        engine: "matrix", "spatial", or "auto" for the faster. It never changes the tour.
-        seed: Decides the order of "arbitrary"; no other method is random.
-        max_fragment: The most points in a run: by default 10, or 3 for "multilevel".
-        superhull_tolerance: How deep a dent the superhull keeps, as a share of the chord across
-            it: by default 0.1. Zero gives the hull.
+        problem: A `Problem`, or an array-like with one row of coordinates for each point.
+        method: The insertion methods are "cich", "chi" and "cca" from the thesis, "greatest-angle",
+            "cheapest", "nearest", "farthest", "arbitrary", and "multilevel", which is the fastest.
+            The classic methods build a tour without inserting. They are "nearest-neighbour",
+            "greedy", "double-mst", "spacefill", "karp", and "christofides", which needs the extra
+            of that name.
+        relocate: What to move into the two new edges after each insertion, if that shortens the
+            tour. "point" moves single points (DPR), "fragment" moves runs of consecutive points,
+            "angle" chooses points by their angle, and None moves nothing. After a classic method,
+            such moves are made on the finished tour until none helps.
+        subtour: "hull" starts from the convex hull, and "superhull" from a hull with shallow dents.
+            By default, each method has its own first subtour.
+        engine: Whether to look up distances in a "matrix" or in "spatial" trees. "auto" chooses the
+            faster. The tour is the same with each.
+        seed: The seed for the random order of "arbitrary". No other method is random.
+        max_fragment: The most points in a fragment: by default 10, or 3 for "multilevel".
+        superhull_tolerance: How deep a dent in the superhull may be, as a fraction of its width.
+            The default is 0.1, and 0 gives the convex hull.
 
     >>> tour = construct([(0, 0), (4, 3), (4, 0), (0, 3), (2, 0)])
     >>> tour.order.tolist(), tour.length, tour.method

@@ -71,7 +71,7 @@ def as_rows(order: ArrayLike, size: int, count: int | None = None) -> Indices:
         returns = len(array) == count + 1 > 1 and array[0] == array[-1]
         raise ValueError(
             f"the tour lists {len(array)} rows but the problem has {count} points"
-            + (": leave out the return to the first" if returns else "")
+            + (": leave out the return to the first row" if returns else "")
         )
     if len(array) and (array.min() < 0 or array.max() >= size):
         stray = array[(array < 0) | (array >= size)][0]

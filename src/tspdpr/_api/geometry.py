@@ -15,10 +15,11 @@ from tspdpr._solver.construction.geometry import hull_corners
 
 
 def convex_hull(problem: ProblemLike) -> NDArray[np.intp]:
-    """The rows of the hull's corners, anticlockwise from the lowest (on a tie, the leftmost).
+    """Return the row numbers of the corners of the convex hull, in anticlockwise order.
 
-    The hull is exact for the coordinates as given. Points along its edges are left out, so
-    collinear points give their two ends, and equal points give one row.
+    The points must lie in a plane. The list begins at the lowest corner, or the leftmost of the
+    lowest. The hull is computed without rounding errors. A point that lies on an edge is not a
+    corner, so points on one line give only its two ends, and identical points give one row.
 
     >>> convex_hull([(1, 1), (0, 0), (2, 0), (1, 0), (1, 3)]).tolist()
     [1, 2, 4]
@@ -27,9 +28,10 @@ def convex_hull(problem: ProblemLike) -> NDArray[np.intp]:
 
 
 def distance_matrix(problem: ProblemLike) -> Floats:
-    """A new (n, n) array of every distance, in the problem's metric.
+    """Return a new (n, n) array of the distances between all points, in the problem's metric.
 
-    Raises MemoryError, before it allocates, if the matrix would not fit.
+    If the array would not fit in memory, this raises MemoryError without trying to allocate it.
+    Strokes and paths are refused, because their distances depend on where each is entered.
 
     >>> distance_matrix([(0, 0), (3, 4)]).tolist()
     [[0.0, 5.0], [5.0, 0.0]]
@@ -37,7 +39,7 @@ def distance_matrix(problem: ProblemLike) -> Floats:
     problem = as_points(as_problem(problem))
     check_matrix_fits(len(problem), "solve, construct and tour_length need no matrix")
     if noun_of(problem) != "points":
-        raise ValueError("strokes have no distance matrix: each has two ends")
+        raise ValueError(f"{noun_of(problem)} have no distance matrix, because each has two ends")
     if problem.matrix is not None:
         return problem.matrix.copy()
     return _core.distance_matrix(metric_of(problem), StopToken())
@@ -56,7 +58,7 @@ def require_plane(problem: Problem, purpose: str, advice: str = "") -> Floats:
     if points is not None:
         return points
     if noun_of(problem) != "points":
-        instead = "has strokes"
+        instead = f"has {noun_of(problem)}"
     elif problem.points is None:
         instead = "is a distance matrix"
     elif problem.metric in (*SPHERICAL, "cosine"):

@@ -13,7 +13,9 @@ from tspdpr._solver.model import Model
 def as_home(home: ArrayLike, metric: str, rows: Floats) -> Floats:
     """Return a read-only copy of one point, which must be as wide as the problem's rows."""
     if metric == "matrix":
-        raise ValueError("a matrix has no coordinates for a home: give it a row, and start there")
+        raise ValueError(
+            "a matrix has no coordinates for a home: add the home as a row, and start there"
+        )
     point = as_floats(home, "home") if np.iterable(home) else np.empty(0)
     if point.shape != rows.shape[1:]:
         raise ValueError(

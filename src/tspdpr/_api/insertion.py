@@ -21,15 +21,16 @@ from tspdpr._solver.model import Model
 def insert(
     problem: ProblemLike, tour: Tour | ArrayLike, relocate: Literal["point"] | None = None
 ) -> Tour:
-    """Add the rows that a tour lacks, each where it costs least, and keep the order of the others.
+    """Add new rows to a tour, each where it adds the least length, and return the new `Tour`.
 
-    `tour` is a `Tour` or a list of some of the rows. The other rows are added in the order of
-    their numbers. An open path may grow at either end. With `relocate="point"`, the thesis's DPR
-    runs after each insertion: any stop may then move into one of the two new edges.
+    `problem` holds both the old rows and the new ones. `tour` is a `Tour` or a list of the old
+    rows, which keep their order. The rows that it lacks are added from the lowest number up. An
+    open path may grow at either end. With `relocate="point"`, the old order may change: after each
+    insertion, any stop is moved next to the new one if that shortens the tour.
 
-    Groups, precedence and fixed edges hold in the result, so the given tour must not break them.
-    A row that has a fixed edge must be in it already. Each new row takes time in proportion to the
-    length of the tour, so `solve` is quicker when most of a large problem is new.
+    The result respects groups, precedence and fixed edges, so the given tour must not break them.
+    It must already contain every row that has a fixed edge. Adding a row takes time in proportion
+    to the number of stops, so `solve` is quicker when most of a large problem is new.
 
     >>> insert([(0, 0), (4, 0), (4, 3), (0, 3), (2, 3)], [0, 1, 2, 3]).order.tolist()
     [0, 1, 2, 4, 3]
@@ -41,7 +42,7 @@ def insert(
     result = _within_constraints(problem, model, route, relocate)
     if result.length == math.inf:
         raise NoTourError(
-            "insertion left a missing arc in the tour; improve or solve may find one without",
+            "insertion left a missing arc in the tour; improve or solve may be able to avoid it",
             result,
         )
     return result

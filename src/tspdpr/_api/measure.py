@@ -21,12 +21,14 @@ from tspdpr._solver.model import Model
 def tour_length(
     problem: ProblemLike, order: Tour | ArrayLike, *, closed: bool | None = None
 ) -> float:
-    """The length of a tour in the problem's metric.
+    """Return the length of a tour, in the problem's metric.
 
-    `order` lists every row once, or one row of each `one_of` set. The way back to the first point,
-    or to home, counts unless `closed` is false; by default a `Tour` says which it is, and any other
-    order is closed. Strokes and paths are entered as a `Tour` says, or else at their starts. A
-    missing arc makes the length infinite.
+    `order` is a `Tour`, or a list of all the row numbers. With `one_of`, it lists one row for each
+    value. If `closed` is true, the length includes the leg back to the first point, or to the home.
+    `closed` defaults to what a `Tour` says, and to True for a list.
+
+    Strokes and paths are entered where a `Tour` says, and at their starts for a list. If any leg
+    has an infinite cost, the length is infinite. Constraints on the order are not checked.
 
     >>> tour_length([(0, 0), (3, 0), (3, 4)], [0, 1, 2])
     12.0
@@ -41,10 +43,11 @@ def tour_length(
 
 
 def legs(problem: ProblemLike, tour: Tour | ArrayLike) -> Floats:
-    """Return the cost of each leg of a tour, from each stop to the next.
+    """Return an array with the cost of each leg of a tour, from one stop to the next.
 
-    The last leg of a closed tour leads back to its beginning. With a `home`, the first leg leaves
-    from there. The legs add up to the length, and `numpy.cumsum` gives the total at each arrival.
+    The last leg of a closed tour leads back to where it began. If the problem has a `home`, the
+    first leg is the one from there. The legs add up to the tour's length, and `numpy.cumsum` of
+    them gives the total on arrival at each stop.
 
     >>> legs([(0, 0), (3, 0), (3, 4)], [0, 1, 2]).tolist()
     [3.0, 4.0, 5.0]

@@ -79,7 +79,8 @@ class Network:
         fault = "cannot be reached from" if is_unreachable else "has no path to"
         raise ValueError(
             f"stop {row} (node {nodes[row]!r:.40}) {fault} stop {other} (node "
-            f"{nodes[other]!r:.40}); the stops must lie in one strongly connected part of the graph"
+            f"{nodes[other]!r:.40}); the stops must lie in one strongly connected part of the "
+            "graph, so that each can be reached from every other"
         )
 
 

@@ -75,7 +75,10 @@ def route_of_rows(
     visits = np.bincount(sets[rows], minlength=sets.max(initial=-1) + 1)
     if visits.max(initial=0) > 1:
         first, second = rows[sets[rows] == visits.argmax()][:2]
-        raise ValueError(f"the tour lists rows {first} and {second}, which are in one set")
+        raise ValueError(
+            f"the tour lists rows {first} and {second}, which are in one set: "
+            "they have the same one_of value"
+        )
     if not (partial or visits.all()):
         row = (sets == visits.argmin()).argmax()
         raise ValueError(f"the tour lists neither row {row} nor another with its one_of value")

@@ -38,20 +38,29 @@ _METRIC_NAMES = {name.lower(): name for name in DIMENSIONS}
 
 
 class Problem:
-    """Points and a metric. It holds a copy of the points, and never changes.
+    """The places to visit, the cost of travel between them, and any constraints on their order.
 
-    `points` has a row of 2 or 3 coordinates a point. `metric` is "euclidean", "manhattan",
-    "chebyshev", "haversine" (latitude and longitude in degrees, giving km), or one of TSPLIB's,
-    such as "EUC_2D". `labels` names the points. The default metric is "euclidean", but a data
-    frame's columns are chosen as `read` chooses them, and lat/lon columns make it "haversine".
-    `fixed_edges` lists pairs of rows that `solve` must visit one straight after the other.
-    `groups` has a value a point: `solve` finishes each group before the next, in the order in
-    which they first appear. Other numbers of coordinates need a named metric: "euclidean",
-    "manhattan", "chebyshev" or "cosine". `precedence` lists pairs of rows of which the first must
-    come somewhere before the second. It counts from the first stop, so a closed tour needs `start`.
+    This constructor takes points. For other kinds of problem, see `from_matrix`, `from_graph`,
+    `from_strokes` and `from_paths`. A problem copies its input, and cannot be changed. Its points
+    are numbered from 0 in the order given, and these numbers are called rows.
 
-    `one_of` has a value for each row, and a tour visits exactly one row of each value. `home` is a
-    place that is no stop: the leg from it counts, and so does the leg back if the tour is closed.
+    Args:
+        points: An array-like with one row of 2 or 3 coordinates for each point, or a data frame,
+            whose columns are chosen as `read` chooses them. Any other number of coordinates is
+            accepted if you pass "euclidean", "manhattan", "chebyshev" or "cosine" as the metric.
+        metric: How distance is measured: one of those four, "haversine" (kilometres between
+            latitudes and longitudes in degrees), or a TSPLIB metric such as "EUC_2D". The default
+            is "euclidean", or "haversine" for a data frame of latitudes and longitudes.
+        name: A name for the problem, which appears in plots and files.
+        labels: A name for each row.
+        fixed_edges: Pairs of rows that must be visited one directly after the other.
+        groups: A value for each row, such as its tool. A tour visits all rows of one value before
+            it begins the next, in the order in which the values first appear.
+        precedence: Pairs of rows (a, b), where a must be visited at some time before b. A closed
+            tour then needs a `start` or a `home`, to say where it begins.
+        one_of: A value for each row. A tour visits exactly one of the rows that share a value.
+        home: A position where the tour begins, but which is not one of the points. The leg from it
+            counts in the length, and so does the leg back to it if the tour is closed.
 
     >>> problem = Problem([(0, 0), (3, 0), (3, 4)], metric="manhattan", name="corner")
     >>> problem
@@ -109,12 +118,17 @@ class Problem:
         precedence: ArrayLike | None = None,
         one_of: Iterable[Hashable] | None = None,
     ) -> Self:
-        """A problem given by its costs: `matrix[i, j]` is from i to j, and `inf` is no way.
+        """Make a problem from costs, where `matrix[i, j]` is the cost of going from i to j.
 
-        SciPy's condensed vectors and sparse matrices serve too; an absent entry is a missing arc.
-        If the matrix is not symmetric, the fixed edge (i, j) leads from i to j.
-        The diagonal is ignored. `display` places the points in plots, and affects no distance.
-        A data frame's column names are the default labels.
+        The keywords that are not listed here are those of `Problem`. If the costs differ by
+        direction, the fixed edge (i, j) means that the tour goes from i to j.
+
+        Args:
+            matrix: A square array or data frame, a condensed vector from SciPy's `pdist`, or a
+                SciPy sparse matrix. The diagonal is ignored. `inf` means that there is no way from
+                i to j, and so does an entry that a sparse matrix does not store. A data frame's
+                column names are the default labels.
+            display: Coordinates at which to draw each row in plots. They do not affect any cost.
 
         >>> Problem.from_matrix([[0, 2, 9], [2, 0, 4], [9, 4, 0]])
         <Problem: 3 points, matrix>
@@ -147,13 +161,19 @@ class Problem:
         precedence: ArrayLike | None = None,
         one_of: Iterable[Hashable] | None = None,
     ) -> Self:
-        """Stops on a graph. A leg costs its shortest path, which may pass other stops.
+        """Make a problem from stops on a graph, such as a street map.
 
-        `graph` is a NetworkX or OSMnx graph, or a SciPy sparse matrix of weights from row to
-        column. Of parallel edges, the cheapest counts. `stops` lists nodes, which may repeat and
-        are the default labels; None is every node. A tour's `order` indexes `stops`.
-        `weight` names the edge attribute that holds the cost: "auto" is "travel_time" if the
-        edges have it and otherwise "weight", and None makes every edge cost 1.
+        The cost between two stops is that of the shortest path, which may pass through other stops.
+        Row i of the problem is `stops[i]`. This needs the `graphs` extra. The keywords that are not
+        listed here are those of `Problem`.
+
+        Args:
+            graph: A NetworkX or OSMnx graph, or a SciPy sparse matrix whose entry [i, j] is the
+                cost of the edge from i to j. If several edges join two nodes, the cheapest is used.
+            stops: The nodes to visit, by default all of them. A node may be listed more than once.
+                The nodes are also the default labels.
+            weight: The name of the edge attribute that holds the cost. "auto" means "travel_time"
+                if the edges have it, and otherwise "weight". None makes every edge cost 1.
 
         >>> import networkx
         >>> Problem.from_graph(networkx.star_graph(3), [1, 2, 3], weight=None).matrix[0].tolist()
@@ -189,10 +209,16 @@ class Problem:
         precedence: ArrayLike | None = None,
         home: ArrayLike | None = None,
     ) -> Self:
-        """Strokes, each from a row of `starts` to the same row of `ends`.
+        """Make a problem from strokes: lines that are entered at one end and left at the other.
 
-        A tour's length is the travel between them. If they are `reversible`, its `flipped` says
-        which run from their ends. If not, the fixed edge (i, j) puts stroke j straight after i.
+        A tour's length counts only the travel between the strokes. The arguments that are not
+        listed here are those of `Problem`, and each stroke is one row.
+
+        Args:
+            starts: The coordinates at which each stroke starts.
+            ends: The coordinates at which each stroke ends.
+            reversible: Whether a stroke may be drawn backwards. The tour's `flipped` says which
+                ones are. If False, the fixed edge (i, j) puts stroke j directly after stroke i.
 
         >>> Problem.from_strokes([(0, 0), (5, 1)], [(4, 0), (0, 1)])
         <Problem: 2 strokes, euclidean>
@@ -221,12 +247,19 @@ class Problem:
         precedence: ArrayLike | None = None,
         home: ArrayLike | None = None,
     ) -> Self:
-        """Polylines, each with a row of 2 or 3 coordinates for each vertex.
+        """Make a problem from polylines, such as the lines that a plotter or a laser follows.
 
-        A tour's length is the travel between them, and its `entry` is the vertex at which each is
-        entered. A path whose last vertex equals its first is a loop. A loop keeps its direction,
-        and with `move_seams` may be entered at any vertex. Other paths behave as strokes.
-        `inner_first` puts every path before each loop that encloses it, and needs Shapely.
+        A path whose last vertex equals its first is a loop, and always keeps its direction. Any
+        other path is entered at one end and left at the other. A tour's length counts only the
+        travel between the paths, and its `entry` gives the vertex at which each is entered. The
+        arguments that are not listed here are those of `Problem`, and each path is one row.
+
+        Args:
+            paths: For each path, an array-like with a row of 2 or 3 coordinates for each vertex.
+            reversible: Whether a path that is not a loop may be drawn backwards.
+            move_seams: Whether a loop may begin at any of its vertices, and not only at its first.
+            inner_first: Whether each path must come before every loop that encloses it, so that a
+                part's holes are cut before its outline. This needs the `shapely` extra.
 
         >>> Problem.from_paths([[(0, 0), (4, 0), (4, 4), (0, 0)], [(5, 5), (6, 7), (9, 9)]])
         <Problem: 2 paths, euclidean>
@@ -283,9 +316,10 @@ class Problem:
 
     @property
     def points(self) -> Floats | None:
-        """The read-only coordinates, a row a point; None for a matrix, strokes and paths.
+        """The coordinates of each point, read-only; None for a matrix, graph, strokes or paths.
 
-        A drill file with slots gives where each hole and each slot starts.
+        For a drill file with slots, this gives the position at which each hole and each slot
+        starts.
         """
         if self._starts_are_points:
             return self.starts
@@ -293,12 +327,12 @@ class Problem:
 
     @property
     def starts(self) -> Floats | None:
-        """The read-only starts given to `from_strokes`; None for other problems."""
+        """The coordinates at which each stroke starts, read-only; None for other problems."""
         return self._rows[::2] if self._are_strokes else None
 
     @property
     def ends(self) -> Floats | None:
-        """The read-only ends given to `from_strokes`; None for other problems."""
+        """The coordinates at which each stroke ends, read-only; None for other problems."""
         return self._rows[1::2] if self._are_strokes else None
 
     @cached_property
@@ -310,7 +344,7 @@ class Problem:
 
     @property
     def reversible(self) -> bool | None:
-        """Whether strokes or open paths may be run from their ends; None for other problems."""
+        """Whether strokes or open paths may be drawn backwards; None for other problems."""
         return None if noun_of(self) == "points" else self._symmetric
 
     @property
@@ -320,17 +354,17 @@ class Problem:
 
     @property
     def inner_first(self) -> bool | None:
-        """Whether a path comes before the loops around it; None unless the problem has paths."""
+        """Whether each path must come before the loops around it; None if there are no paths."""
         return None if self._paths is None else self._paths.inner_first
 
     @property
     def home(self) -> Floats | None:
-        """The read-only place that a tour leaves from, if that was given."""
+        """The position where a tour begins, read-only; None if there is no home."""
         return self._home
 
     @property
     def groups(self) -> tuple[Hashable, ...] | None:
-        """The group of each row, if that was given."""
+        """The group of each row; None if no groups were given."""
         if self._groups is None:
             return None if self._group_values is None else self._group_values * len(self)
         # Older pickles have only the numbers.
@@ -339,16 +373,17 @@ class Problem:
 
     @property
     def one_of(self) -> tuple[Hashable, ...] | None:
-        """The set to which each row belongs, if that was given."""
+        """The `one_of` value of each row; None if none were given."""
         if self._sets is None:
             return None
         return tuple(self._set_values[number] for number in self._sets.tolist())
 
     @property
     def matrix(self) -> Floats | None:
-        """The read-only distances given to `from_matrix`; None for other problems.
+        """The costs of a matrix or of the stops on a graph, read-only; None for other problems.
 
-        A large sparse matrix is filled in each time, which takes 8 bytes for each pair of rows.
+        A large sparse matrix is converted to a dense one each time that this is read, which takes 8
+        bytes for each pair of rows.
         """
         if self._arcs is not None:
             return full_matrix(self._arcs, "`matrix` fills in a sparse matrix")
@@ -356,29 +391,32 @@ class Problem:
 
     @property
     def metric(self) -> str:
+        """The name of the metric, such as "euclidean". It is "matrix" for a matrix or a graph."""
         return self._metric
 
     @property
     def name(self) -> str | None:
+        """The name of the problem; None if it has none."""
         return self._name
 
     @property
     def labels(self) -> tuple[str, ...] | None:
+        """The name of each row, as a string; None if the rows have no names."""
         return self._labels
 
     @property
     def display(self) -> Floats | None:
-        """Where to draw the points of a matrix, if that was given."""
+        """The coordinates at which plots draw the rows of a matrix; None if there are none."""
         return self._display
 
     @property
     def fixed_edges(self) -> Indices:
-        """The read-only pairs of rows that every tour must join, in a (k, 2) array."""
+        """The pairs of rows that must be adjacent in a tour, as a read-only (k, 2) array."""
         return self._fixed_edges
 
     @property
     def precedence(self) -> Indices:
-        """The read-only pairs of rows whose first must come before the second, as (k, 2)."""
+        """The pairs of rows (a, b) where a must come before b, as a read-only (k, 2) array."""
         return self._precedence
 
     @property
@@ -398,7 +436,7 @@ class Problem:
 
     @property
     def symmetric(self) -> bool:
-        """Whether every tour is as long backwards: not with one-way costs or one-way strokes."""
+        """False if the costs differ by direction, or if strokes or paths cannot be reversed."""
         return self._symmetric
 
     def __len__(self) -> int:
@@ -620,5 +658,5 @@ def _metric_name(metric: str | None) -> str:
     if isinstance(metric, str):
         metric = _METRIC_NAMES.get(metric.lower(), metric)
         if metric.lower() == "matrix":
-            raise ValueError("a distance matrix comes as Problem.from_matrix(matrix)")
+            raise ValueError("to give a distance matrix, use Problem.from_matrix(matrix)")
     return check_choice("metric", metric, DIMENSIONS)

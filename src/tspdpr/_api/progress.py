@@ -15,16 +15,16 @@ _MEASURE_RATIO = 25
 
 @dataclass(frozen=True)
 class Progress:
-    """What `solve` and `improve` pass to `progress`."""
+    """The state of a search, which `solve` and `improve` pass to the `progress` function."""
 
     elapsed: float
-    """Seconds since the call began."""
+    """The number of seconds since the call began."""
     length: float | None
-    """Of the best tour so far; None while the first is being built."""
+    """The length of the best tour so far; None while the first tour is being built."""
     kicks: int
-    """How much of the budget is spent, in kicks."""
+    """The work done so far, in the unit of the `kicks` option."""
     lower_bound: float | None = None
-    """The best bound proven so far on the optimal length; None until there is one."""
+    """A length that no tour can beat; None until the search has proven one."""
 
 
 ProgressCallback: TypeAlias = Callable[[Progress], object]

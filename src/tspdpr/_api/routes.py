@@ -14,10 +14,10 @@ from tspdpr._kernels.base.metric import SPHERICAL, in_degrees
 
 
 def route(problem: Problem, tour: Tour | ArrayLike) -> list[list[Hashable]]:
-    """Return the graph's nodes on each leg of a tour, from one stop to the next, with both stops.
+    """Return, for each leg of a tour, the list of the graph's nodes that the leg passes through.
 
-    The problem must come from `Problem.from_graph`. The last leg of a closed tour leads back to
-    the first stop.
+    The problem must come from `Problem.from_graph`. Each list begins with one stop and ends with
+    the next. The last leg of a closed tour leads back to the first stop.
 
     >>> import networkx
     >>> street = Problem.from_graph(networkx.path_graph("abcd"), ["a", "c"], weight=None)
@@ -26,7 +26,7 @@ def route(problem: Problem, tour: Tour | ArrayLike) -> list[list[Hashable]]:
     """
     network = network_of(problem) if isinstance(problem, Problem) else None
     if network is None:
-        raise ValueError("route needs a problem from Problem.from_graph, but this has no graph")
+        raise ValueError("route needs a problem from Problem.from_graph, but this one has no graph")
     nodes = network.graph.nodes
     return [[nodes[at] for at in path] for path in _paths(problem, measured(problem, tour))]
 

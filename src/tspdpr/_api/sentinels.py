@@ -34,7 +34,7 @@ def doubt_matrix(costs: Floats, labels: Sequence[str] | None, *, has_negative_co
     """Warn if -1, or a great many zeros, seem to mark the missing arcs of a matrix."""
     if has_negative_costs:
         if costs.min() == -1 and 1 < costs.max() < np.inf and (costs[costs < 0] == -1).all():
-            _warn("took", np.argwhere(costs < 0), -1, labels)
+            _warn("the matrix has", np.argwhere(costs < 0), -1, labels)
     elif _has_many_zeros(costs):
         _doubt_zeros(costs, labels)
 
@@ -70,7 +70,7 @@ def _doubt_zeros(costs: Floats, labels: Sequence[str] | None) -> None:
     zeros &= ~(zeros.all(axis=0) | zeros.all(axis=1, keepdims=True))
     np.fill_diagonal(zeros, False)
     if len(costs) >= _MIN_STOPS and zeros.any() and _are_gaps(costs, zeros):
-        _warn("took", np.argwhere(zeros), 0, labels)
+        _warn("the matrix has", np.argwhere(zeros), 0, labels)
 
 
 def _are_gaps(costs: Floats, zeros: NDArray[np.bool_]) -> bool:
@@ -102,7 +102,8 @@ def _warn(verb: str, arcs: NDArray[np.intp], value: float, labels: Sequence[str]
     others = f" (and {len(arcs) - 1:,} more)" if len(arcs) > 1 else ""
     number = f"{value:.17g}"
     warnings.warn(
-        f"{verb} {number} from {origin} to {destination}{others} for a cost; if it means that "
-        f"there is no road, write inf, or read the file with missing={number} (--missing {number})",
+        f"{verb} {number} from {origin} to {destination}{others}, which counts as a real cost; "
+        "if it means that there is no road, write inf in its place, or read the file with "
+        f"missing={number} (--missing {number})",
         stacklevel=4,
     )

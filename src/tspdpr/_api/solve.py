@@ -26,31 +26,40 @@ def solve(
     progress: ProgressCallback | None = None,
     executor: Executor | None = None,
 ) -> Tour:
-    """Build a tour by insertion with relocation, and shorten it by Lin-Kernighan and EAX.
+    """Find a short tour that visits every point, and return it as a `Tour`.
 
-    It needs no tuning and no distance matrix. Up to 12 points, the tour is optimal; above that, a
-    search with a budget stops early if it can prove so. Ctrl-C raises KeyboardInterrupt, whose
-    `tour` attribute is the best tour so far, or None.
+    With no options, the search is a quick one. For 12 points or fewer, it finds the shortest tour.
+    To get a shorter tour of more points, give it a budget, which is `time_limit` or `kicks`. If you
+    give both, it stops when either runs out. It stops sooner if it proves that no tour is shorter.
 
     Args:
-        problem: A `Problem`, or an array-like with a row of 2 or 3 coordinates a point.
-        time_limit: Go on improving until the call has taken this many seconds. A first complete
-            tour is built however short it is.
-        kicks: Go on improving for this much work, in units of one kick of Lin-Kernighan search.
-            Unlike time, this is repeatable. With both, the first to run out stops the search.
-        gap: Go on until the tour is proven to be within this share of the optimum, such as 0.01
-            for 1%, or until a budget runs out. 0 asks for a proof that it is optimal, which for
-            more than about 100 points needs the `exact` extra. See the tour's `lower_bound`.
-        seed: Another seed gives another search.
-        workers: How many threads to use; -1 is one a core. Without `time_limit`, the tour does
-            not depend on it.
-        start: The row to start at. On a closed tour without groups it only rotates the order.
-        end: The row at which an open path ends.
-        closed: False finds a path, with no way back to its first point.
-        progress: Called with a `Progress` a few times a second, on the calling thread. If it
-            returns true, the search stops and returns its best tour.
-        executor: A `concurrent.futures.Executor`, such as Dask's, for the regions of a large
-            problem. If no task can run, the RuntimeError has the best tour as `tour`.
+        problem: A `Problem`, a data frame, or an array-like with one row of 2 or 3 coordinates for
+            each point.
+        time_limit: How many seconds the whole call may take. The first complete tour is always
+            finished, even if that takes longer.
+        kicks: How much work the search may do. A kick is one small random change to the tour,
+            followed by a search for improvements near it. Other work counts as the number of kicks
+            that would take as long. Unlike a time limit, this gives the same tour on every run.
+        gap: Search until it is proven that the tour is at most this much longer than the shortest,
+            such as 0.01 for 1%, or until the budget runs out. 0 asks for the shortest tour. The
+            tour's `lower_bound` says what was proven. Beyond about 100 points, a small gap needs
+            the `exact` extra.
+        seed: The seed for the search's random choices.
+        workers: How many threads to use; -1 uses every core. Without `time_limit`, the tour is the
+            same for any number.
+        start: The row to visit first.
+        end: The row to visit last. This needs `closed=False`.
+        closed: False finds an open path, which does not return to its first point.
+        progress: A function that is called with a `Progress` a few times a second, on the calling
+            thread. If it returns true, the search stops and returns its best tour.
+        executor: A `concurrent.futures.Executor`, such as Dask's. A large problem is cut into
+            regions, which are sent to it to be improved.
+
+    Raises:
+        NoTourError: Every tour that was found has a leg of infinite cost.
+        KeyboardInterrupt: Ctrl-C was pressed. Its `tour` is the best tour so far, or None.
+        RuntimeError: The executor could not run any task. Its `tour` is the best tour so far.
+        ImportError: `gap` needs the `exact` extra, and there is no budget. It also has `tour`.
 
     >>> points = [(0, 0), (4, 3), (4, 0), (0, 3), (2, 0)]
     >>> solve(points).length
@@ -76,11 +85,14 @@ def improve(
     progress: ProgressCallback | None = None,
     executor: Executor | None = None,
 ) -> Tour:
-    """Search as `solve` does, from a given tour. The result is never longer.
+    """Shorten a tour that you already have, and return the result as a new `Tour`.
 
-    `tour` is a `Tour`, or lists every row once. `closed` is by default what a `Tour` says, and
-    true for any other order. A path's ends are free to move unless `start` and `end` fix them.
-    If it lacks those ends or a fixed edge it is given them first, and that may lengthen it.
+    `tour` is a `Tour`, or a list of all the row numbers. The options are those of `solve`, except
+    that `closed` defaults to `tour.closed`, or to True for a list. An open path may get other ends,
+    unless you fix them with `start` and `end`.
+
+    The result is never longer than your tour, provided that your tour meets the constraints. If it
+    does not, it is first changed to meet them, which may lengthen it.
 
     >>> improve([(0, 0), (4, 3), (4, 0), (0, 3)], [0, 1, 2, 3]).length
     14.0

@@ -24,28 +24,32 @@ class Origin(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
 class Tour:
-    """An order in which to visit the points, its length, and how it was made."""
+    """An order in which to visit the points, with its length and a record of how it was made.
+
+    A tour cannot be changed, and its arrays are read-only. `points[tour.order]` gives the points in
+    the order of the visits.
+    """
 
     order: NDArray[np.intp]
-    """Read-only row numbers of the problem's points: each once, or one of each `one_of` set."""
+    """The row numbers in the order of the visits. With `one_of`, it has only the chosen rows."""
     length: float
-    """In the problem's metric, with the way back to the first point if `closed`."""
+    """The sum of the legs in the problem's metric, including the leg back if `closed`."""
     method: str
-    """How it was made, such as "cca+point"."""
+    """The algorithms that made the tour, joined by plus signs, such as "cca+point"."""
     relocations: int
-    """Moves made during construction."""
+    """The number of moves that relocation made while the first tour was built."""
     closed: bool
-    """False for an open path."""
+    """True if the tour returns to where it began, and False for an open path."""
     kicks: int
-    """The budget spent. Its unit is one kick, and other work counts as the kicks it would take."""
+    """The work that the search did, in the unit of the `kicks` option."""
     stop_reason: StopReason | None
-    """Why the search stopped; None if there was none."""
+    """Why the search stopped, such as "optimal" or "time_limit"; None if there was no search."""
     flipped: NDArray[np.bool_] | None
-    """Beside `order`: whether that stroke is run from its end. None for other problems."""
+    """`flipped[i]` says whether stroke or path `order[i]` runs backwards; None for points."""
     entry: NDArray[np.intp] | None
-    """Beside `order`: the vertex at which that path is entered. None for other problems."""
+    """`entry[i]` is the vertex at which path `order[i]` is entered; None if there are no paths."""
     lower_bound: float | None = field(compare=False)
-    """The best bound that the search proved: no tour is shorter. None if it proved none."""
+    """A length that no tour can beat; None if the search did not prove one."""
 
     def __init__(
         self,
@@ -127,9 +131,13 @@ def _beside(order: NDArray[np.intp], name: str, values: ArrayLike | None, dtype:
 
 
 class NoTourError(ValueError):
-    """Every tour that was found takes a missing arc. The message says whether one may exist."""
+    """Raised if every tour that was found has a leg of infinite cost, called a missing arc.
+
+    The message says either that no tour exists, or only that none was found. The attribute `tour`
+    holds the best attempt.
+    """
 
     def __init__(self, message: str, tour: Tour | None = None) -> None:
         super().__init__(message)
         self.tour = tour
-        """The best attempt, whose length is infinite."""
+        """The best tour that was found. Its length is infinite."""

@@ -19,26 +19,29 @@ from tspdpr._solver.construction.recipe import Engine, FirstSubtour, Method, Rel
 
 @dataclass(frozen=True, slots=True)
 class Step:
-    """One change to the subtour."""
+    """One step of a construction, which inserts a new point or moves earlier ones."""
 
     kind: Literal["insert", "relocate"]
+    """Whether the points are new to the tour, or were moved within it."""
     points: tuple[int, ...]
-    """The rows placed, in the order in which they then stand."""
+    """The rows that were inserted or moved, in their new order."""
     after: int
-    """The row that they then follow."""
+    """The row that comes directly before them after this step."""
 
 
 @dataclass(frozen=True, repr=False)
 class Trace:
-    """Everything that `construct` did to make a tour."""
+    """A record of every step that `construct` took to build a tour. `animate` plays it back."""
 
     start: tuple[int, ...]
-    """The rows of the first subtour, in order: all rows, if the method inserts nothing."""
+    """The tour before the first step. It has all the rows if the method does not insert."""
     steps: tuple[Step, ...]
+    """The insertions and moves, in the order in which they were made."""
     tour: Tour
+    """The finished tour."""
 
     def subtours(self) -> Iterator[NDArray[np.intp]]:
-        """Yield the subtour's order after each step. The last is `tour.order`."""
+        """Yield the order of the growing tour after each step. The last one is `tour.order`."""
         order = np.array(self.start, dtype=np.intp)
         for step in self.steps:
             if step.kind == "relocate":
@@ -62,7 +65,7 @@ def trace(
     max_fragment: int | None = None,
     superhull_tolerance: float | None = None,
 ) -> Trace:
-    """Run `construct` with the same arguments, and record every insertion and relocation.
+    """Run `construct` with these arguments, and return a `Trace` of all its steps.
 
     >>> history = trace([(0, 0), (4, 3), (4, 0), (0, 3), (2, 1)])
     >>> history.start, history.steps

@@ -15,14 +15,19 @@ from tspdpr._files.optima import read_optima
 from tspdpr._files.source import stem
 from tspdpr._solver.construction.recipe import METHODS, RELOCATIONS, THESIS_METHODS
 
-SUMMARY = "tabulate construction methods without and with relocation"
+SUMMARY = "compare the methods of construct in a table"
 EXAMPLES = """\
 examples:
   tspdpr compare kroA100.tsp --optimum 21282
   tspdpr compare tsplib/kro*.tsp --optima tsplib/optima.csv --metric euclidean
   tspdpr compare holes.csv --method cca --method greedy --relocate fragment
 
-The thesis measured real lengths, which --metric euclidean gives for a TSPLIB file.
+Each method runs without and with relocation, which moves earlier points to
+better places as the tour grows. "+DPR" marks the results with dynamic point
+relocation, and "excess" is how much longer a tour is than the shortest.
+
+TSPLIB rounds distances, but Gale's thesis does not. To get the thesis's
+figures from a TSPLIB file, add --metric euclidean.
 """
 
 
@@ -33,19 +38,31 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         choices=METHODS,
         metavar="NAME",
-        help=f"a method of construct; may be repeated (default: {', '.join(THESIS_METHODS)})",
+        help="a method of `tspdpr construct`; repeat the flag to compare several "
+        f"(default: {', '.join(THESIS_METHODS)})",
     )
     group.add_argument(
         "--relocate",
         choices=RELOCATIONS,
         default="point",
-        help="the relocation to set against none (default: point, the thesis's DPR)",
+        help="the kind of relocation to compare with no relocation, as in `tspdpr "
+        "construct` (default: point)",
     )
     known = group.add_mutually_exclusive_group()
-    known.add_argument("--optimum", type=float, metavar="LENGTH", help="a single FILE's optimum")
-    known.add_argument("--optima", metavar="PATH", help="a CSV file of names and optimal lengths")
-    group.add_argument("--json", action="store_true", help="print the rows as one JSON object")
-    group.add_argument("-q", "--quiet", action="store_true", help="no progress bar")
+    known.add_argument(
+        "--optimum",
+        type=float,
+        metavar="LENGTH",
+        help="the length of the shortest tour, if there is only one FILE",
+    )
+    known.add_argument(
+        "--optima",
+        metavar="PATH",
+        help="a table with each FILE's name, without its extension, and the length of its "
+        "shortest tour",
+    )
+    group.add_argument("--json", action="store_true", help="print the table as one JSON object")
+    group.add_argument("-q", "--quiet", action="store_true", help="show no progress bar")
     inputs.add_arguments(parser)
 
 

@@ -14,13 +14,15 @@ from tspdpr._cli.each import for_each_problem
 from tspdpr._plots.animation import check_size, save_animation
 from tspdpr._solver.construction.recipe import ENGINES, METHODS, RELOCATIONS, SUBTOURS
 
-SUMMARY = "build a tour as in Gale's thesis, or by a classic construction"
+SUMMARY = "build a tour by one textbook method, without searching further"
 EXAMPLES = """\
 examples:
   tspdpr construct kroA100.tsp
   tspdpr construct kroA100.tsp --method cich --relocate none --metric euclidean
   tspdpr construct holes.csv --relocate fragment --animate growth.gif
   tspdpr construct stars.npy --method multilevel --output stars.tour
+
+docs/methods.md explains the methods. For a shorter tour, use `tspdpr solve`.
 """
 _KEYWORDS = ("method", "subtour", "engine", "seed", "max_fragment", "superhull_tolerance")
 
@@ -32,31 +34,49 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         choices=METHODS,
         default="cca",
         metavar="NAME",
-        help=f"one of {', '.join(METHODS)} (default: cca)",
+        help=f"how to build the tour: {', '.join(METHODS)} (default: cca, the best of the "
+        "three methods in Gale's thesis)",
     )
     group.add_argument(
         "--relocate",
         choices=("none", *RELOCATIONS),
         default="point",
-        help="what moves after each insertion, or at the end (default: point, the thesis's DPR)",
+        help="what to move to a better place after each insertion: single points (the "
+        "thesis's dynamic point relocation), fragments of several points, or points "
+        "chosen by their angle (default: point)",
     )
     group.add_argument(
         "--subtour",
         choices=SUBTOURS,
-        help="the first subtour (default: the method's own)",
+        help="start from the convex hull, or from a superhull, which is a hull with "
+        "shallow dents (default: depends on the method)",
     )
     group.add_argument(
-        "--engine", choices=ENGINES, default="auto", help="changes time and memory, never the tour"
+        "--engine",
+        choices=ENGINES,
+        default="auto",
+        help="look up distances in a matrix or in spatial trees; this changes the time and"
+        " memory needed, but never the tour (default: auto)",
     )
-    group.add_argument("--seed", type=int, default=0, metavar="N", help="for --method arbitrary")
     group.add_argument(
-        "--max-fragment", type=int, metavar="N", help="the longest run for --relocate fragment"
+        "--seed",
+        type=int,
+        default=0,
+        metavar="N",
+        help="the seed for the random order of --method arbitrary (default: 0)",
+    )
+    group.add_argument(
+        "--max-fragment",
+        type=int,
+        metavar="N",
+        help="the most points that --relocate fragment moves at once (default: 10, or 3 "
+        "for multilevel)",
     )
     group.add_argument(
         "--superhull-tolerance",
         type=float,
         metavar="SHARE",
-        help="how deep a dent --subtour superhull keeps",
+        help="how deep a dent in the superhull may be, as a fraction of its width (default: 0.1)",
     )
     inputs.add_arguments(parser)
     outputs.add_arguments(parser, animation=True)

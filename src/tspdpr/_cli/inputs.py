@@ -17,46 +17,55 @@ def add_arguments(parser: argparse.ArgumentParser, *, groups: bool = False) -> N
         "files",
         nargs="+",
         metavar="FILE",
-        help="a table (CSV, Excel, Parquet, .npy), TSPLIB, Excellon, G-code, GPX, GeoJSON or an "
-        "OSRM table, perhaps gzipped; - is standard input",
+        help="a table of points or costs (CSV, Excel, Parquet, .npy), or a TSPLIB, "
+        "Excellon drill, G-code, GPX, KML, GeoJSON or OSRM file; it may be gzipped, "
+        "and - means standard input",
     )
     group = parser.add_argument_group("reading")
     group.add_argument(
         "--metric",
         metavar="NAME",
-        help="euclidean, manhattan, chebyshev, cosine, haversine, one of TSPLIB's, or matrix for a "
-        "table of distances (default: what the file implies)",
+        help="how to measure distance: euclidean, manhattan, chebyshev, cosine, haversine "
+        "(for latitude and longitude), or a TSPLIB name such as EUC_2D; matrix means "
+        "that FILE holds costs and not coordinates (default: what FILE implies)",
     )
     group.add_argument(
         "--columns",
         type=lambda names: names.split(","),
         metavar="X,Y[,Z]",
-        help="the coordinate columns, or the costs in a list of pairs; by name or number from 0",
+        help="the columns that hold the coordinates, by name or by number from 0; if each "
+        "row holds a pair of stops, the column that holds its cost",
     )
     group.add_argument("--label", metavar="COLUMN", help="the column that names the points")
     if groups:
         group.add_argument(
             "--group",
             metavar="COLUMN",
-            help="finish the points with one value in this column before those with the next",
+            help="visit all points that share a value in this column before going on to the "
+            "next value, in the order in which the values first appear",
         )
         group.add_argument(
             "--after",
             metavar="COLUMN",
-            help="the column with the label of a row that must come somewhere earlier",
+            help="the column that gives, for each row, the label of a row that must be visited"
+            " earlier; it needs --start, --home or --open",
         )
         group.add_argument(
-            "--flip", action="store_true", help="let a slot or a level path of G-code run backwards"
+            "--flip",
+            action="store_true",
+            help="allow a drill file's slots, and G-code paths that stay at one height, to run"
+            " backwards",
         )
         group.add_argument(
             "--move-seams",
             action="store_true",
-            help="let a level loop of G-code start at any vertex",
+            help="allow a closed G-code path that stays at one height to start at any of its "
+            "vertices",
         )
         group.add_argument(
             "--inner-first",
             action="store_true",
-            help="cut what lies inside a loop of G-code before the loop",
+            help="in G-code, cut whatever lies inside a closed path before that path",
         )
         group.add_argument(
             "--one-of",
@@ -64,15 +73,23 @@ def add_arguments(parser: argparse.ArgumentParser, *, groups: bool = False) -> N
             help="visit exactly one of the points that have the same value in this column",
         )
     group.add_argument(
-        "--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,"
+        "--decimal",
+        choices=(".", ","),
+        metavar="MARK",
+        help="the decimal mark, . or , (needed only if a number such as 1,251 could be "
+        "read in two ways)",
     )
     group.add_argument(
         "--missing",
         type=float,
         metavar="VALUE",
-        help="the cost that means there is no road in a matrix, such as 0 or -1",
+        help="the number that a table of costs uses for 'there is no road', such as 0 or -1",
     )
-    group.add_argument("--encoding", metavar="NAME", help="such as cp1251 or gbk")
+    group.add_argument(
+        "--encoding",
+        metavar="NAME",
+        help="FILE's text encoding, such as cp1251 or gbk (not needed for Unicode or Windows-1252)",
+    )
 
 
 def source_of(file: str) -> Source:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 
 from tspdpr._api.presenting import format_length, measured, printable
-from tspdpr._api.problem import Problem, groups_of, sets_of
+from tspdpr._api.problem import Problem, groups_of, noun_of, sets_of
 from tspdpr._api.tour import Tour
 from tspdpr._cli.activity import Activity
 from tspdpr._cli.legs import legs_table
@@ -34,20 +34,37 @@ def add_arguments(parser: argparse.ArgumentParser, *, animation: bool = False) -
         "-o",
         "--output",
         metavar="PATH",
-        help="write the tour: .tour (TSPLIB), .json, or FILE's own rows in tour order as .csv, "
-        ".tsv or .txt, or in FILE's own format; - is standard output",
+        help="write the tour to this file, in the format of its extension: .csv, .tsv and "
+        ".txt hold FILE's rows in tour order, .tour (TSPLIB) and .json hold the "
+        "order, and FILE's own extension gives a reordered copy; - means standard "
+        "output",
     )
-    group.add_argument("--format", choices=WRITTEN, help="the format, where PATH doesn't tell it")
-    group.add_argument("--plot", metavar="PATH", help="draw the tour: .png, .svg or .pdf")
+    group.add_argument(
+        "--format", choices=WRITTEN, help="the format of --output, if its extension does not say"
+    )
+    group.add_argument(
+        "--plot", metavar="PATH", help="draw the tour in this .png, .svg or .pdf file"
+    )
     if animation:
-        group.add_argument("--animate", metavar="PATH", help="film the construction: .gif")
+        group.add_argument(
+            "--animate",
+            metavar="PATH",
+            help="save an animation of the construction in this .gif file",
+        )
     group.add_argument(
         "--legs",
         action="store_true",
-        help="print each leg's cost and the running total, and add them to a table or to JSON",
+        help="print the cost from each stop to the next, with a running total; these are "
+        "also added to a table or JSON that is written",
     )
-    group.add_argument("--json", action="store_true", help="print one line of JSON for each FILE")
-    group.add_argument("-q", "--quiet", action="store_true", help="no summary, no progress bar")
+    group.add_argument(
+        "--json",
+        action="store_true",
+        help="print one line of JSON for each FILE, in place of the summary",
+    )
+    group.add_argument(
+        "-q", "--quiet", action="store_true", help="show no summary and no progress bar"
+    )
     parser.set_defaults(animate=None)
 
 
@@ -130,7 +147,9 @@ def _check_paths(patterns: Sequence[str], files: Sequence[str]) -> None:
         if target in inputs:
             raise ValueError(f"{path}: this would overwrite the input; choose another name")
         if target in taken:
-            raise ValueError(f"{path}: several results would go there; put {{name}} in the path")
+            raise ValueError(
+                f"{path}: several results would share this file; put {{name}} in the path"
+            )
         taken.add(target)
         check_destination(path)
 
@@ -178,8 +197,10 @@ def _summary(problem: Problem, tour: Tour, seconds: float, shows_bound: bool) ->
         kind += f", one of each of {len(tour):,} sets"
     if problem.home is not None:
         kind += ", from home"
+    # A drill file with slots is held as strokes, but it has points too.
+    noun = noun_of(problem) if problem.points is None else "points"
     lines = {
-        "problem": f"{name}{len(problem):,} points, {kind}",
+        "problem": f"{name}{len(problem):,} {noun}, {kind}",
         "columns": reading.columns,
         "units": _units(problem, reading),
         "length": format_length(tour.length, problem.metric) + ("" if tour.closed else ", open"),

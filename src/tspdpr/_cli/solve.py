@@ -28,7 +28,7 @@ from tspdpr._files.read_tour import read_tour
 from tspdpr._files.text import excerpt
 from tspdpr._solver.runtime.workers import ExecutorError
 
-SUMMARY = "find a short tour or path, or shorten a given one"
+SUMMARY = "find a short tour, or shorten one that you have"
 EXAMPLES = """\
 examples:
   tspdpr solve holes.csv --output ordered.csv --plot tour.png
@@ -42,58 +42,94 @@ examples:
   tspdpr solve minutes.csv --metric matrix --json
   tspdpr solve boards/*.csv --metric chebyshev --output "{name}-ordered.csv"
 
-Ctrl-C or SIGTERM stops the search, and still writes the best tour so far.
+If you stop the search with Ctrl-C or SIGTERM, the best tour so far is written.
 """
 _KEYWORDS = ("time_limit", "kicks", "gap", "seed", "workers")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("search")
-    group.add_argument(
-        "--time-limit", type=float, metavar="SECONDS", help="go on improving for this long"
+    group = parser.add_argument_group(
+        "search", "Without --time-limit, --kicks or --gap, the search is a quick one."
     )
     group.add_argument(
-        "--kicks", type=int, metavar="N", help="go on for N units of work; repeatable"
+        "--time-limit",
+        type=float,
+        metavar="SECONDS",
+        help="search for this many seconds on each FILE",
+    )
+    group.add_argument(
+        "--kicks",
+        type=int,
+        metavar="N",
+        help="search for N units of work, which gives the same tour on every run; a kick "
+        "is one small random change to the tour, followed by a search for "
+        "improvements near it",
     )
     group.add_argument(
         "--gap",
         type=_share,
         metavar="SHARE",
-        help="go on until the tour is proven within this of the optimum: 0, 0.01 or 1%%",
-    )
-    group.add_argument("--seed", type=int, default=0, metavar="N", help="(default: 0)")
-    group.add_argument(
-        "--workers", type=int, default=1, metavar="N", help="threads; -1 is one a core (default: 1)"
+        help="search until it is proven that the tour is at most this much longer than the"
+        " shortest, such as 0.01 or 1%%; 0 asks for the shortest tour",
     )
     group.add_argument(
-        "--scheduler", metavar="ADDRESS", help="send a large problem's regions to this Dask cluster"
+        "--seed",
+        type=int,
+        default=0,
+        metavar="N",
+        help="the seed for the search's random choices (default: 0)",
     )
     group.add_argument(
-        "--bound", action="store_true", help="also prove how far above the optimum the tour can be"
+        "--workers",
+        type=int,
+        default=1,
+        metavar="N",
+        help="the number of threads; -1 uses every core (default: 1)",
     )
-    group.add_argument("--tour", metavar="PATH", help="improve the tour in this file")
+    group.add_argument(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="share the work on a large problem with the Dask cluster at this address",
+    )
+    group.add_argument(
+        "--bound",
+        action="store_true",
+        help="after the search, compute a length that no tour can beat, to show how good "
+        "the tour is",
+    )
+    group.add_argument(
+        "--tour", metavar="PATH", help="start from the tour in this file, and shorten it"
+    )
+    group = parser.add_argument_group("route")
     group.add_argument(
         "--open",
         "--no-closed",
         dest="closed",
         action="store_false",
         default=None,
-        help="find a path, with no way back to its first point",
+        help="find an open path, which does not return to its first point",
     )
     group.add_argument(
-        "--closed", action="store_true", default=None, help="find a tour, even if --tour is a path"
+        "--closed",
+        action="store_true",
+        default=None,
+        help="find a round trip, even if FILE or --tour implies an open path",
     )
     group.add_argument(
         "--start",
         metavar="POINT",
-        help="the first point: a row number from 0, or a label (label:17 if that is a number)",
+        help="begin at this point, given as a row number from 0 or as a label; write "
+        "label:17 for a label that is a number",
     )
-    group.add_argument("--end", metavar="POINT", help="the last point of a path, likewise")
+    group.add_argument(
+        "--end", metavar="POINT", help="finish an open path at this point, given as for --start"
+    )
     group.add_argument(
         "--home",
         type=_point,
         metavar="X,Y",
-        help="leave from this place, which is no stop; write --home=-5,0 if X is negative",
+        help="begin at this position, which is not one of the points, such as a machine's "
+        "origin; write --home=-5,0 if X is negative",
     )
     streets.add_arguments(group)
     inputs.add_arguments(parser, groups=True)

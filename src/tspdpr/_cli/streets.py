@@ -12,7 +12,8 @@ def add_arguments(group: argparse._ArgumentGroup) -> None:
     group.add_argument(
         "--streets",
         metavar="GRAPH",
-        help="use driving times on this map: OpenStreetMap XML or PBF, or OSMnx's GraphML",
+        help="use driving times on this street map, which is an OpenStreetMap file (XML or"
+        " PBF) or GraphML saved by OSMnx",
     )
 
 

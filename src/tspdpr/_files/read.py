@@ -42,12 +42,13 @@ def read(
 
     Args:
         source: A path, an open file, or a data frame.
-        metric: Replaces the metric that the file implies. "matrix" reads a table of costs.
-        columns: The columns of coordinates, by name or by number from 0.
+        metric: The metric to use in place of the one that the file implies. "matrix" means that
+            the file holds costs and not coordinates.
+        columns: The columns that hold the coordinates, by name or by number from 0.
         label: The column that names the points.
-        decimal: The decimal mark, "." or ",", if the file leaves it in doubt.
-        encoding: Needed only for code pages other than Unicode and Windows-1252.
-        missing: The cost that means there is no road in a matrix, such as 0 or -1.
+        decimal: The decimal mark, "." or ",", if a number such as 1,251 could be read in two ways.
+        encoding: The text encoding, if it is neither Unicode nor Windows-1252.
+        missing: The number that a table of costs uses for "there is no road", such as 0 or -1.
 
     >>> import io
     >>> problem = read(io.StringIO("Town;Lon;Lat\\nOslo;10,75;59,91\\nRome;12,5;41,9"))

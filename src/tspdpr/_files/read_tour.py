@@ -27,12 +27,14 @@ from tspdpr._files.tsplib.syntax import is_tsplib
 
 
 def read_tour(source: Source, problem: ProblemLike) -> Tour:
-    """Read a tour of `problem` from a path or an open file, and measure it afresh.
+    """Read a tour of `problem` from a path or an open file, and measure its length in `problem`.
 
-    The file may be a TSPLIB tour, the JSON or the rows that `write` makes, the edges that
-    `linkern -o` writes, or a bare list of numbers that count from 0 or from 1. If the problem has
-    labels, it may also be GPX, GeoJSON, KML or KMZ. If the file's labels are only partly the
-    problem's, absent stops are dropped and new ones inserted, with a warning that counts them.
+    The file may be a TSPLIB tour, the JSON or the table that `write` saves, the edges that
+    Concorde's `linkern -o` saves, or a plain list of row numbers that count from 0 or from 1. If
+    the problem has labels, the file may also be GPX, GeoJSON, KML or KMZ.
+
+    Stops are matched by their labels, if there are any. A stop that the problem no longer has is
+    dropped, and one that the file lacks is inserted. A warning says how many there were.
 
     >>> import io
     >>> read_tour(io.StringIO("TOUR_SECTION\\n1 3 2 -1"), [(0, 0), (3, 0), (3, 4)])

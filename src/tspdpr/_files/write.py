@@ -39,13 +39,13 @@ def write(
 
     - "tour" (TSPLIB) or "json", for any problem.
     - "csv", "tsv" or "txt": the rows that were read, in tour order and with all their columns.
-    - "gpx", "geojson", "kml" or "kmz": a route, for any problem in degrees.
+    - "gpx", "geojson", "kml" or "kmz": a route, if the stops have latitudes and longitudes.
     - The format that the problem was read from, such as "drl" (Excellon), "gcode", "xlsx" or
       "parquet": that file, with only its order changed. G-code keeps its own order if a search
       found none with less travel.
 
-    The tour is measured in `problem`. If it was solved on another problem, its lower bound and any
-    claim to be optimal are left out.
+    The length that is written is measured in `problem`. If the tour was found for a different
+    problem, its lower bound and any claim that it is optimal are left out.
 
     >>> import sys
     >>> write(sys.stdout, [(0, 0), (3, 0), (3, 4)], [2, 0, 1], format="csv")

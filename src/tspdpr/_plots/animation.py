@@ -32,9 +32,11 @@ _INSERTED_COLOUR = "#2b9348"
 def animate(
     problem: ProblemLike, trace: Trace, *, ax: Axes | None = None, frames: int = DEFAULT_FRAMES
 ) -> FuncAnimation:
-    """Play back `trace(problem, ...)` on `ax`, or on a new figure, in at most `frames` frames.
+    """Return a Matplotlib animation that shows how a tour was built, step by step.
 
-    Returns Matplotlib's animation: `save` it, show it, or embed it with `to_jshtml`.
+    `trace` is the result of `tspdpr.trace(problem, ...)`. The animation is drawn on `ax`, or else
+    on a new figure. If there are more steps than `frames`, each frame shows several. You can show
+    the result, `save` it, or embed it in a notebook with `to_jshtml`. This needs the `plot` extra.
     """
     canvas.require_matplotlib()
     from matplotlib.animation import FuncAnimation

@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 
 _MAX_LABELS = 50
 _MAX_DOTS = 5_000
-# A tour of more points becomes a bitmap inside an SVG or PDF, which would otherwise be too big to open.
+# A tour of more points becomes a bitmap inside an SVG or PDF, so that the file can still be opened.
 _MAX_VECTOR_POINTS = 50_000
 # The renderer fails on a single path that covers too many pixels.
 _PIECE = 5_000
@@ -47,13 +47,18 @@ _ARROW_HEAD: dict[str, Any] = {
 def plot(
     problem: ProblemLike, tour: Tour | ArrayLike | None = None, *, ax: Axes | None = None
 ) -> Axes:
-    """Draw the points and a tour of them on `ax`, or on a new figure, and return the axes.
+    """Draw a problem, and a tour of it if one is given, and return the Matplotlib axes.
 
-    Latitudes and longitudes make a map. 3-D points get 3-D axes, or are seen from above on flat
-    ones. A matrix is drawn at its `display` positions, else at ones estimated from the distances,
-    as are vectors. Strokes and paths are dark, and the travel between them thin.
-    Home is a star. One-way tours get arrows.
-    If the nodes of a problem's graph have positions, the tour follows its edges.
+    The picture goes on `ax`, or else on a new figure. This needs the `plot` extra. A ring marks the
+    first stop, a square the last stop of an open path, and a star the home. If the costs differ by
+    direction, arrows show which way the tour runs.
+
+    - Latitudes and longitudes are drawn as a map.
+    - 3-D points get 3-D axes. If `ax` is 2-D, they are seen from above.
+    - A matrix is drawn at its `display` positions. If it has none, positions are estimated from the
+      distances, as they are for vectors of many dimensions.
+    - Strokes and paths are dark lines, and the travel between them is a thin line.
+    - If the nodes of a problem's graph have positions, the tour follows the graph's edges.
     """
     canvas.require_matplotlib()
     problem = as_problem(problem)

@@ -98,7 +98,7 @@ def test_gaps_do_not_make_a_square_a_triangle():
         ("0,,7\n5,0,9\n8,9,0", "from row 0 to row 1 for a missing arc", np.inf, 5),
         ("from,to,km\nA,B,5\nB,C,9\nC,D,8\nD,A,4", "both directions|missing arc", 5, 5),
         ("from,to,km\nA,B,#N/A\nB,A,5", "line 2: took the blank cost", np.inf, 5),
-        ("0,-1,7\n5,0,9\n7,9,0", "took -1 from row 0 to row 1 for a cost", -1, 5),
+        ("0,-1,7\n5,0,9\n7,9,0", "has -1 from row 0 to row 1, which counts as a real cost", -1, 5),
         ("To\\From,A,B,C\nA,0,4,7\nB,5,0,9\nC,7,9,0", "rows for the origins", 4, 5),
     ],
 )
