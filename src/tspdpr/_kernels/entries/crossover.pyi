@@ -1,1 +1,2 @@
 # Only other kernels use this module: see crossover.pxd.
+__pyx_capi__: dict[str, object]

@@ -1,1 +1,2 @@
 # Only other kernels use this module: see moves.pxd.
+__pyx_capi__: dict[str, object]

@@ -37,6 +37,7 @@ _USUAL_OPTIONS, _MAX_TRIED_OPTIONS = 5, 20
 # Annealing starts by accepting a loss of up to this many mean legs, and cools to none. It starts
 # cooler if it has fewer than this many kicks for each item.
 _HEAT, _KICKS_FOR_FULL_HEAT = 2.5, 200
+_SLOW_COOLING, _FAST_COOLING = 0.65, 3
 _COOLING_STEPS, _MAX_STEP_KICKS = 24, 20_000
 _AMPLE = 6  # a budget of so many times the default effort
 _GROWTH = 20  # from one round of annealing to the next
@@ -47,6 +48,7 @@ _FIRST_POPULATION, _MAX_POPULATION = 10, 50
 _INITIAL_KICKS, _KICKS_TO_CONVERGE = 2, 6
 _INITIAL_HEAT = 1.0
 _CROSSOVERS, _MUTATIONS = 10, 5  # of one individual in one generation
+_ITEMS_A_CROSSOVER = 20  # a large problem gets more
 _MAX_IDLE_GENERATIONS = 3
 
 
@@ -236,7 +238,8 @@ class EntriesSearch(Engine):
         step = min(max(planned / _COOLING_STEPS, 10), _MAX_STEP_KICKS)
         while (share := spent()) < 1 and not budget.is_spent:
             self._load(route)
-            self._kick(step, heat * (1 - share))
+            # Little is gained at a low heat, so it falls slowly at first and quickly at the end.
+            self._kick(step, heat * min(1 - _SLOW_COOLING * share, _FAST_COOLING * (1 - share)))
             route = self._route.options()
 
     def _evolve(self) -> None:
@@ -257,18 +260,24 @@ class EntriesSearch(Engine):
             routes.append(route)
             lengths.append(length)
         self._population = min(self._population * 3 // 2, _MAX_POPULATION)
-        idle = 0
+        idle, tries = 0, max(_CROSSOVERS, self.model.size // _ITEMS_A_CROSSOVER)
         while idle < _MAX_IDLE_GENERATIONS and not budget.is_spent:
             before, turns = sum(lengths), self._shuffled(len(routes))
             for own, donor in zip(turns, turns[1:] + turns[:1], strict=True):
                 self._load(routes[own])
-                self._annealer.cross(routes[donor], _CROSSOVERS)
-                budget.spend(2 * self._weight * _CROSSOVERS)
+                self._annealer.cross(routes[donor], tries)
+                budget.spend(2 * self._weight * tries)
                 route, length = self._kick(self._weight * _MUTATIONS, 0)
                 # A copy of another individual would add nothing to the population.
                 if not any(math.isclose(length, other) for other in lengths):
                     routes[own], lengths[own] = route, length
             idle = 0 if sum(lengths) < before else idle + 1
+            # The best route may be from an earlier population. It takes from this one, but gives
+            # nothing to it, so that this one can find other solutions.
+            self._load(self._shortest)
+            self._annealer.cross(routes[turns[0]], tries)
+            budget.spend(2 * self._weight * tries)
+            self._offer(self._route.options(), self._route.length)
 
 
 def _special_items(model: Model) -> int:
