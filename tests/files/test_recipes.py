@@ -13,7 +13,7 @@ import tspdpr
 
 ROOT = Path(__file__).resolve().parents[2]
 GENERATOR = runpy.run_path(str(ROOT / "examples" / "generate.py"))
-GUIDE = (ROOT / "docs" / "guide.md").read_text("utf-8")
+GUIDE = "".join(page.read_text("utf-8") for page in sorted((ROOT / "docs" / "guide").iterdir()))
 
 
 @pytest.fixture(autouse=True)
@@ -45,11 +45,11 @@ def test_the_recipe_for_a_board(solve):
 
 def test_the_recipe_for_road_stops():
     exec(
-        "\n".join(re.findall(r"(?m)^>>> (.*(?:stops\.gpx|round\.gpx).*)", GUIDE)),
+        "\n".join(re.findall(r"(?m)^>>> (.*(?:stops\.gpx|by_road\.gpx).*)", GUIDE)),
         {"tspdpr": tspdpr},
     )
     stops, times, result = map(
-        tspdpr.read, ("examples/stops.gpx", "examples/stops_osrm.json", "round.gpx")
+        tspdpr.read, ("examples/stops.gpx", "examples/stops_osrm.json", "by_road.gpx")
     )
     order = list(map(stops.labels.index, result.labels))
     assert (result.labels[0], times.symmetric) == ("Depot", False)

@@ -68,11 +68,13 @@ def read_with(source: Source | Any, options: ReadOptions) -> Problem:
         raise TypeError(f"missing must be a number, not {options.missing!r}")
     if str(options.metric).lower() == "matrix":
         options = replace(options, metric="matrix")
+    for role in options.roles.keys() - {"label"} if options.metric == "matrix" else ():
+        raise ValueError(_not_for_this_file(role))
     report, problem = _read(source, options)
 
     # Checking these here means that no reader can ignore them.
     for role in options.roles.keys() - reading_of(problem).roles:
-        raise report.error(f"{role} (--{role.replace('_', '-')}) applies only to a table of points")
+        raise report.error(_not_for_this_file(role))
     if options.missing is not None and problem.metric != "matrix":
         raise report.error(
             "missing (--missing) applies only to costs, and these are points; for a table of "
@@ -82,6 +84,10 @@ def read_with(source: Source | Any, options: ReadOptions) -> Problem:
     if (costs := held_matrix(problem)) is not None and not reading_of(problem).numbers_nodes:
         doubt_few_zeros(costs, problem.labels)
     return problem
+
+
+def _not_for_this_file(role: str) -> str:
+    return f"{role} (--{role.replace('_', '-')}) applies only to a table of points"
 
 
 def _read(source: Source | Any, options: ReadOptions) -> tuple[Reporter, Problem]:

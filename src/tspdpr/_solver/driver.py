@@ -33,7 +33,7 @@ _WIND_UP_SECONDS_A_PLACE = 1e-7
 def solve_model(best: Incumbent, run: Run, gap: float | None = None) -> bool:
     """Improve the incumbent of a model. Return whether more of a budget would change nothing."""
     if gap is None and solve_small(best, run):
-        return False
+        return remove_big_m_arcs(best, run, search)
     run.token.time_limit -= _WIND_UP_SECONDS_A_PLACE * best.model.metric.size
     with run.workers:
         if not best.has_route and needs_fallback(best.model, run):
