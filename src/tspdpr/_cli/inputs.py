@@ -33,8 +33,9 @@ def add_arguments(parser: argparse.ArgumentParser, *, groups: bool = False) -> N
         "--columns",
         type=lambda names: names.split(","),
         metavar="X,Y[,Z]",
-        help="the columns that hold the coordinates, by name or by number from 0; if each "
-        "row holds a pair of stops, the column that holds its cost",
+        help="the columns that hold the coordinates, by name or by number from 0; with "
+        "--metric matrix and a pair of stops in each row, the column that holds the "
+        "cost",
     )
     group.add_argument("--label", metavar="COLUMN", help="the column that names the points")
     if groups:
