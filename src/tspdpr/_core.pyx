@@ -29,7 +29,7 @@ cdef enum:
 # The distance matrix (section 3.3.1)
 
 def distance_matrix(Metric metric, StopToken token):
-    """Every distance, each pair computed once."""
+    """Return the matrix of all distances. Each pair is computed once."""
     matrix = np.empty((metric.size, metric.size))
     cdef double[:, ::1] out = matrix
     cdef index_t begin = 0, end, row, column
@@ -58,7 +58,7 @@ cdef double BEARING_ERROR = 1e-15
 
 
 def polar_order(const double[:, ::1] points, StopToken token):
-    """The rows by angle about the lowest point; on one ray the nearer first, then by row."""
+    """Return the rows sorted by angle about the lowest point, then by distance, then by row."""
     cdef index_t count = <index_t>points.shape[0], row, pivot = 0
     order = np.empty(count, np.int32)
     if count == 0:
@@ -74,7 +74,7 @@ def polar_order(const double[:, ::1] points, StopToken token):
         for row in range(count):
             across, up = points[row, 0] - points[pivot, 0], points[row, 1] - points[pivot, 1]
             rays[row].row = row
-            # The pivot and its copies have no angle, and come before the first ray's -1.
+            # The pivot and its copies have no angle. They get -2, which sorts before every bearing.
             rays[row].bearing = -across / (fabs(across) + up) if across or up else -2
         heapsort(rays, count, &points[0, 0], &points[pivot, 0], token)
         for row in range(count):
@@ -103,7 +103,10 @@ cdef int heapsort(
 cdef inline int sift(
     Ray* rays, index_t top, index_t count, Ray ray, const double* points, const double* pivot
 ) except -1 nogil:
-    """Put `ray` in the heap under `top`: down to a leaf and back, which halves the comparisons."""
+    """Put `ray` in the heap under `top`.
+
+    Going down to a leaf and back up halves the comparisons.
+    """
     cdef index_t hole = top, child = 2 * top + 1
     while child < count:
         if child + 1 < count:
@@ -146,7 +149,7 @@ cdef Turn turn(const double* a, const double* b, const double* c) except UNDECID
 
 
 def graham_scan(const double[:, ::1] points, double tolerance, StopToken token):
-    """The hull of `points`, which are in polar order; with a tolerance, the superhull (6.2.1)."""
+    """Return the hull of points in polar order, or with a tolerance the superhull (6.2.1)."""
     hull = np.empty(points.shape[0], np.int32)
     cdef index_t[::1] stack = hull
     cdef index_t height = 0, point
@@ -169,7 +172,7 @@ def graham_scan(const double[:, ::1] points, double tolerance, StopToken token):
 cdef inline int stays_on_stack(
     const double* below, const double* top, const double* following, double tolerance
 ) except -1 nogil:
-    """Whether `top` is a left turn, or dents the chord past it by under `tolerance` chords."""
+    """Say whether `top` is a left turn, or a dent shallower than `tolerance` times the chord."""
     if turn(below, top, following) == LEFT:
         return True
     cdef double chord_x = following[0] - below[0], chord_y = following[1] - below[1]
@@ -184,8 +187,8 @@ cdef inline int stays_on_stack(
 # Insertion (chapter 3) and dynamic point relocation (chapter 4)
 
 cdef struct Triplet:
-    # An outside point and its cheapest edge. Gale finds every triplet afresh for each insertion,
-    # which takes cubic time in all. Keeping them takes quadratic time in practice.
+    # A triplet is an outside point and its cheapest edge. Gale finds every triplet afresh for each
+    # insertion, which takes cubic time in all. Keeping them takes quadratic time in practice.
     index_t point
     index_t start       # of the edge; NO_NODE if it has to be found again
     double cost
@@ -294,7 +297,7 @@ cdef class _ArrayTour:
             self.matrix[start, point], self.matrix[end, point], self.matrix[start, end]
         )
 
-    # Changes to the tour, with the upkeep of the triplets
+    # Changes to the tour, which also keep the triplets up to date
 
     cdef int place_after(self, index_t point, index_t start, bint is_move) except -1 nogil:
         cdef index_t end = self.after(start), place

@@ -23,11 +23,11 @@ def measured(problem: Problem, tour: Tour | ArrayLike) -> Tour:
 
 
 def format_length(length: float, metric: str) -> str:
-    """Whole lengths in full, and others to the digits that a reader can use."""
+    """Format an integer length in full, and any other to nine digits, with its unit."""
     digits = f"{length:.15g}" if length.is_integer() or length >= 1e9 else f"{length:.9g}"
     return f"{digits} {UNITS[metric]}" if metric in UNITS else digits
 
 
 def printable(text: str) -> str:
-    """Users' text on one line, without characters that would steer a terminal or break XML."""
+    """Return a user's text on one line, without characters that control a terminal or break XML."""
     return "".join(character if character.isprintable() else " " for character in text)

@@ -1,4 +1,4 @@
-"""The options of `construct` and `trace`, checked."""
+"""Check the options of `construct` and `trace`."""
 
 from tspdpr._api.checks import check_amount, check_choice, check_integer, check_seed
 from tspdpr._solver.construction.recipe import (

@@ -11,9 +11,9 @@ _REFRESH = 0.2
 
 
 class Activity:
-    """A context in which a thread redraws the bar, since kernels don't return until they finish.
+    """Shows a progress bar, which a thread redraws because a kernel returns only when it is done.
 
-    The bar fills towards `seconds`, or as `fraction` is set; with neither it is only a clock.
+    The bar fills as `seconds` pass, or as `fraction` is set. With neither, it shows only the time.
     """
 
     def __init__(self, description: str, *, quiet: bool, seconds: float | None = None) -> None:

@@ -1,4 +1,4 @@
-"""tspdpr compare"""
+"""The `tspdpr compare` command."""
 
 import argparse
 import json

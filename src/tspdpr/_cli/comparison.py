@@ -1,4 +1,4 @@
-"""The thesis's kind of table: each method without and with relocation."""
+"""Make a table like the thesis's, with each method's length without and with relocation."""
 
 import statistics
 import time
@@ -16,7 +16,10 @@ _TEXT_COLUMNS = ("instance", "method")
 
 @dataclass(frozen=True)
 class Row:
-    """One method on one problem. The field names are the JSON's keys; shares are percentages."""
+    """The result of one method on one problem.
+
+    The field names are the keys in JSON, and shares are in percent.
+    """
 
     instance: str
     points: int

@@ -26,7 +26,7 @@ class Exit(IntEnum):
 
 
 class Terminated(KeyboardInterrupt):
-    """SIGTERM, which is how job schedulers and containers press Ctrl-C."""
+    """Raised on SIGTERM, which job schedulers and containers send in place of Ctrl-C."""
 
 
 @contextmanager
@@ -45,7 +45,10 @@ def terminating_as_interrupt() -> Iterator[None]:
 
 
 class Parser(argparse.ArgumentParser):
-    """Errors take one line. Flags cannot be abbreviated, so that a new one breaks no script."""
+    """A parser whose errors take one line.
+
+    Flags cannot be abbreviated, so that adding one never breaks a script.
+    """
 
     def __init__(self, **options: Any) -> None:
         formatter = argparse.RawDescriptionHelpFormatter
@@ -66,7 +69,7 @@ def show_warning(message: Warning | str, *_: object, **__: object) -> None:
 
 
 def report_error(error: BaseException, source: str | None = None) -> None:
-    """Say what went wrong; with `source`, also for which of several files."""
+    """Print what went wrong. `source` names the file, if the command was given several."""
     message = str(error)
     if isinstance(error, OSError) and error.strerror:
         message = (

@@ -1,4 +1,4 @@
-"""tspdpr construct"""
+"""The `tspdpr construct` command."""
 
 import argparse
 import time

@@ -18,7 +18,8 @@ def for_each_problem(arguments: argparse.Namespace, job: Callable[[str, Problem]
             raise
         except EXPECTED_ERRORS as error:
             report_error(error, file if len(arguments.files) > 1 else None)
-            # A script may take NO_TOUR to mean that every file was read.
+            # NO_TOUR tells a script that every file was read, so any other failure takes
+            # precedence.
             only_no_tour = isinstance(error, NoTourError) and status != Exit.FAILED
             status = Exit.NO_TOUR if only_no_tour else Exit.FAILED
     return status

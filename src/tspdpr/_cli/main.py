@@ -73,5 +73,5 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _abandon_stdout() -> None:
-    """Otherwise Python would flush it once more on exit, and complain."""
+    """Discard standard output, or Python would flush it again on exit and print an error."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -25,7 +25,7 @@ def cache_aligned(shape: tuple[int, ...], dtype: np.dtype[Any]) -> NDArray[Any]:
 
 
 def edges_of(order: Indices) -> Indices:
-    """A closed tour's edges, from each position to the next."""
+    """Return the edges of a closed tour, from each position to the next."""
     edges = np.empty((len(order), 2), np.int32)
     edges[:, 0], edges[:-1, 1], edges[-1:, 1] = order, order[1:], order[:1]
     return edges
@@ -37,12 +37,12 @@ def starting_at(order: Indices, point: int) -> Indices:
 
 
 def nodes_along(stops: Indices) -> Indices:
-    """The entry 2i and the exit 2i + 1 of each stop i in turn."""
+    """Return the in node 2i and the out node 2i + 1 of each stop i in turn."""
     return (2 * stops[:, None] + (0, 1)).astype(np.int32).ravel()
 
 
 def stops_along(order: Indices) -> Indices:
-    """The reverse of `nodes_along`, for a closed tour that may run backwards."""
+    """Undo `nodes_along`, for a closed tour that may be rotated or run backwards."""
     order = starting_at(order, 0)
     return order[::2] >> 1 if order[1] == 1 else order[::-2] >> 1
 
@@ -55,19 +55,25 @@ def ranges(begins: Indices, counts: Indices) -> Indices:
 
 
 def inverse(order: Indices) -> Indices:
-    """Each point's position."""
+    """Return each point's position in the order."""
     positions = np.empty_like(order)
     positions[order] = np.arange(len(order), dtype=np.int32)
     return positions
 
 
 def median(values: Floats) -> float:
-    """NumPy's takes ten times as long on a few values, and imports `numpy.ma` on first use."""
+    """Return the median.
+
+    NumPy's takes ten times as long on a few values, and imports `numpy.ma`.
+    """
     middle = (values.size - 1) // 2, values.size // 2
     values = np.partition(values, middle, axis=None)
     return float(values[middle[0]] + values[middle[1]]) / 2
 
 
 def unique(values: Indices) -> Indices:
-    """Of the items or rows. Without counts NumPy imports `numpy.ma`, which can take 0.1 s."""
+    """Return the distinct items or rows.
+
+    Asking for counts avoids NumPy's slow import of `numpy.ma`.
+    """
     return np.unique(values, return_counts=True, axis=0 if values.ndim > 1 else None)[0]

@@ -1,8 +1,8 @@
 from tspdpr._kernels.base.typedefs cimport index_t
 
 
-# A point's neighbours in a tour, or its partners in fixed edges. A row of an (n, 2) array.
-# At rest the greater comes first, so that equal pairs have equal bits and NO_NODE comes last.
+# A point's neighbours in a tour, or its partners in fixed edges, as a row of an (n, 2) array.
+# `at_rest` puts the greater first, so that equal pairs have equal bits and NO_NODE comes last.
 cdef struct Links:
     index_t to[2]
 

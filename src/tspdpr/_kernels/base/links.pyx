@@ -1,4 +1,4 @@
-"""Between edges, links and orders. A tour and a set of fixed edges are both held as links."""
+"""Convert between lists of edges, orders, and *links*, which hold each point's two neighbours."""
 
 from tspdpr._kernels.base.typedefs cimport NO_NODE, index_t
 
@@ -6,7 +6,7 @@ import numpy as np
 
 
 def links_of(const index_t[:, ::1] edges, index_t size):
-    """Each point's neighbours by these edges, of which it may have two at most."""
+    """Return each point's neighbours along these edges. No point may have more than two."""
     table = np.full((size, 2), NO_NODE, np.int32)
     cdef Links* links = as_links(table)
     cdef Py_ssize_t edge
@@ -20,7 +20,7 @@ def links_of(const index_t[:, ::1] edges, index_t size):
 
 
 def order_of(table):
-    """The tour that these links make, or None if they make several subtours."""
+    """Return the tour that these links make, or None if they make several subtours."""
     order = np.zeros(len(table), np.int32)
     cdef index_t[::1] out = order
     cdef const Links* links = as_links(table)
@@ -34,7 +34,10 @@ def order_of(table):
 
 
 def far_ends(partners):
-    """The other end of each point's path of fixed edges: itself if it is free, NO_NODE inside."""
+    """Return the other end of each point's path of fixed edges.
+
+    A point with no fixed edge gets itself, and a point inside a path gets NO_NODE.
+    """
     ends = np.full(len(partners), NO_NODE, np.int32)
     cdef index_t[::1] out = ends
     cdef const Links* links = as_links(partners)
@@ -49,7 +52,7 @@ def far_ends(partners):
 
 
 def along_paths(const index_t[::1] points, partners):
-    """The paths of fixed edges that end at these points, each from the end that comes first."""
+    """List the paths of fixed edges that end at these points, each from the end listed first."""
     order = np.empty(len(partners), np.int32)
     cdef index_t[::1] out = order
     cdef unsigned char[::1] is_taken = np.zeros(len(partners), np.uint8)

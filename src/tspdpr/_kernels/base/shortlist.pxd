@@ -4,9 +4,9 @@ from tspdpr._kernels.base.typedefs cimport index_t
 cdef inline int keep_least(
     index_t* items, double* keys, int count, int capacity, index_t item, double key
 ) noexcept nogil:
-    """Put an item into a list sorted by key, after its equals, and return the new count.
+    """Put an item into a list that is sorted by key, after its equals. Return the new count.
 
-    A full list drops its last item, which the caller has checked to be the worse of the two.
+    If the list is full, its last item is dropped. The caller has checked that it is the worse one.
     """
     count += count < capacity
     cdef int place = count - 1

@@ -7,7 +7,7 @@ from tspdpr._kernels.geometry.kdtree cimport KdTree
 
 
 cdef inline double least_into(KdTree tree, index_t point, index_t node) noexcept nogil:
-    """No point of the node is nearer."""
+    """Return a lower bound on the distance from the point to any point of the node."""
     cdef double square = 0, centre, gap
     cdef int axis
     for axis in range(tree.dimensions):
@@ -18,7 +18,7 @@ cdef inline double least_into(KdTree tree, index_t point, index_t node) noexcept
 
 
 cdef inline double least_out_of(KdTree tree, index_t point, index_t node) noexcept nogil:
-    """No point outside the node, which holds this one, is nearer."""
+    """Return a lower bound on the distance from a point in the node to any point outside it."""
     cdef double gap = INFINITY, centre
     cdef int axis
     for axis in range(tree.dimensions):

@@ -15,11 +15,12 @@ cdef enum:
 
 
 def sierpinski_positions(const double[:, ::1] points, StopToken token):
-    """How far along the curve each point of the unit square lies (Platzman and Bartholdi, 1989).
+    """Return how far along the curve each point of the unit square lies.
 
-    The curve runs clockwise from the origin, through one half of the square and then the other.
-    Each half is a right triangle, of which it again fills first one half and then the other.
-    After two halvings, the point's triangle is turned and scaled to be the first half again.
+    This is Platzman and Bartholdi's method (1989). The curve runs clockwise from the origin,
+    through one half of the square and then the other. Each half is a right triangle, of which it
+    again fills first one half and then the other. After two halvings, the point's triangle is
+    rotated and scaled to be the first half again.
     """
     positions = np.empty(points.shape[0], np.int64)
     cdef int64_t[::1] out = positions
@@ -49,7 +50,8 @@ def sierpinski_positions(const double[:, ::1] points, StopToken token):
 def karp_cells(const double[:, ::1] points, int most, StopToken token):
     """Cut across the longer side through the median point, until no cell has more than `most`.
 
-    Both halves keep the median. The points must all differ. Return a row a cell, filled up with -1.
+    Both halves keep the median point. The points must all differ. Return a row of points for each
+    cell, padded with -1.
     """
     cdef _Cutter cutter = _Cutter(points, most, token)
     with nogil:
@@ -93,7 +95,7 @@ cdef class _Cutter:
         return high - low
 
     cdef int select(self, index_t begin, index_t rank, index_t end, int axis) except -1 nogil:
-        """Quickselect, along the axis and then along the other."""
+        """Put the point of this rank in its place by quickselect. Ties go by the other axis."""
         cdef index_t border, place, pivot, row
         while end - begin > 1:
             if end - begin > 256:

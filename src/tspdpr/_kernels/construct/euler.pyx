@@ -1,4 +1,4 @@
-"""From a connected graph of even degrees to a tour: its Euler circuit, and shortcuts in that."""
+"""Turn a connected graph with even degrees into a tour, by shortcutting its Euler circuit."""
 
 from libc.math cimport INFINITY
 
@@ -14,9 +14,9 @@ cdef enum:
 
 
 def euler_circuit(const index_t[:, ::1] edges, const index_t[::1] ranks, StopToken token):
-    """Hierholzer's, from the point of rank 0 and always to the neighbour of the lowest rank.
+    """Return an Euler circuit by Hierholzer's algorithm, without the return to the start.
 
-    It has a point for each edge: the return to the start is left out.
+    It begins at the point of rank 0, and always goes on to the neighbour of the lowest rank.
     """
     # Edge e is the arcs 2e and 2e + 1, each listed at its tail. `tails[arc ^ 1]` is an arc's head.
     cdef const index_t[::1] tails = np.asarray(edges).ravel()
@@ -65,7 +65,10 @@ def first_visits(const index_t[::1] circuit, index_t size):
 
 
 def greedy_shortcuts(Metric metric, const index_t[::1] circuit, StopToken token):
-    """For each point in order of first visit, skip the visit that saves most until one is left."""
+    """Return a tour that keeps one visit to each point of the circuit.
+
+    The points are taken in order of first visit. Each time, the visit that saves most is skipped.
+    """
     cdef index_t count = <index_t>circuit.shape[0], visit, place, point, best
     visits = np.arange(count, dtype=np.int32)
     cdef index_t[::1] before = np.roll(visits, 1), after = np.roll(visits, -1)

@@ -73,7 +73,7 @@ cdef inline int relocate(LinkedTour tour, const Move* move) except -1 nogil:
     added += join(tour, last, tour.links[move.after].next)
     added += join(tour, move.after, first)
     assert added < removed, "a relocation must shorten the tour"
-    # Under 1e-150, squares underflow and distances lose the triangle inequality.
+    # Below 1e-150, squares underflow and distances lose the triangle inequality.
     assert not exceeds_tolerance(
         fabs(removed - added - move.gain) - 1e-150, fabs(removed) + fabs(added)
     ), "a relocation must gain what was computed"
@@ -82,7 +82,7 @@ cdef inline int relocate(LinkedTour tour, const Move* move) except -1 nogil:
 
 
 cdef inline double cosine_in_edge(LinkedTour tour, index_t point, index_t start) noexcept nogil:
-    """Of the angle that a point would make in the edge from `start`."""
+    """Return the cosine of the angle that a point would make in the edge from `start`."""
     return cosine(
         distance(tour.metric, point, start),
         distance(tour.metric, point, tour.links[start].next),
@@ -91,7 +91,7 @@ cdef inline double cosine_in_edge(LinkedTour tour, index_t point, index_t start)
 
 
 cdef inline double cosine_in_place(LinkedTour tour, index_t point) noexcept nogil:
-    """Of the angle that a point makes where it stands."""
+    """Return the cosine of the angle that a point makes between its present neighbours."""
     cdef Link link = tour.links[point]
     return cosine(
         tour.links[link.previous].length,

@@ -13,7 +13,7 @@ cdef object LINK = np.dtype([("next", "i4"), ("previous", "i4"), ("length", "f8"
 
 @cython.final
 cdef class LinkedTour:
-    """A closed tour through `subtour`. Its `fixed` edges stay for good."""
+    """A closed tour through `subtour`, whose `fixed` edges are never removed."""
 
     def __init__(
         self,

@@ -41,12 +41,13 @@ def or_opt(Metric metric, order, index_t max_fragment, bint by_angle, list steps
     cdef Py_ssize_t moves_before = -1
     cdef index_t point
     with nogil:
-        # A move also changes runs that end further off, so only a pass with no move is the last.
+        # A move also changes runs that end further away, so passes go on until one makes no move.
         while tour.relocations > moves_before:
             moves_before = tour.relocations
             for point in range(metric.size):
                 search.settle(point, QUICK_SEARCH)
-            # Moves can drag a long edge along, whose whole search would else follow each of them.
+            # The searches that were cut short are finished last. Otherwise each move of a long edge
+            # would be followed by a whole search around it.
             while search.unfinished.count:
                 search.settle(search.unfinished.pop(), NO_LIMIT)
     return tour.order(), tour.relocations
@@ -54,7 +55,7 @@ def or_opt(Metric metric, order, index_t max_fragment, bint by_angle, list steps
 
 @cython.final
 cdef class _Stack:
-    """Of points, each at most once."""
+    """A stack that holds each point at most once."""
 
     cdef index_t[::1] points
     cdef unsigned char[::1] holds
@@ -84,7 +85,7 @@ cdef class _OrOpt:
     cdef Py_ssize_t work                # runs tried since the token was last checked
     cdef _Stack pending                 # the points with a new edge
     cdef _Stack unfinished              # those whose search was cut short
-    # Of the search round one point:
+    # The state of the search around one point.
     cdef index_t centre
     cdef index_t allowance              # how many more points it may scan
     cdef double most_saving, longer_edge, radius
@@ -98,7 +99,8 @@ cdef class _OrOpt:
             self.tree = KdTree(tour.metric.places())
 
     cdef int settle(self, index_t point, index_t allowance) except -1 nogil:
-        """Make the best move found round the point, and so on at every end that it touches."""
+        """Make the best move around the point, and then do the same at each point that it touched.
+        """
         self.pending.push(point)
         while self.pending.count:
             point = self.pending.pop()
@@ -161,10 +163,10 @@ cdef class _OrOpt:
     cdef double try_runs(
         self, index_t near, index_t anchor, double tie, bint by_saving
     ) noexcept nogil:
-        """Try the runs that end at `near` beside the anchor, if any. Return their greatest saving.
+        """Try to put the runs that end at `near` beside the anchor. Return their greatest saving.
 
-        Only those are tried that save more than `tie` (`by_saving`), or else only the edges that
-        are longer than it.
+        With `by_saving`, only runs that save more than `tie` are tried. Otherwise only the edges
+        that are longer than `tie` are tried.
         """
         cdef const Link* links = &self.tour.links[0]
         cdef index_t behind, far, beyond, side, start, size

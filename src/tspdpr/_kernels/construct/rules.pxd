@@ -33,7 +33,7 @@ cdef inline double insertion_ratio(double to_start, double to_end, double edge) 
 
 
 cdef inline double cosine(double to_start, double to_end, double edge) noexcept nogil:
-    """A point on top of either end makes a straight angle."""
+    """Return the cosine of the angle at the point. A point on either end makes a straight angle."""
     if to_start == 0 or to_end == 0:
         return -1
     cdef double squares = (to_start * to_start + to_end * to_end) - edge * edge
@@ -41,7 +41,7 @@ cdef inline double cosine(double to_start, double to_end, double edge) noexcept 
 
 
 cdef inline double key_of(Key key, double to_start, double to_end, double edge) noexcept nogil:
-    """What a selection rule minimises."""
+    """Return the value that a selection rule minimises."""
     if key == COSINE:
         return cosine(to_start, to_end, edge)
     if key == RATIO:
@@ -58,5 +58,8 @@ cdef inline double least_key(Key key) noexcept nogil:
 cdef inline bint worth_moving(
     double around, double bridge, double cost, double edge
 ) noexcept nogil:
-    """DPR's test: the two edges `around` a point give way to a `bridge`, and it enters `edge`."""
+    """Say whether DPR should move a point.
+
+    The move replaces the two edges `around` it by a `bridge`, and inserts it into `edge` at `cost`.
+    """
     return exceeds_tolerance((around - bridge) - cost, around + edge)

@@ -12,7 +12,7 @@ cdef class BestPointSearch:
     cdef Subtour tour
     cdef Key key
     cdef DeferredPoints deferred
-    # Of the copies of a point only the first outside one is a *candidate*, as it wins every tie.
+    # Among the copies of a point, only the first outside one is a *candidate*. It wins every tie.
     cdef unsigned char[::1] candidates  # a bit for each point of a leaf
     cdef index_t[::1] least_ranks       # each node's, among its candidates
     cdef float[::1] thinness            # each node's: see strip_bounds.pxd

@@ -66,7 +66,7 @@ cdef class BestPointSearch:
         query.bound = bound_of(self.key, entry.key, length)
         query.best, query.checks_cheapest, query.skips = entry[0], checks_cheapest, 0
         if item == ROOT:
-            # Outwards from the edge, which finds a good bound early.
+            # Search outwards from the edge, which finds a good bound early.
             scan_leaf(self, &query, node)
             while node != ROOT and not encloses(&self.tour.boxes[node], &query):
                 if remoteness_of(self, &query, node ^ 1) <= 1:
@@ -89,7 +89,7 @@ cdef class BestPointSearch:
 
 
 cdef inline bint encloses(const Box* box, const EdgeQuery* query) noexcept nogil:
-    """Whether the bound lies within a node's box, so that no other node has a point there."""
+    """Say whether the bound lies within a node's box, so that no other node has a point in it."""
     return query.bound.reach < min(
         min(query.edge_box.left - box.left, box.right - query.edge_box.right),
         min(query.edge_box.bottom - box.bottom, box.top - query.edge_box.top),
@@ -108,7 +108,7 @@ cdef inline double remoteness_of(
 
 
 cdef int descend(BestPointSearch search, EdgeQuery* query, index_t node) except -1 nogil:
-    # No key is under the least, so from there on only ranks count: on a line, that is all.
+    # Once the best key is the least possible, only ranks decide. On a line that is always so.
     cdef bint only_ranks_count = query.best.key == least_key(search.key)
     cdef Strip strip
     if only_ranks_count and search.least_ranks[node] >= query.best.rank:
@@ -163,10 +163,10 @@ cdef inline int try_point(BestPointSearch search, EdgeQuery* query, index_t poin
 
 
 # Points never leave the tour, and an edge at a tour point at distance d never costs more than 2d.
-# So a finding that rests on the other edge's end alone is for good, and defers nothing.
+# So a point that is skipped because of the other edge's end alone is skipped for good.
 
 cdef int skips_point(BestPointSearch search, index_t edge, index_t point) except -1 nogil:
-    """Whether the point has a cheaper edge."""
+    """Say whether the edge can skip the point, because the point has a cheaper edge."""
     cdef Placement own = placement_in(search.tour, point, edge)
     cdef index_t cheapest
     if not search.tour.is_open[search.other_edge] or not is_cheaper(
@@ -185,7 +185,7 @@ cdef int skips_point(BestPointSearch search, index_t edge, index_t point) except
 cdef int skips_node(
     BestPointSearch search, EdgeQuery* query, index_t node, const Strip* strip
 ) except -1 nogil:
-    """Whether the other edge is the cheaper for all of a node's points."""
+    """Say whether the other edge is cheaper than this one for all of a node's points."""
     cdef Point start = search.tour.points[search.other_edge]
     cdef Point end = search.tour.points[search.tour.links[search.other_edge].next]
     cdef Box whole = merged(merged(query.edge_box, box_of(start, end)), search.tour.boxes[node])
@@ -211,10 +211,10 @@ cdef inline Point nearer_end_of_other(BestPointSearch search, Point place) noexc
     return start if apart(place, start) < apart(place, end) else end
 
 
-# Upkeep
+# Keeping the candidates up to date
 
 cdef inline index_t first_outside_copy(Subtour tour, index_t point, index_t rank) noexcept nogil:
-    """From `rank` on: copies are neighbours in polar order."""
+    """Return the first copy outside the tour from `rank` on. Copies are adjacent in polar order."""
     while rank < tour.count and coincide(tour.points[tour.by_rank[rank]], tour.points[point]):
         if is_outside(tour, tour.by_rank[rank]):
             return tour.by_rank[rank]

@@ -60,7 +60,7 @@ cdef inline void enlist(DeferredPoints deferred, index_t place, Deferral deferra
 
 
 cdef int make_room(DeferredPoints deferred) except -1 nogil:
-    """Drop the spent deferrals, and grow if that frees less than half."""
+    """Drop the deferrals that no longer count, and grow the array if that frees less than half."""
     cdef index_t place, kept = 0
     for place in range(deferred.used):
         deferred.edges[deferred.deferrals[place].other_edge].first = NO_NODE

@@ -42,7 +42,7 @@ cdef class InsertionQueue(SelectionRule):
     cdef DeferredPoints deferred                # None unless the rule wants cheapest edges
     cdef Entry[::1] entries                  # each edge's
     cdef Entry[::1] winners               # each node's best
-    # Once an edge's best point has had a cheaper edge, its searches check for that.
+    # Whether an edge's searches check for cheaper edges, as they do once its best point had one.
     cdef unsigned char[::1] checks_cheapest
 
     def __init__(self, Subtour tour, method):
@@ -137,7 +137,7 @@ cdef class InsertionQueue(SelectionRule):
         return INFINITY
 
     cdef void set_entry(self, index_t edge, Entry entry) noexcept nogil:
-        """Replace an edge's entry, and replay the tournament for as long as that matters."""
+        """Replace an edge's entry, and update the tournament tree upwards until nothing changes."""
         cdef index_t node = leaf_of(self.tour.tree, edge), other
         cdef index_t first = first_in(self.tour.tree, node)
         cdef const Entry* best = &self.entries[edge]

@@ -42,7 +42,7 @@ cdef struct PruningBound:
 
 
 cdef inline double rounding_error(double magnitude) noexcept nogil:
-    """More than the error in a short sum of distances, even if their squares underflow."""
+    """Return a limit on the error in a short sum of distances, even if their squares underflow."""
     return 4e-15 * magnitude + 1e-145
 
 
@@ -76,7 +76,7 @@ cdef inline double positive_part(double value) noexcept nogil:
 
 
 cdef inline bint too_far(double gap_squared, double length, double cost) noexcept nogil:
-    """Whether a point this far from an edge of up to `length` must cost more than `cost` in it."""
+    """Say whether a point this far from an edge of up to `length` must cost more than `cost`."""
     cost += rounding_error(cost + length)
     return 4 * gap_squared > cost * (cost + 2 * length)
 
@@ -115,7 +115,10 @@ cdef inline PruningBound arcs(double cosine, double length) noexcept nogil:
 cdef inline double remoteness(
     const EdgeFrame* frame, const PruningBound* bound, const Box* box
 ) noexcept nogil:
-    """Above 1 if no point of the box is in the bound; the less, the deeper it reaches in."""
+    """Return how far a box is from the bound.
+
+    It is above 1 if no point of the box is in the bound.
+    """
     cdef double half_width = 0.5 * (box.right - box.left)
     cdef double half_height = 0.5 * (box.top - box.bottom)
     cdef double x = (box.left - frame.start.x) + half_width

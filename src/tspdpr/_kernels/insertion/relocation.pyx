@@ -59,7 +59,7 @@ cdef inline bint may_hold_a_move(RelocationRule rule, index_t node) noexcept nog
     cdef const Box* box = &rule.tour.boxes[node]
     if slack == 0 or too_far(squared_gap(box, &rule.edge_box), rule.longer, slack):
         return False
-    # The test above is a close one unless an edge is long.
+    # The test above prunes well enough, unless one of the edges is long.
     return (
         rule.longer < 4 * slack
         or may_gain_in(&rule.frames[0], box, slack)
@@ -102,7 +102,7 @@ cdef int search(RelocationRule rule, index_t node) except -1 nogil:
 
 
 cdef inline double gain_of(Subtour tour, index_t point, index_t start, double cost) noexcept nogil:
-    """What moving a point into an edge gains; 0 if that is not worth it."""
+    """Return what moving a point into an edge gains, or 0 if the move is not worth making."""
     cdef Link link = tour.links[point]
     cdef double around = tour.links[link.previous].length + link.length
     cdef double bridge = apart(tour.points[link.previous], tour.points[link.next])
@@ -121,7 +121,7 @@ cdef class Points(RelocationRule):
         cdef index_t point
         self.walked = NO_NODE
         while self.find_move(new):
-            # The array shifts into the place that the point leaves, from its target's side.
+            # In the thesis's array, the points between this one and its target shift by one place.
             point = self.best.first
             if stands_before(self.tour, point, self.best.after):
                 self.walked = self.tour.links[point].next
@@ -145,7 +145,8 @@ cdef class Points(RelocationRule):
 
 @cython.final
 cdef class Angles(RelocationRule):
-    """Of the moves that widen a point's angle and shorten the tour, the one to the widest."""
+    """Of the moves that widen a point's angle and shorten the tour, makes the one that widens most.
+    """
 
     cdef double least_cosine
 
@@ -203,7 +204,7 @@ cdef class Fragments(RelocationRule):
         return 0
 
     cdef void restore_slacks_around(self, index_t point) noexcept nogil:
-        """Of the points with a run that an edge at this one is part of, or is cut from."""
+        """Restore the slacks of the points whose runs contain or adjoin an edge at this point."""
         cdef index_t before = point, after = point, _step
         if not self.has_lowered_slacks:
             return
@@ -283,7 +284,11 @@ cdef class Fragments(RelocationRule):
             far = beyond
 
     cdef void keep_better(self, index_t size, Move move) noexcept nogil:
-        """A tie goes to the earlier run, the shorter, the edge into the new point, the unturned."""
+        """Keep the move if it gains more than the best so far.
+
+        A tie goes to the earlier run, then the shorter, then the edge into the new point, and then
+        the run that is not reversed.
+        """
         cdef bint is_better
         if self.best.first == NO_NODE or move.gain != self.best.gain:
             is_better = self.best.first == NO_NODE or move.gain > self.best.gain

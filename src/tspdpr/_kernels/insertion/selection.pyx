@@ -1,4 +1,4 @@
-"""What a selection rule is, and the two that choose a point with no regard to the edges."""
+"""The base class of selection rules, and the two rules that choose a point without rating edges."""
 
 cimport cython
 from libc.math cimport INFINITY, sqrt
@@ -22,7 +22,7 @@ cdef class SelectionRule:
 
 
 def shuffled(index_t count, uint64_t seed):
-    """A random permutation that, unlike NumPy's, is the same in every version."""
+    """Return a random permutation that, unlike NumPy's, is the same in every version."""
     order = np.arange(count, dtype=np.int32)
     cdef index_t[::1] items = order
     cdef index_t place, other
@@ -35,7 +35,7 @@ def shuffled(index_t count, uint64_t seed):
 
 @cython.final
 cdef class InOrder(SelectionRule):
-    """Each point in the order of the given ranks, into its cheapest edge."""
+    """Inserts the points in the order of the given ranks, each into its cheapest edge."""
 
     cdef const index_t[::1] queue
     cdef index_t served
@@ -53,7 +53,7 @@ cdef class InOrder(SelectionRule):
 
 @cython.final
 cdef class Farthest(SelectionRule):
-    """The point that is farthest from its nearest tour point, into its cheapest edge."""
+    """Inserts the point that is farthest from its nearest tour point, into its cheapest edge."""
 
     cdef double[::1] clearances     # each outside point's distance from the tour; -1 inside it
     cdef Entry[::1] winners           # each node's farthest point, with its clearance negated
@@ -67,7 +67,7 @@ cdef class Farthest(SelectionRule):
             self.winners[node] = NO_ENTRY
             if tour.boxes[node].left <= tour.boxes[node].right:
                 self.winners[node].key = -INFINITY
-        # In order round a hull, each point would come closer to half of the rest.
+        # Shuffled, because in order around a hull each point would come closer to half of the rest.
         inside = np.asarray(tour.linked.order())
         for point in inside[shuffled(len(inside), 0)]:
             tour.token.check()

@@ -20,9 +20,9 @@ cdef struct Strip:
 
 
 cdef inline float thinness_of(const Point* points, index_t count, const Box* box) noexcept nogil:
-    """How far the points stray from a diagonal, in heights of the box; 0 if they stray far.
+    """Return how far the points stray from a diagonal of the box, as a share of its height.
 
-    It is negative for the falling diagonal.
+    The result is negative for the falling diagonal, and 0 if the points stray far from both.
     """
     cdef double width = box.right - box.left, height = box.top - box.bottom, x, y
     cdef double off_rising = 0, off_falling = 0
@@ -84,7 +84,7 @@ cdef inline bint misses_bound(
 cdef inline double least_margin(
     const Strip* strip, Point start, Point end, Point other_start, Point other_end
 ) noexcept nogil:
-    """At least this much cheaper is the other edge than the first, all over the strip."""
+    """Return a lower bound on how much cheaper the other edge is, anywhere on the strip."""
     cdef Point slope = Point(0, 0), a = from_to_centre(start, strip), b = from_to_centre(end, strip)
     cdef double cost = (
         add_direction(&slope, a) + add_direction(&slope, b)

@@ -9,7 +9,7 @@ from tspdpr._kernels.geometry.kdtree cimport KdTree
 from tspdpr._kernels.insertion.pruning_bounds cimport Box, Point, apart
 
 
-# Which points relocation may want: only one whose cost in an edge is under its *slack*.
+# Relocation considers a point only if its cost in an edge is under its *slack*, which is one of:
 cdef enum Slack:
     FIXED       # none: nothing moves
     SAVING      # what removing the point saves
@@ -69,7 +69,7 @@ cdef inline double run_end_slack(Subtour tour, index_t point) noexcept nogil:
 
 
 cdef inline bint stands_before(Subtour tour, index_t a, index_t b) noexcept nogil:
-    """Whether `a` comes before `b` in the thesis's tour array."""
+    """Say whether `a` comes before `b` in the thesis's tour array."""
     cdef uint64_t origin = tour.labels[tour.linked.head]
     return tour.labels[a] - origin < tour.labels[b] - origin
 

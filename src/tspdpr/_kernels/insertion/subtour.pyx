@@ -1,4 +1,4 @@
-"""The growing tour, indexed: which edge is a point's cheapest, and which point stands first."""
+"""The growing tour, with indexes that find a point's cheapest edge and compare positions."""
 
 cimport cython
 from libc.math cimport INFINITY
@@ -24,7 +24,7 @@ cdef object SUMMARY = np.dtype([("edges", BOX), ("longest", "f8"), ("slack", "f8
 
 @cython.final
 cdef class Subtour:
-    """`linked` must be over Euclidean points of the plane, in k-d order."""
+    """Indexes a linked tour, whose points must be Euclidean, in the plane and in k-d order."""
 
     def __init__(self, LinkedTour linked, ranks, Slack slack_rule, StopToken token):
         self.linked, self.links, self.count = linked, linked.links, linked.metric.size
@@ -141,7 +141,8 @@ cdef void label_run(Subtour tour, index_t after, index_t count) noexcept nogil:
 
 
 cdef void index_run(Subtour tour, index_t after, index_t count) noexcept nogil:
-    """Take in the new edges from `after`, through the `count` points that follow, to the next."""
+    """Index the new edges from `after`, through the `count` points that follow, to the next point.
+    """
     cdef index_t point = after, following, place
     for place in range(count + 2):
         following = tour.links[point].next
@@ -161,7 +162,7 @@ cdef inline void mark_changed(Subtour tour, index_t start) noexcept nogil:
 
 
 cdef inline void reassess(Subtour tour, index_t point) noexcept nogil:
-    """Work out what depends on a point's two neighbours."""
+    """Update what depends on a point's two neighbours, such as its slack."""
     cdef Link link = tour.links[point]
     cdef Point before = tour.points[link.previous], after = tour.points[link.next]
     cdef double around = tour.links[link.previous].length + link.length, saving
@@ -179,7 +180,7 @@ cdef inline void reassess(Subtour tour, index_t point) noexcept nogil:
 
 
 cdef void refit(Subtour tour, index_t node) noexcept nogil:
-    """Summarise a leaf afresh, and its ancestors for as long as that changes them."""
+    """Recompute a leaf's summary, and those of its ancestors until one does not change."""
     cdef Summary summary = EMPTY
     cdef index_t first = first_in(tour.tree, node), point
     cdef Box edge

@@ -21,7 +21,7 @@ KARP_CELL_POINTS = 10
 
 
 def classic_tour(metric: Metric, method: str, workers: Workers) -> Indices:
-    """The textbook tour, from row 0. The metric is a matrix or Euclidean."""
+    """Return the textbook tour, starting at row 0. The metric must be a matrix or Euclidean."""
     places, firsts = metric.places(), None
     if places is not None:
         firsts = first_duplicates(places, np.empty(0, np.int32), workers.token)
@@ -64,7 +64,10 @@ def _spacefill(metric: Metric, workers: Workers) -> Indices:
 
 
 def _along_curve(points: Floats, token: StopToken) -> Indices:
-    """In the points' bounding square. Those too close for it to part get a square of their own."""
+    """Order the points along a Sierpinski curve through their bounding square.
+
+    Points that are too close for the curve to separate are ordered again in a square of their own.
+    """
     offsets = points - [points[:, 0].min(), points[:, 1].min()]
     positions = sierpinski_positions(offsets / offsets.max(), token)
     order = positions.argsort(kind="stable").astype(np.int32)

@@ -18,7 +18,8 @@ from tspdpr._solver.construction.geometry import closest_pair, farthest_pair, po
 from tspdpr._solver.construction.recipe import CLASSIC_METHODS, Recipe
 from tspdpr._solver.runtime.workers import Workers
 
-# An entry a step: whether it is a move, the points placed, and the point that they follow.
+# The log has an entry for each step: whether it is a move, the points placed, and the point before
+# them.
 Log: TypeAlias = list[tuple[bool, list[int], int]]
 
 # The most points for which the matrix engine is the faster: `python -m bench.construct` shows it.
@@ -27,7 +28,7 @@ _MAX_MATRIX_POINTS = 10_000  # 0.8 GB
 
 
 class Built(NamedTuple):
-    """What an engine made, in its own numbers for the points, as is the log."""
+    """The result of an engine. Like the log, it uses the engine's own numbers for the points."""
 
     rows: Indices  # the problem's row for each of the engine's points
     start: Indices  # the first subtour, or a classic construction's whole tour
@@ -36,7 +37,7 @@ class Built(NamedTuple):
 
 
 def build(metric: Metric, recipe: Recipe, log: Log | None = None) -> Built:
-    """The metric must be Euclidean in a plane if the recipe needs one."""
+    """Build a tour. The metric must be Euclidean in a plane if the recipe needs a plane."""
     workers = Workers(StopToken())
     if metric.size <= 1:
         everything = np.arange(metric.size, dtype=np.int32)
@@ -57,7 +58,7 @@ def _matrix_is_faster(metric: Metric, recipe: Recipe) -> bool:
 
 
 def _has_absurd_outlier(points: Floats) -> bool:
-    """So far that the other points' costs in its edges all round to 0, and no bound prunes."""
+    """Say whether a point is so far away that rounding would keep the k-d tree from pruning."""
     sample = np.sort(points[:: len(points) // 32], axis=0)
     return bool(0 < 1e15 * (sample[-4] - sample[3]).max() < points.max() - points.min())
 

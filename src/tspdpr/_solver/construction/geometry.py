@@ -11,7 +11,7 @@ from tspdpr._solver.runtime.workers import Workers
 
 
 def polar_scan(points: Floats, tolerance: float, token: StopToken) -> tuple[Indices, Indices]:
-    """The rows in polar order, and the places in that order of the hull or superhull."""
+    """Return the rows in polar order, and the positions in that order of the hull or superhull."""
     rows = _core.polar_order(points, token)
     return rows, _core.graham_scan(points.take(rows, axis=0), tolerance, token)
 
@@ -24,7 +24,7 @@ def hull_corners(points: Floats) -> Indices:
 
 
 def closest_pair(metric: Metric, workers: Workers) -> Indices:
-    """Two points at the least distance, among at least two in k-d order."""
+    """Return the two closest points. There must be at least two, in k-d order."""
     nearest = nearest_neighbours(metric, 1, workers).ravel()
     first = metric.between(np.arange(metric.size, dtype=np.int32), nearest).argmin()
     return np.array([first, nearest[first]], np.int32)

@@ -19,7 +19,7 @@ from tspdpr._solver.runtime.workers import Workers
 EXACT_POINTS = 500
 _BLOCK_POINTS = 4096  # each takes about 0.1 s at most
 _NEIGHBOURS = 12
-# The longest edge in a graph, over the least reach of a point's neighbours.
+# The longest edge of a graph may be this many times the smallest radius of a point's neighbours.
 _MAX_SPREAD = 2.0**20
 
 
@@ -28,7 +28,7 @@ def require_matcher() -> ModuleType:
 
 
 def perfect_matching(metric: Metric, workers: Workers) -> Indices:
-    """Rows of two points. There must be an even number of points."""
+    """Return the matched pairs of points. There must be an even number of points."""
     waiting = np.arange(metric.size, dtype=np.int32)
     matched = [np.empty((0, 2), np.int32)]
     while len(waiting):
@@ -45,7 +45,7 @@ def perfect_matching(metric: Metric, workers: Workers) -> Indices:
 
 
 def _match_block(metric: Metric, is_all: bool, workers: Workers) -> Indices:
-    """At least one pair."""
+    """Match points of one block, and return at least one pair."""
     near = nearest_neighbours(metric, _NEIGHBOURS, workers)
     points = np.arange(metric.size, dtype=np.int32)
     lengths = metric.between(points.repeat(near.shape[1]), near.ravel()).reshape(near.shape)
@@ -59,7 +59,7 @@ def _match_block(metric: Metric, is_all: bool, workers: Workers) -> Indices:
         if weights.max() <= _MAX_SPREAD * unit:
             return _blossom(firsts, seconds, weights / unit, np.empty(0))
 
-    # To wait costs a point as much as its farthest neighbour would.
+    # Leaving a point for the next round costs as much as matching it with its farthest neighbour.
     is_close = reach <= _MAX_SPREAD * unit
     firsts, seconds = points[is_close].repeat(near.shape[1]), near[is_close].ravel()
     weights = (lengths[is_close].ravel() - floor) / unit
@@ -67,7 +67,7 @@ def _match_block(metric: Metric, is_all: bool, workers: Workers) -> Indices:
 
 
 def _blossom(firsts: Indices, seconds: Indices, weights: Floats, waits: Floats) -> Indices:
-    """The pairs of a least matching, in which a point may stay single at its cost in `waits`."""
+    """Return a minimum matching, in which a point may stay single at its cost in `waits`."""
     csc_matrix = require("scipy.sparse", "pymatching").csc_matrix
     count = max(len(waits), seconds.max() + 1)
     # A column for each edge, and one with a single entry for each way to wait.

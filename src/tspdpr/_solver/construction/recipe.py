@@ -30,7 +30,7 @@ SUBTOURS: tuple[FirstSubtour, ...] = get_args(FirstSubtour)
 ENGINES: tuple[Engine, ...] = get_args(Engine)
 THESIS_METHODS: tuple[Method, ...] = ("cich", "chi", "cca")
 HULL_METHODS: tuple[Method, ...] = (*THESIS_METHODS, "greatest-angle")
-# Those that also take 3-D points, the sphere and matrices.
+# The methods that also take 3-D points, points on the sphere, and matrices.
 METRIC_METHODS: tuple[Method, ...] = (
     "multilevel",
     "nearest-neighbour",
@@ -54,7 +54,10 @@ class Recipe:
 
     @property
     def name(self) -> str:
-        """Such as "cca+point"; a start other than the method's own comes first."""
+        """Return a name such as "cca+point".
+
+        A first subtour other than the usual one is named first.
+        """
         is_own_start = self.subtour == "hull" and self.method in HULL_METHODS
         parts = (None if is_own_start else self.subtour, self.method, self.relocate)
         return "+".join(filter(None, parts))
