@@ -184,7 +184,7 @@ def brackets():
         for x in left + 12, left + 38:
             entities += [0, "CIRCLE", 8, 0, 10, x, 20, bottom + 15, 40, 4]
     header = [0, "SECTION", 2, "HEADER", 9, "$INSUNITS", 70, 4, 0, "ENDSEC"]
-    return [*header, 0, "SECTION", 2, "ENTITIES", *entities, 0, "ENDSEC", 0, "EOF"]
+    return map(str, [*header, 0, "SECTION", 2, "ENTITIES", *entities, 0, "ENDSEC", 0, "EOF"])
 
 
 def coasters():

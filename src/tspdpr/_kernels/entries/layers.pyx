@@ -8,11 +8,10 @@ cimport cython
 from libc.math cimport INFINITY, fabs
 
 from tspdpr._kernels.base.stop_token cimport StopToken
-from tspdpr._kernels.base.tolerance cimport exceeds_tolerance
 from tspdpr._kernels.base.typedefs cimport index_t
 from tspdpr._kernels.entries.route cimport (
-    MAX_SAMPLE, MAX_TRIED, Route, activate, after, before, item_at, leg, note_change,
-    options_to_try, travel
+    MAX_SAMPLE, MAX_TRIED, Route, activate, after, before, is_real_gain, item_at, leg,
+    note_change, options_to_try, travel
 )
 
 import numpy as np
@@ -108,7 +107,7 @@ cdef class Layers:
                 if self.token.expired():
                     return
             old, new, to_old, to_new, width = new, old, to_new, to_old, new_width
-        if not exceeds_tolerance(present - least, magnitude):
+        if not is_real_gain(self.route, present - least, magnitude):
             return
         self.route.length -= present - least
         for _layer in range(count):

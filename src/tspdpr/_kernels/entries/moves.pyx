@@ -4,11 +4,10 @@ from libc.math cimport fabs
 from libc.stdint cimport uint64_t
 from libc.stdlib cimport abs
 
-from tspdpr._kernels.base.tolerance cimport exceeds_tolerance
 from tspdpr._kernels.base.typedefs cimport NO_NODE, index_t
 from tspdpr._kernels.entries.route cimport (
-    MAX_SAMPLE, MAX_TRIED, Route, after, before, cheapest_visit, head_of, leg, options_to_try,
-    tail_of, touch_gap, travel
+    MAX_SAMPLE, MAX_TRIED, Route, after, before, cheapest_visit, head_of, is_real_gain, leg,
+    options_to_try, tail_of, touch_gap, travel
 )
 
 
@@ -114,7 +113,7 @@ cdef inline bint try_three_gaps(Route route, index_t i, index_t j, index_t k) no
 
 cdef inline bint try_move(Route route, index_t i, index_t j, index_t k, int how) noexcept nogil:
     cdef double old = old_legs(route, i, j, k), new = new_legs(route, i, j, k, how)
-    return exceeds_tolerance(old - new, fabs(old) + fabs(new)) and reconnect(route, i, j, k, how)
+    return is_real_gain(route, old - new, fabs(old) + fabs(new)) and reconnect(route, i, j, k, how)
 
 
 cdef inline double old_legs(Route route, index_t i, index_t j, index_t k) noexcept nogil:
@@ -198,7 +197,7 @@ cdef bint reinsert(Route route, index_t item, index_t span) noexcept nogil:
             new = bridge + cheapest_visit(
                 route, options, count, tail_of(route, gap), head_of(route, gap), &option
             )
-            if not exceeds_tolerance(old + cut - new, fabs(old) + fabs(cut) + fabs(new)):
+            if not is_real_gain(route, old + cut - new, fabs(old) + fabs(cut) + fabs(new)):
                 continue
             if gap < place:
                 i, j, k = gap, place - 1, place

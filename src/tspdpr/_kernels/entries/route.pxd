@@ -1,6 +1,8 @@
 cimport cython
+from libc.math cimport fabs
 
 from tspdpr._kernels.base.metric cimport Metric, distance
+from tspdpr._kernels.base.tolerance cimport exceeds_tolerance
 from tspdpr._kernels.base.typedefs cimport index_t
 
 
@@ -94,6 +96,14 @@ cdef inline index_t head_of(Route route, index_t gap) noexcept nogil:
 
 cdef inline double leg(Route route, index_t gap) noexcept nogil:
     return travel(route, tail_of(route, gap), head_of(route, gap))
+
+
+cdef inline bint is_real_gain(Route route, double gain, double magnitude) noexcept nogil:
+    """Say whether a gain exceeds the rounding in its terms, and is not lost in the route's length.
+
+    Among points of very different scales, ever smaller gains would otherwise never run out.
+    """
+    return exceeds_tolerance(gain, magnitude + fabs(route.length) / route.size)
 
 
 cdef inline void note_change(Route route, index_t first, index_t last) noexcept nogil:
