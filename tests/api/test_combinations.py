@@ -1,12 +1,13 @@
 """Cases in which several kinds of constraint meet."""
 
 import itertools
+import warnings
 
 import numpy as np
 import pytest
 from scipy.sparse import csr_array
 
-from tspdpr import Problem, insert, lower_bound, solve
+from tspdpr import Problem, distance_matrix, insert, lower_bound, solve
 
 POINTS = np.random.default_rng(0).random((6, 2))
 
@@ -68,3 +69,16 @@ def test_a_sparse_graph_has_a_bound_however_short_the_time():
     nodes = np.arange(300)
     ring = csr_array((np.ones(300), (nodes, np.roll(nodes, 1))))
     assert lower_bound(Problem.from_matrix(ring + ring.T), time_limit=0) == 300
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_a_search_ends_among_huge_costs_and_ties(seed):
+    rng = np.random.default_rng(seed)
+    costs = distance_matrix(rng.integers(0, 2, (13, 2)))
+    costs[rng.random(costs.shape) < 0.3] = 1e8
+    problem = Problem.from_matrix(np.triu(costs) + np.triu(costs).T, groups=np.arange(13) // 5)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # Some of these tours must take a huge edge.
+        # The time limit only stops a search that goes round in circles on rounding noise.
+        tour = solve(problem, start=0, kicks=100, time_limit=30)
+    assert tour.stop_reason != "time_limit"

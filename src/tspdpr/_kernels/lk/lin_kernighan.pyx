@@ -56,6 +56,7 @@ cdef enum:
 cdef struct Step:
     index_t p3, p5      # p5 is NO_NODE for a 2-opt move, and both are for no step at all
     double gain
+    double magnitude    # of the sums that led to the gain, which limits its rounding error
 
 
 cdef struct Choices:
@@ -179,14 +180,17 @@ cdef inline double try_chain(
         if choices.closing.p3 != NO_NODE:
             connect(tour, exchange(tour, graph, p2, choices.closing, False), p1, -INFINITY)
             result = choices.closing.gain
+            magnitude += choices.closing.magnitude
         elif choices.splitting.p3 != NO_NODE:
-            result = try_patch(search, tour, graph, p2, choices.splitting, magnitude)
+            result = try_patch(
+                search, tour, graph, p2, choices.splitting, magnitude + choices.splitting.magnitude
+            )
         if result > 0 or choices.onward.p3 == NO_NODE or not steps_left:
             break
         rearrange(&search.path, tour, choices.onward)
         p2 = exchange(tour, graph, p2, choices.onward, search.may_undo)
         gain = choices.onward.gain
-        magnitude += gain
+        magnitude += choices.onward.magnitude
     close_path(&search.path)
     if result > 0:
         assert tour.trial_gains(result, magnitude), "a chain must gain what it computed"
@@ -241,11 +245,12 @@ cdef inline Choices choose(
 
     cdef Choices choices
     cdef Step* best
+    cdef Step step
     cdef double closing, promise, most_promise = -INFINITY
     cdef index_t onward = NO_NODE, point
     cdef const uint16_t* visits = &search.visits[0]
     cdef double[2] handicaps = [0, INFINITY]
-    choices.closing = choices.splitting = choices.onward = Step(NO_NODE, NO_NODE, 0)
+    choices.closing = choices.splitting = choices.onward = Step(NO_NODE, NO_NODE, 0, 0)
     for index in range(end_count):
         branch = ends[index]
         point, kind = ports[branch.target].mate >> 1, branch.parent & ((1 << KIND_BITS) - 1)
@@ -253,7 +258,10 @@ cdef inline Choices choose(
         if exceeds_tolerance(branch.gain - closing, magnitude + branch.gain):
             best = &choices.splitting if kind & TWO_SUBTOURS else &choices.closing
             if branch.gain - closing > best.gain and point != t1:
-                best[0] = step_to(branch, fourths, branch.gain - closing)
+                # A huge edge that the step removes and another that it adds leave only noise.
+                step = step_to(branch, fourths, branch.gain - closing)
+                if exceeds_tolerance(step.gain, magnitude + step.magnitude):
+                    best[0] = step
         promise = branch.gain - CLOSING_WEIGHT * closing
         promise -= handicaps[(kind != ONE_TOUR) | (visits[point] == search.number)]
         onward += (index - onward) & -<index_t>(promise > most_promise)
@@ -295,8 +303,9 @@ cdef inline index_t extra_subtours(index_t at3, index_t at5) noexcept nogil:
 
 cdef inline Step step_to(Branch end, const Branch* fourths, double gain) noexcept nogil:
     if end.parent & WITHOUT_P5:
-        return Step(end.target, NO_NODE, gain)
-    return Step(fourths[end.parent >> KIND_BITS].target, end.target, gain)
+        return Step(end.target, NO_NODE, gain, end.gain)
+    cdef Branch fourth = fourths[end.parent >> KIND_BITS]
+    return Step(fourth.target, end.target, gain, max(fourth.gain, end.gain))
 
 
 cdef inline index_t exchange(
