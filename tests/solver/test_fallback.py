@@ -5,7 +5,7 @@ import pytest
 
 from support.clock import Clock
 from tspdpr import Problem, lower_bound, solve, tour_length
-from tspdpr._api.problem import model_of
+from tspdpr._api.modelling import model_of
 from tspdpr._kernels.base.stop_token import StopToken
 from tspdpr._kernels.geometry.vector_neighbours import straight_line_neighbours
 from tspdpr._solver.fallback import quick_bound

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from support.distances import KINDS, random_problem
 from support.validity import ENDS, random_fixed_edges
-from tspdpr._api.problem import model_of
+from tspdpr._api.modelling import model_of
 from tspdpr._kernels.base.metric import Metric
 from tspdpr._kernels.base.stop_token import StopToken
 from tspdpr._kernels.candidates.table import candidate_table

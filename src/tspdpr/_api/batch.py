@@ -11,7 +11,8 @@ from queue import Empty, SimpleQueue
 from typing import Any, TypeAlias
 
 from tspdpr._api.checks import check_executor, check_flag, check_workers
-from tspdpr._api.problem import Problem, ProblemLike, as_problem, posed
+from tspdpr._api.modelling import posed
+from tspdpr._api.problem import Problem, ProblemLike, as_problem
 from tspdpr._api.search import find_tour
 from tspdpr._api.tour import NoTourError, Tour
 from tspdpr._kernels.base.stop_token import StopToken

@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from tspdpr._api.checks import check_amount
-from tspdpr._api.problem import ProblemLike, as_problem, posed
+from tspdpr._api.modelling import posed
+from tspdpr._api.problem import ProblemLike, as_problem
 from tspdpr._kernels.base.stop_token import StopToken
 from tspdpr._solver.exact.lower_bound import lower_bound_of
 from tspdpr._solver.runtime.budget import Budget

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import copy
 
+from tspdpr._api.derived import as_points
 from tspdpr._api.geometry import plane_of, require_plane
 from tspdpr._api.matrices import averaged
 from tspdpr._api.measure import tour_length
 from tspdpr._api.memory import check_fits, check_matrix_fits
-from tspdpr._api.problem import Problem, ProblemLike, as_points, as_problem, metric_of, special_kind
+from tspdpr._api.problem import Problem, ProblemLike, as_problem, metric_of, special_kind
 from tspdpr._api.recipe import checked_recipe
 from tspdpr._api.tour import Tour
 from tspdpr._kernels.base.metric import Metric

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tspdpr import _core
+from tspdpr._api.derived import as_points
 from tspdpr._api.memory import check_matrix_fits
-from tspdpr._api.problem import Problem, ProblemLike, as_points, as_problem, metric_of, noun_of
+from tspdpr._api.problem import Problem, ProblemLike, as_problem, metric_of, noun_of
 from tspdpr._kernels.base.arrays import Floats
 from tspdpr._kernels.base.metric import SPHERICAL
 from tspdpr._kernels.base.stop_token import StopToken

@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 
 from tspdpr._api.checks import check_choice
 from tspdpr._api.measure import as_route, visits_of
-from tspdpr._api.problem import Problem, ProblemLike, as_problem, model_of
+from tspdpr._api.modelling import model_of
+from tspdpr._api.problem import Problem, ProblemLike, as_problem
 from tspdpr._api.tour import NoTourError, Tour
 from tspdpr._kernels.base.arrays import NO_EDGES, Indices
 from tspdpr._solver.construction.completion import NoSlotError, broken_constraint, completed

@@ -11,8 +11,9 @@ from numpy.typing import ArrayLike
 from tspdpr._api.checks import check_flag
 from tspdpr._api.conversion import as_order
 from tspdpr._api.home import with_home_first, without_home
+from tspdpr._api.modelling import model_of
 from tspdpr._api.one_of import route_of_rows
-from tspdpr._api.problem import Problem, ProblemLike, as_problem, model_of, paths_of, sets_of
+from tspdpr._api.problem import Problem, ProblemLike, as_problem, paths_of, sets_of
 from tspdpr._api.tour import Tour
 from tspdpr._kernels.base.arrays import Floats, Indices
 from tspdpr._solver.model import Model

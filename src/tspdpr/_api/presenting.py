@@ -6,7 +6,8 @@ from numpy.typing import ArrayLike
 
 from tspdpr._api.claims import remeasured
 from tspdpr._api.measure import as_route, visits_of
-from tspdpr._api.problem import Problem, model_of
+from tspdpr._api.modelling import model_of
+from tspdpr._api.problem import Problem
 from tspdpr._api.tour import Tour
 from tspdpr._kernels.base.metric import UNITS
 

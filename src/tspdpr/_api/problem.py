@@ -13,22 +13,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tspdpr._api.checks import check_choice, check_flag
-from tspdpr._api.constraints import as_fixed_edges, as_groups, numbered, with_ends
+from tspdpr._api.constraints import as_fixed_edges, as_groups, numbered
 from tspdpr._api.conversion import as_coordinates, as_strokes
 from tspdpr._api.graphs import as_graph, stop_numbers
-from tspdpr._api.home import as_home, starting_at_home
+from tspdpr._api.home import as_home
 from tspdpr._api.matrices import as_matrix
 from tspdpr._api.network import Network
-from tspdpr._api.one_of import check_sets, model_of_sets, naming_rows, required_rows
-from tspdpr._api.paths import EachPath, Paths, as_vertices
-from tspdpr._api.precedence import as_precedence, check_precedence
+from tspdpr._api.one_of import check_sets, naming_rows, required_rows
+from tspdpr._api.paths import Paths, as_vertices
+from tspdpr._api.precedence import as_precedence
 from tspdpr._api.sentinels import doubt_matrix
-from tspdpr._api.sparse import full_matrix, searchable
+from tspdpr._api.sparse import full_matrix
 from tspdpr._kernels.base.arcs import Arcs
-from tspdpr._kernels.base.arrays import NO_EDGES, Flags, Floats, Indices
+from tspdpr._kernels.base.arrays import NO_EDGES, Floats, Indices
 from tspdpr._kernels.base.metric import DIMENSIONS, Metric, metric_for
-from tspdpr._solver.model import Model
-from tspdpr._solver.options import Options
 from tspdpr._tables.columns import ColumnOptions
 from tspdpr._tables.frame_squares import unpack_matrix
 from tspdpr._tables.frames import is_frame, unpack_frame
@@ -78,7 +76,7 @@ class Problem:
     # The distinct values that were given, in the order of their numbers.
     _set_values: tuple[Hashable, ...] = ()
     _group_values: tuple[Hashable, ...] | None = None
-    _starts_are_points = False  # See `with_starts_as_points`.
+    _starts_are_points = False  # See `derived.with_starts_as_points`.
     _are_strokes = _has_missing_arcs = _has_negative_costs = False
 
     def __init__(
@@ -500,89 +498,10 @@ def metric_of(problem: Problem) -> Metric:
     return metric_for(problem.metric, problem._rows if problem._arcs is None else problem._arcs)
 
 
-def places_of(problem: Problem) -> Floats:
-    """Return the rows of the model's metric: points, ends of strokes or vertices, and then home."""
-    return problem._rows if problem._home is None else np.vstack([problem._rows, problem._home])
-
-
-def model_of(problem: Problem) -> Model:
-    """Return the model with which to measure any tour of a problem, whatever rules it breaks."""
-    model, sets = _model_of_rows(problem), problem._sets
-    return _from_home(problem, model if sets is None else model_of_sets(model, sets, None))
-
-
-def posed(problem: Problem, closed: bool, start: int | None, end: int | None) -> Model:
-    """Return the model to solve, after checking these options against the problem's rules."""
-    model, sets = _model_of_rows(problem), problem._sets
-    closed = check_flag("closed", closed)
-    # The stops of a round trip from home form an open path.
-    is_ring = closed and (problem._home is None or end is not None)
-    if sets is None:
-        model = with_ends(model, is_ring, start, end)
-    else:
-        pairs, model = model.precedence, replace(model, precedence=NO_EDGES)
-        model = with_ends(model, is_ring, start, end, stop_count(problem))
-        required = required_rows(sets, model.fixed, start, end)
-        model = model_of_sets(replace(model, precedence=pairs), sets, required)
-        check_precedence(model, naming_rows(sets, pairs, required))
-    model = model if is_ring == closed else replace(model, closed=closed)
-    return searchable(_from_home(problem, model))
-
-
-def _from_home(problem: Problem, model: Model) -> Model:
-    if problem._home is None:
-        return model
-    return starting_at_home(replace(model, metric=metric_for(problem.metric, places_of(problem))))
-
-
-def _model_of_rows(problem: Problem) -> Model:
-    """Return a closed tour with no start, which visits every row and ignores home."""
-    options, pairs = None, problem._precedence
-    if problem._paths is not None:
-        options, pairs = problem._paths.options(), np.vstack([pairs, problem._paths.nesting])
-    if problem._are_strokes:
-        options = Options.of_strokes(len(problem), reversible=problem._symmetric)
-    return Model(
-        metric=metric_of(problem),
-        options=options,
-        directed=not problem._symmetric,
-        fixed=problem._fixed_edges,
-        groups=problem._groups,
-        precedence=pairs,
-        has_missing_arcs=problem._has_missing_arcs,
-        has_negative_costs=problem._has_negative_costs,
-    )
-
-
 def strokes_of(problem: Problem) -> Floats | None:
     """The read-only coordinates, indexed [stroke, start or end, axis]; None for other problems."""
     rows = problem._rows
     return rows.reshape(len(problem), 2, rows.shape[1]) if problem._are_strokes else None
-
-
-def with_starts_as_points(problem: Problem) -> Problem:
-    """Return a copy of a problem of strokes, whose starts serve wherever points are needed.
-
-    A drill file is a problem of points to its users, even if a few of its rows are slots.
-    """
-    problem = copy.copy(problem)
-    problem._starts_are_points = True
-    return problem
-
-
-def as_points(problem: Problem) -> Problem:
-    """Return the problem of the starts if they serve as points, and any other problem as it is."""
-    if not problem._starts_are_points:
-        return problem
-    return Problem(problem._rows[::2], problem.metric, groups=problem.groups, home=problem.home)
-
-
-def paths_problem(
-    paths: Iterable[ArrayLike], can_flip: Flags, can_move_seam: Flags, **keywords: Any
-) -> Problem:
-    """Return the problem of `from_paths`, but with freedoms that differ from path to path."""
-    freedoms: Any = EachPath(can_flip), EachPath(can_move_seam)
-    return Problem.from_paths(paths, keywords.pop("metric", None), *freedoms, **keywords)
 
 
 def paths_of(problem: Problem) -> Paths | None:
@@ -599,13 +518,6 @@ def stop_count(problem: Problem) -> int:
     return len(problem) if problem._sets is None else len(problem._set_values)
 
 
-def with_home(problem: Problem, home: ArrayLike) -> Problem:
-    """Return a copy of the problem with this home."""
-    problem = copy.copy(problem)
-    problem._home = as_home(home, problem.metric, problem._rows)
-    return problem
-
-
 def groups_of(problem: Problem) -> Indices | None:
     """Each row's group, numbered in turn from 0; None unless there are several."""
     return problem._groups
@@ -614,23 +526,6 @@ def groups_of(problem: Problem) -> Indices | None:
 def network_of(problem: Problem) -> Network | None:
     """Return the graph that the costs came from, with the stops on it, if there is one."""
     return problem._network
-
-
-def on_network(problem: Problem, network: Network) -> Problem:
-    """Return a copy of a problem of points, with the network's shortest paths for its costs."""
-    if problem._home is not None:
-        raise ValueError("a home cannot be used on streets: add it as a stop, and start there")
-    moved = copy.copy(problem)
-    moved._rows, moved._symmetric, *_ = as_matrix(network.costs())
-    moved._metric, moved._network = "matrix", network
-    return moved
-
-
-def with_degrees(problem: Problem, places: Floats) -> Problem:
-    """Give a matrix that a reader has just made the longitude and latitude of each row."""
-    problem._display = as_coordinates(places, "EUC_2D")
-    problem._display_in_degrees = bool((np.abs(places) <= (360, 90)).all())
-    return problem
 
 
 def noun_of(problem: Problem) -> str:

@@ -6,8 +6,9 @@ from collections.abc import Hashable
 
 from numpy.typing import ArrayLike
 
+from tspdpr._api.modelling import places_of
 from tspdpr._api.presenting import measured
-from tspdpr._api.problem import Problem, network_of, places_of
+from tspdpr._api.problem import Problem, network_of
 from tspdpr._api.tour import Tour
 from tspdpr._kernels.base.arrays import Floats
 from tspdpr._kernels.base.metric import SPHERICAL, in_degrees

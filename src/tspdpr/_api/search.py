@@ -16,7 +16,8 @@ from tspdpr._api.checks import (
 )
 from tspdpr._api.claims import signed
 from tspdpr._api.measure import as_route, visits_of
-from tspdpr._api.problem import Problem, ProblemLike, as_problem, held_matrix, posed
+from tspdpr._api.modelling import posed
+from tspdpr._api.problem import Problem, ProblemLike, as_problem, held_matrix
 from tspdpr._api.progress import ProgressCallback, Reporter
 from tspdpr._api.sentinels import doubt_tour
 from tspdpr._api.tour import NoTourError, StopReason, Tour

@@ -12,9 +12,10 @@ from functools import partial
 
 from tspdpr._api.bound import lower_bound
 from tspdpr._api.claims import signed
+from tspdpr._api.derived import with_home
 from tspdpr._api.graphs import Graph
 from tspdpr._api.presenting import format_length
-from tspdpr._api.problem import Problem, reading_of, with_home
+from tspdpr._api.problem import Problem, reading_of
 from tspdpr._api.progress import Progress
 from tspdpr._api.solve import improve, solve
 from tspdpr._api.tour import NoTourError, Tour

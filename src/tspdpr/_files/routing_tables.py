@@ -12,7 +12,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from tspdpr._api.problem import Problem, with_degrees
+from tspdpr._api.derived import with_degrees
+from tspdpr._api.problem import Problem
 from tspdpr._api.sentinels import with_missing_arcs
 from tspdpr._files.options import ReadOptions
 from tspdpr._files.reading import Reading, with_reading

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from tspdpr._api.checks import check_integer
+from tspdpr._api.derived import as_points
 from tspdpr._api.presenting import format_length, measured
-from tspdpr._api.problem import Problem, ProblemLike, as_points, as_problem
+from tspdpr._api.problem import Problem, ProblemLike, as_problem
 from tspdpr._api.trace import Trace
 from tspdpr._files.destination import PathLike, replacing
 from tspdpr._plots import canvas

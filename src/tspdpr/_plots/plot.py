@@ -9,16 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tspdpr._api.measure import as_route
+from tspdpr._api.modelling import model_of
 from tspdpr._api.presenting import format_length, measured
-from tspdpr._api.problem import (
-    Problem,
-    ProblemLike,
-    as_problem,
-    model_of,
-    network_of,
-    noun_of,
-    paths_of,
-)
+from tspdpr._api.problem import Problem, ProblemLike, as_problem, network_of, noun_of, paths_of
 from tspdpr._api.routes import street_lines
 from tspdpr._api.tour import Tour
 from tspdpr._files.destination import PathLike

@@ -6,7 +6,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from tspdpr._api.problem import Problem, metric_of, places_of
+from tspdpr._api.modelling import places_of
+from tspdpr._api.problem import Problem, metric_of
 from tspdpr._api.routes import degrees_of
 from tspdpr._kernels.base.arrays import Indices
 from tspdpr._kernels.base.metric import SPHERICAL, Metric, in_degrees, metric_for

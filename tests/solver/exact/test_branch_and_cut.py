@@ -10,7 +10,7 @@ from support.optimum import CASES, ONE_WAY_CASES, hard_problem, optimum
 from support.subproblems import new_run
 from tspdpr import Problem, distance_matrix
 from tspdpr._api.constraints import with_ends
-from tspdpr._api.problem import model_of
+from tspdpr._api.modelling import model_of
 from tspdpr._kernels.base.links import links_of, order_of
 from tspdpr._kernels.base.stop_token import StopToken
 from tspdpr._kernels.exact.cut import subtour_cut

@@ -9,7 +9,7 @@ from support.layouts import layout
 from support.optimum import CASES, ONE_WAY_CASES, hard_problem, optimum
 from support.subproblems import new_run
 from tspdpr import Problem, distance_matrix, lower_bound, solve
-from tspdpr._api.problem import posed
+from tspdpr._api.modelling import posed
 from tspdpr._api.search import find_tour
 from tspdpr._kernels.base.metric import Metric
 from tspdpr._kernels.base.stop_token import StopToken

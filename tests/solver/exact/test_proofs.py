@@ -11,7 +11,7 @@ from support.layouts import layout
 from support.optimum import CASES, ONE_WAY_CASES, hard_problem, optimum
 from support.subproblems import new_run
 from tspdpr import NoTourError, Problem, distance_matrix, solve
-from tspdpr._api.problem import posed
+from tspdpr._api.modelling import posed
 from tspdpr._api.search import find_tour
 from tspdpr._kernels.base.links import links_of
 from tspdpr._kernels.base.stop_token import StopToken

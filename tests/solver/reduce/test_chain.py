@@ -10,7 +10,7 @@ from support.optimum import CASES, ONE_WAY_CASES, hard_problem
 from support.subproblems import new_run
 from tspdpr import Problem, distance_matrix, solve
 from tspdpr._api.constraints import with_ends
-from tspdpr._api.problem import model_of
+from tspdpr._api.modelling import model_of
 from tspdpr._solver import driver
 from tspdpr._solver.conform import conforming_route
 from tspdpr._solver.exact.dynamic_programme import DynamicProgramme

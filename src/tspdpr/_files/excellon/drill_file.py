@@ -10,8 +10,9 @@ from operator import attrgetter
 
 import numpy as np
 
+from tspdpr._api.derived import with_starts_as_points
 from tspdpr._api.measure import legs, tour_length
-from tspdpr._api.problem import Problem, with_starts_as_points
+from tspdpr._api.problem import Problem
 from tspdpr._api.tour import Tour
 from tspdpr._files.document import NORMS, Document, attach, machine_metric, split_lines
 from tspdpr._files.excellon import number_format, syntax

@@ -8,8 +8,9 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+from tspdpr._api.derived import paths_problem
 from tspdpr._api.measure import tour_length
-from tspdpr._api.problem import Problem, paths_problem
+from tspdpr._api.problem import Problem
 from tspdpr._api.tour import Tour
 from tspdpr._files.document import NORMS, Document, attach, machine_metric, split_lines
 from tspdpr._files.gcode.machine import FEEDS, Step, interpret

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from tspdpr._api.measure import as_route
-from tspdpr._api.problem import Problem, model_of, paths_of
+from tspdpr._api.modelling import model_of
+from tspdpr._api.problem import Problem, paths_of
 from tspdpr._api.routes import degrees_of, street_lines
 from tspdpr._api.tour import Tour
 from tspdpr._kernels.base.arrays import Floats

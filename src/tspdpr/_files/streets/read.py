@@ -8,9 +8,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from tspdpr._api.derived import on_network, with_degrees
 from tspdpr._api.graphs import Graph
 from tspdpr._api.network import Network, as_sparse, csgraph
-from tspdpr._api.problem import Problem, on_network, with_degrees
+from tspdpr._api.problem import Problem
 from tspdpr._api.routes import degrees_of
 from tspdpr._extras import require
 from tspdpr._files.reading import reading_of, with_reading
