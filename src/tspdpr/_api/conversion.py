@@ -66,7 +66,8 @@ def as_rows(order: ArrayLike, size: int, count: int | None = None) -> Indices:
     if array.ndim != 1:
         raise ValueError(f"a tour must be a flat list of row numbers, not of shape {array.shape}")
     if len(array) and array.dtype.kind not in "iu":
-        raise TypeError(f"a tour must hold integer row numbers, not {array.dtype}")
+        hint = ": problem.labels.index(name) gives the row of a name" * (array.dtype.kind == "U")
+        raise TypeError(f"a tour must hold integer row numbers, not {array.dtype}{hint}")
     if count is not None and len(array) != count:
         returns = len(array) == count + 1 > 1 and array[0] == array[-1]
         raise ValueError(

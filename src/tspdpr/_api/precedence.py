@@ -39,7 +39,7 @@ def check_precedence(model: Model, rows: Indices | None = None) -> None:
         return
     if model.closed and model.start is None:
         raise ValueError(
-            "precedence and inner_first count from the first stop, "
+            "an order such as precedence (--after) or inner_first counts from the first stop, "
             "which a closed tour does not have: "
             "give start (--start) or home (--home), or ask for a path with closed=False (--open)"
         )

@@ -195,3 +195,9 @@ def test_a_tour_has_a_bound_only_if_one_was_proven():
     assert Tour([0, 1], 2, "given").lower_bound is None
     tour = solve(uniform(8))
     assert pickle.loads(pickle.dumps(tour)).lower_bound == tour.length
+
+
+def test_tight_clusters_get_the_long_ascent_that_they_need():
+    rng = np.random.default_rng(0)
+    points = (100 * rng.random((10, 1, 2)) + rng.random((10, 300, 2))).reshape(-1, 2)
+    assert solve(points, gap=0.02, kicks=100_000).stop_reason == "gap"

@@ -18,6 +18,8 @@ _FIRST_ASCENT_WORK, _MIN_STEPS, _MAX_STEPS = 400_000, 20, 100
 # Each further ascent is this many times as long, and gains about this share of the last one's gain.
 _ASCENT_GROWTH, _NEXT_GAIN = 4, 0.03
 _LONGEST_ASCENT = 1500
+# Tight clusters need a long ascent. It goes on while the gap is this many spacings a node.
+_FAR_GAP = 0.1
 _TREES_PER_STEP = 0.3
 _MAX_CUTTING_NODES = 20_000
 # Cuts are expected to raise the bound by this share, for this many kicks a node.
@@ -80,7 +82,8 @@ class BoundStages:
             before, kicks = prover.bound, ascent_kicks(self._best.model, _TREES_PER_STEP * steps)
             prover.ascend(steps, self._budget.seconds_left / 2)
             self._spend(kicks)
-            if steps >= last:
+            is_far = prover.size > MAX_NODES and prover.gap_in_spacings > _FAR_GAP * prover.size
+            if steps >= (_LONGEST_ASCENT if is_far else last):
                 return
             steps *= _ASCENT_GROWTH
             yield _NEXT_GAIN * (prover.bound - before) / (_ASCENT_GROWTH * kicks)
