@@ -107,6 +107,7 @@ def test_a_refused_batch_has_no_tours():
     assert caught.value.tours == [None, None]
 
 
+@pytest.mark.usefixtures("interruptible")
 def test_ctrl_c_ends_a_search_under_way_and_keeps_the_finished_tours():
     large = np.random.default_rng(0).random((20_000, 2))
     with pytest.raises(KeyboardInterrupt) as caught, ctrl_c_after(0.5):

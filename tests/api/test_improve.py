@@ -36,9 +36,10 @@ def test_the_search_starts_from_the_given_tour_and_says_so():
 
 
 def test_a_hopeless_tour_is_replaced_by_a_fresh_one():
-    improved = improve(POINTS, range(380))
+    # With a budget, `solve` takes the same search as `improve` also at this size.
+    improved = improve(POINTS, range(380), kicks=50)
     assert improved.method == "multilevel+point+lk"
-    assert improved.length == solve(POINTS).length
+    assert improved.length == solve(POINTS, kicks=50).length
 
 
 def test_with_no_time_the_given_tour_comes_back():

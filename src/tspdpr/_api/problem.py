@@ -297,7 +297,10 @@ class Problem:
         if (sets := self._sets) is not None:
             check_sets(sets, self._groups, self._fixed_edges)
             names = naming_rows(sets, self._precedence, required_rows(sets, self._fixed_edges))
-            as_precedence(names[sets[self._precedence]], len(self), self._groups)
+            try:
+                as_precedence(names[sets[self._precedence]], len(self), self._groups)
+            except ValueError as error:
+                raise ValueError(f"{error} (a row stands for its whole one_of set)") from None
         if home is not None:
             self._home = as_home(home, metric, rows)
         if self._paths is not None:
