@@ -64,6 +64,11 @@ def check_extras(_: Options) -> None:
     follow_the_guide(wheel().as_uri(), "[all]")
 
 
+def check_sdist(_: Options) -> None:
+    """the same, with every extra, from the sdist"""
+    follow_the_guide(next(wheel().parent.glob("*.tar.gz")).as_uri(), "[all]")
+
+
 def check_git(_: Options) -> None:
     """the same, bare and then with every extra, from the checkout's git URL"""
     # An older pip refuses a git URL with no host.
@@ -76,7 +81,9 @@ def follow_the_guide(url: str, *extras: str) -> None:
         shutil.copytree(ROOT / "examples", folder / "examples")
         for extra in extras:
             started = time.perf_counter()
-            environment = Environment(folder / "venv", f"tspdpr{extra} @ {url}")
+            # The guide has its readers install vpype's plug-in for DXF themselves.
+            plug_ins = ["vpype-dxf"] if extra else []
+            environment = Environment(folder / "venv", f"tspdpr{extra} @ {url}", *plug_ins)
             print(f"installed in {time.perf_counter() - started:.0f} s")
             flags = [] if extra else ["--bare"]
             run(environment.python, ROOT / "tools" / "recipes.py", *flags, cwd=folder)
@@ -115,6 +122,7 @@ CHECKS: dict[str, Callable[[Options], None]] = {
     "lint": check_lint,
     "install": check_install,
     "extras": check_extras,
+    "sdist": check_sdist,
     "git": check_git,
     "bounds": check_bounds,
     "sanitizers": check_sanitizers,
