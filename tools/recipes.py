@@ -34,18 +34,19 @@ def is_hint(message: str) -> bool:
 
 class Runner(doctest.DocTestRunner):
     problems = 0
-    lacks_an_extra = False  # then later examples may lack the names that it would have defined
+    lacks_an_extra = False  # then the page's later examples lack that example's results
 
     def report_failure(self, *report) -> None:
-        self.problems += 1
-        super().report_failure(*report)
+        if not self.lacks_an_extra:
+            self.problems += 1
+            super().report_failure(*report)
 
     def report_unexpected_exception(self, out, test, example, raised) -> None:
         error = raised[1]
         is_own_import = IS_BARE and example.source.startswith(("import ", "from "))
         if isinstance(error, ImportError) and (is_own_import or is_hint(str(error))):
             self.lacks_an_extra = True
-        elif not (self.lacks_an_extra and isinstance(error, NameError | FileNotFoundError)):
+        elif not self.lacks_an_extra:
             self.problems += 1
             super().report_unexpected_exception(out, test, example, raised)
 

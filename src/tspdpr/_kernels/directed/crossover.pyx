@@ -20,7 +20,7 @@ from tspdpr._kernels.directed.offspring cimport Cut, Offspring
 
 import numpy as np
 
-from tspdpr._kernels.directed.labelled_tour import NODE
+from tspdpr._kernels.directed.labelled_tour import NODE as _NODE
 
 # Merging subtours can gain. At most this share of an AB-cycle's mean arc is hoped for.
 cdef double HOPED_GAIN = 0.1
@@ -37,7 +37,7 @@ cdef class Population:
 
     def __init__(self, Digraph graph, const index_t[:, ::1] orders):
         cdef index_t count = <index_t>orders.shape[0], member, place, tail, head
-        self.graph, self.members = graph, np.empty((count, graph.size), NODE)
+        self.graph, self.members = graph, np.empty((count, graph.size), _NODE)
         self.heads = np.full((count, graph.size), -1, np.int32)
         self.heads_by_tail = np.empty((graph.size, count), np.int32)
         self.crowding = np.zeros(count + 1)
