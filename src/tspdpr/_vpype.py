@@ -19,6 +19,7 @@ from tspdpr._api.tour import Tour
 
 # The kicks for strokes when there is no time limit. More would gain only a per cent or two.
 _MIN_KICKS, _LINES_A_KICK = 50, 30
+_ONE_WAY_LINES_A_KICK = 2
 # A line is a loop if its ends are this close, in pixels. Rounding often keeps a circle's apart.
 _LOOP_TOLERANCE = 1e-6
 
@@ -98,7 +99,9 @@ def _sort(number: int, layer: vpype.LineCollection, rules: _Rules, seconds: floa
             problem, kicks = _paths(lines, np.abs(starts - ends) <= _LOOP_TOLERANCE, rules), None
         else:
             problem = Problem.from_strokes(_points(starts), _points(ends), None, rules.reversible)
-            kicks = None if seconds else _MIN_KICKS + len(lines) // _LINES_A_KICK
+            # The search for one-way lines needs more kicks, but each takes less time.
+            share = _LINES_A_KICK if rules.reversible else _ONE_WAY_LINES_A_KICK
+            kicks = None if seconds else _MIN_KICKS + len(lines) // share
     except (ImportError, ValueError) as error:
         raise click.ClickException(f"tspsort: layer {number}: {error}") from error
     tour = solve(problem, closed=False, time_limit=seconds, kicks=kicks)
