@@ -61,7 +61,7 @@ def main() -> None:
         points = np.random.default_rng(1).random((100_000, axes))
         print(f"100,000 uniform in {axes}-D: {in_yardsticks(points, uniform(100_000)):.2f} Y")
     report("solve-default", HEADER, rows, publish=options.publish)
-    report("solve-default-losses", losses.HEADER, losses.rows, publish=options.publish)
+    report("solve-default-losses", losses.HEADER, losses.rows, publish=False)
 
 
 if __name__ == "__main__":

@@ -85,7 +85,7 @@ def main() -> None:
         return
     panels = [(each, curves_of(each, losses)) for each in named(options.tsplib, PLOTTED)]
     draw(panels, "peers.png", publish=options.publish)
-    report("solve-losses", losses.HEADER, losses.rows, publish=options.publish)
+    report("solve-losses", losses.HEADER, losses.rows, publish=False)
 
 
 if __name__ == "__main__":
