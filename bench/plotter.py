@@ -68,7 +68,7 @@ def hatching(name: str, starts: np.ndarray, ends: np.ndarray, best: float) -> li
     problem, row = Problem.from_strokes(starts, ends), [name, f"{len(starts):,}"]
     for limit in None, 1:
         seconds, tour = harness.timed(lambda limit=limit: solve(problem, time_limit=limit), 1)
-        row.append(f"{harness.excess(tour.length, best):.2f}% in {seconds:.2f} s")
+        row.append(f"{harness.excess(tour.length, best):z.2f}% in {seconds:.2f} s")
     return row
 
 
